@@ -1,0 +1,53 @@
+"""Yield curves by the central banks' methods. These names are the public Python API.
+
+quotes = nokcurve.read_quotes("rates.xlsx")
+fit = nokcurve.fit(quotes, date="2019-12-30")
+fit.curve.spot_pct([1, 5, 10]), fit.rmse_bp, fit.parameters.tau1
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from nokcurve.errors import ConfigError, FitError, InputError, InputWarning, NokcurveError
+
+if TYPE_CHECKING:
+    from nokcurve import analysis
+    from nokcurve.fitting import fit, fit_many
+    from nokcurve.models.curve import Curve
+    from nokcurve.models.svensson import Svensson
+    from nokcurve.rates import curve_from_row
+    from nokcurve.readers import read_quotes
+    from nokcurve.readers.parameters import read_parameters
+    from nokcurve.results import Fit, Fits
+
+__version__ = "0.1.0"
+__all__ = [
+    "ConfigError", "Curve", "Fit", "FitError", "Fits", "InputError", "InputWarning",
+    "NokcurveError", "Svensson", "analysis", "curve_from_row", "fit", "fit_many",
+    "read_parameters", "read_quotes",
+]  # fmt: skip
+
+# Loaded on first use, so that `nokcurve --help` does not wait for pandas and numba.
+_MODULES = {
+    "Curve": "models.curve",
+    "Fit": "results",
+    "Fits": "results",
+    "Svensson": "models.svensson",
+    "curve_from_row": "rates",
+    "fit": "fitting",
+    "fit_many": "fitting",
+    "read_parameters": "readers.parameters",
+    "read_quotes": "readers",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "analysis":
+        return import_module("nokcurve.analysis")
+    if name not in _MODULES:
+        raise AttributeError(f"module 'nokcurve' has no attribute {name!r}")
+    return getattr(import_module(f"nokcurve.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Calendars, day counts and tenors, on arrays of dates."""

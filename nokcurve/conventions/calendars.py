@@ -1,0 +1,88 @@
+"""Business days."""
+
+import datetime as dt
+from functools import cache
+from typing import Any
+
+import holidays
+import numpy as np
+from pydantic import model_validator
+
+from nokcurve.arrays import Bools, Dates, Ints
+from nokcurve.conventions.dates import add_months, month_end
+from nokcurve.definitions.base import Definition
+
+_YEARS = range(1950, 2101)
+
+
+class Calendar(Definition):
+    """A country's or an exchange's holidays from the `holidays` package, with corrections.
+
+    With both, the country's serve for the years before the package has the exchange's.
+    `closed` holds dates, and "MM-DD" for a day that is closed every year.
+    """
+
+    country: str | None = None
+    subdivision: str | None = None
+    exchange: str | None = None
+    closed: tuple[dt.date | str, ...] = ()
+    open: tuple[dt.date, ...] = ()
+
+    @model_validator(mode="after")
+    def _is_known(self) -> "Calendar":
+        try:
+            self._closed_in(range(2000, 2001))
+        except NotImplementedError as error:
+            raise ValueError(str(error)) from None
+        return self
+
+    def is_open(self, dates: Any) -> Bools:
+        return np.is_busday(np.asarray(dates, "datetime64[D]"), busdaycal=_business_days(self))
+
+    def advance(self, dates: Any, days: int | Ints) -> Dates:
+        """Move by business days. From a holiday, one day on is the next open day."""
+        dates = np.asarray(dates, "datetime64[D]")
+        roll: Any = "backward" if np.all(np.asarray(days) > 0) else "forward"
+        return np.asarray(np.busday_offset(dates, days, roll, busdaycal=_business_days(self)))
+
+    def roll(self, dates: Any, rule: Any = "modifiedfollowing") -> Dates:
+        dates = np.asarray(dates, "datetime64[D]")
+        return np.asarray(np.busday_offset(dates, 0, rule, busdaycal=_business_days(self)))
+
+    def add_months(self, dates: Dates, months: Ints, end_of_month: bool) -> Dates:
+        """Modified following. With `end_of_month`, a month's last open day maps to another's."""
+        moved = add_months(dates, months)
+        if end_of_month:
+            last = dates >= self.roll(month_end(dates), "preceding")
+            moved = np.where(last, month_end(moved), moved)
+        return self.roll(moved)
+
+    def between(self, start: dt.date, end: dt.date) -> list[dt.date]:
+        """The open days from start to end, both included."""
+        days = np.arange(np.datetime64(start, "D"), np.datetime64(end, "D") + 1)
+        return list(days[self.is_open(days)].tolist())
+
+    def shift(self, day: dt.date, days: int) -> dt.date:
+        moved: dt.date = self.advance(day, days).item()
+        return moved
+
+    def _closed_in(self, years: range) -> set[dt.date]:
+        closed: set[dt.date] = set()
+        earlier = years
+        if self.exchange:
+            exchange = holidays.financial_holidays(self.exchange, years=years)
+            closed.update(exchange)
+            earlier = range(years.start, exchange.start_year)
+        if self.country:
+            closed.update(holidays.country_holidays(self.country, self.subdivision, earlier))
+        for day in self.closed:
+            if isinstance(day, str):
+                closed.update(dt.date.fromisoformat(f"{year}-{day}") for year in years)
+            else:
+                closed.add(day)
+        return closed - set(self.open)
+
+
+@cache
+def _business_days(calendar: Calendar) -> np.busdaycalendar:
+    return np.busdaycalendar(holidays=sorted(calendar._closed_in(_YEARS)))

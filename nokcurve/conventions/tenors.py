@@ -1,0 +1,49 @@
+"""Tenors, in the one spelling that nokcurve stores.
+
+`ON`, `7D`, `1W`, `3M` and `5Y` run from settlement. `3X6` runs from month 3 to month 6, `IMM1X2`
+from the first IMM date to the second, and `H24` for three months from the March 2024 IMM date.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Literal
+
+from nokcurve.errors import InputError
+
+IMM_MONTHS = "HMUZ"
+
+
+@dataclass(frozen=True)
+class Tenor:
+    """A period from `start` to `end`, counted in `unit`."""
+
+    unit: Literal["days", "months", "years", "imm", "contract"]
+    end: float
+    start: float = 0
+
+    @property
+    def years(self) -> float:
+        """The nominal time to the end. A dated contract has none."""
+        per_year = {"days": 365, "months": 12, "years": 1, "imm": 4}.get(self.unit)
+        return self.end / per_year if per_year else float("nan")
+
+
+@cache
+def parse_tenor(text: str) -> Tenor:
+    if text == "ON":
+        return Tenor("days", 1)
+    if match := re.fullmatch(r"(\d+)([DWMY])", text):
+        count, unit = int(match[1]), match[2]
+        if unit in "DW":
+            return Tenor("days", count * (7 if unit == "W" else 1))
+        return Tenor("months", count * (12 if unit == "Y" else 1))
+    if match := re.fullmatch(r"(\d+\.\d+)Y", text):
+        return Tenor("years", float(match[1]))
+    if match := re.fullmatch(r"(IMM)?(\d+)X(\d+)", text):
+        return Tenor("imm" if match[1] else "months", int(match[3]), int(match[2]))
+    if match := re.fullmatch(r"([HMUZ])(\d\d)", text):
+        year = int(match[2]) + (1900 if int(match[2]) >= 80 else 2000)
+        month = (year - 1970) * 12 + 3 * IMM_MONTHS.index(match[1]) + 2
+        return Tenor("contract", month + 3, month)
+    raise InputError(f"{text!r} is not a tenor. Write it like ON, 1W, 3M, 5Y, 3X6 or IMM1X2.")

@@ -1,0 +1,39 @@
+"""What every definition shares: it is checked when built, and never changes."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from nokcurve.errors import ConfigError
+
+
+class Definition(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def build(cls, fields: Mapping[str, Any], where: str) -> Self:
+        """Check `fields`. An error names the key but not its value, which may be a secret."""
+        try:
+            return cls.model_validate(fields)
+        except ValidationError as error:
+            problems = []
+            for problem in error.errors():
+                key = ".".join(str(part) for part in problem["loc"])
+                unknown = problem["type"] == "extra_forbidden"
+                cause = "there is no such setting" if unknown else problem["msg"]
+                cause = cause.removeprefix("Value error, ")
+                problems.append(f"{key}: {cause}" if key else cause)
+            raise ConfigError(f"{where}: {'; '.join(problems)}.") from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy. Tables are merged key by key; anything else is replaced."""
+        return self.build(merged(self.model_dump(), changes), "settings")
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    result = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if both_tables else value
+    return result

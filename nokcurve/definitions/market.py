@@ -1,0 +1,69 @@
+"""A market: its calendar, its conventions and the names of its quotes."""
+
+import re
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
+
+from nokcurve.conventions.calendars import Calendar
+from nokcurve.conventions.dates import DayCount
+from nokcurve.definitions.base import Definition
+from nokcurve.definitions.source import Source
+
+Kind = Literal[
+    "deposit", "repo", "overnight", "policy", "swap", "fra", "future",
+    "par", "zero", "bond", "bill", "strip", "other",
+]  # fmt: skip
+Frequency = Literal[1, 2, 4, 12]
+
+
+class Instrument(Definition):
+    kind: Kind
+    # Regular expressions for a quote's name, in lower case without spaces, "_" or "-".
+    names: tuple[str, ...] = ()
+    day_count: DayCount = "ACT/360"
+    frequency: Frequency | None = None
+    compounding: Literal["continuous", "annual"] = "continuous"
+    end_of_month: bool = False
+    ex_dividend_days: int = Field(default=0, ge=0)
+    # A published fixing repeats far more often than a traded price does.
+    fixing: bool = False
+    real: bool = False
+    # A bill or repo quoted as a discount from face value, not as a yield.
+    discount: bool = False
+    # The yearly volatility of rates behind a future's convexity adjustment.
+    volatility_pct: float = Field(default=0, ge=0)
+
+    @field_validator("names")
+    @classmethod
+    def _are_patterns(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        for name in names:
+            try:
+                re.compile(name)
+            except re.error as error:
+                raise ValueError(f"{name!r} is not a regular expression ({error})") from None
+        return names
+
+
+class Market(Definition):
+    name: str
+    description: str = ""
+    method: str = "svensson"
+    calendar: Calendar = Calendar()
+    settlement_days: int = Field(default=2, ge=0, le=10)
+    coupon_frequency: Frequency = 1
+    real: bool = False
+    range_pct: tuple[float, float] = (-5.0, 40.0)
+    instruments: dict[str, Instrument] = Field(default_factory=dict, validate_default=True)
+    sources: tuple[Source, ...] = ()
+
+    @field_validator("instruments", mode="before")
+    @classmethod
+    def _with_plain_yields(cls, instruments: Any) -> Any:
+        if not isinstance(instruments, dict):
+            return instruments
+        plain = {kind: {"kind": kind, "fixing": True} for kind in ("zero", "par")}
+        return instruments | {k: v for k, v in plain.items() if k not in instruments}
+
+    def frequency(self, instrument: Instrument) -> int:
+        return instrument.frequency or self.coupon_frequency

@@ -1,0 +1,186 @@
+"""A method: which quotes it takes, and how it turns them into a curve."""
+
+import datetime as dt
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from nokcurve.conventions.tenors import parse_tenor
+from nokcurve.definitions.base import Definition
+from nokcurve.errors import InputError
+
+
+def _ordered(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] > pair[1]:
+        raise ValueError("the lower limit is above the upper one")
+    return pair
+
+
+def _tenor(text: str) -> str:
+    try:
+        parse_tenor(text)
+    except InputError as error:
+        raise ValueError(str(error).rstrip(".")) from None
+    return text
+
+
+Interval = Annotated[tuple[float, float], AfterValidator(_ordered)]
+Model = Literal["svensson", "nelson-siegel", "exponential-spline", "smoothing-spline"]
+
+
+class Use(Definition):
+    """Which quotes of one instrument, or of one kind of instrument, enter the fit."""
+
+    enabled: bool = True
+    min_years: float = 0
+    max_years: float = 1000
+    tenors: tuple[Annotated[str, AfterValidator(_tenor)], ...] | None = None
+    # Left out on a day that has one of these kinds: at any maturity, or at the same one.
+    unless: tuple[str, ...] = ()
+    unless_same_tenor: tuple[str, ...] = ()
+
+
+class Filters(Definition):
+    """Rules on a security's terms. Each needs a column, and says so if that is absent."""
+
+    min_amount_outstanding: float | None = None
+    max_distance_from_par_bp: float | None = None
+    exclude_special: bool = False
+    exclude_latest_issues: int = Field(default=0, ge=0)
+    issuers: tuple[str, ...] | None = None
+    keep_benchmarks: bool = False
+
+
+class Screening(Definition):
+    """Limits of the filters for stale prices and gross errors."""
+
+    stale_observations: int = Field(default=3, ge=1, le=250)
+    stale_fixing_observations: int = Field(default=20, ge=1, le=250)
+    gross_error_bp: PositiveFloat = 50
+    level_jump_bp: PositiveFloat = 300
+
+
+class Coverage(Definition):
+    min_quotes: int = Field(default=5, ge=3)
+    shortest_years: PositiveFloat = 1
+    longest_years: NonNegativeFloat = 5
+
+
+class Limits(Definition):
+    """What a curve must meet to be published."""
+
+    rmse_bp: PositiveFloat = 25
+    forward_pct: Interval = (-15.0, 50.0)
+    # How far a 3-month forward may lie outside the range of the day's yields.
+    forward_margin_bp: PositiveFloat = 400
+
+
+class Bounds(Definition):
+    """`short` bounds beta0 + beta1. If `beta1` is given, it is bounded instead."""
+
+    beta0: Interval = (0.0, 15.0)
+    short: Interval = (0.0, 30.0)
+    negative_short_floor: float = -15.0
+    beta1: Interval | None = None
+    beta2: Interval = (-30.0, 30.0)
+    beta3: Interval = (-30.0, 30.0)
+    tau: Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_ordered)] = (0.1, 30.0)
+
+
+class Search(Definition):
+    grid: int = Field(default=32, ge=2, le=512)
+    basins: int = Field(default=32, ge=1, le=1000)
+    max_iterations: int = Field(default=100, ge=1)
+
+
+class Ridge(Definition):
+    """The stabilised fit's pull on beta0..beta3 (in percent) and on the log taus."""
+
+    beta_weights: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = (
+        1e-4, 1e-4, 1e-4, 1e-4,
+    )  # fmt: skip
+    tau_weights: tuple[NonNegativeFloat, NonNegativeFloat] = (1e-4, 1e-4)
+    taus: tuple[PositiveFloat, PositiveFloat] = (1.0, 4.0)
+
+
+class Spline(Definition):
+    terms: int = Field(default=9, ge=2, le=15)
+    on: Literal["forward", "zero"] = "forward"
+    quotes_per_knot: PositiveFloat = 3
+    penalty: Literal["gcv", "steps", "continuous"] = "gcv"
+    tuning: PositiveFloat = 2
+    step_years: tuple[PositiveFloat, ...] = (1.0, 10.0)
+    step_penalties: tuple[PositiveFloat, ...] = (0.1, 100.0, 100_000.0)
+    # log penalty(m) = long - (long - short) exp(-m / decay_years)
+    long: float = Field(default=8.0, ge=-30, le=30)
+    short: float = Field(default=-4.0, ge=-30, le=30)
+    decay_years: PositiveFloat = 4.0
+
+    @model_validator(mode="after")
+    def _steps_match(self) -> "Spline":
+        if len(self.step_penalties) != len(self.step_years) + 1:
+            raise ValueError("step_penalties needs one more value than step_years")
+        return self
+
+
+class Premium(Definition):
+    """Basis points by time to settlement: linear between the points, flat outside them."""
+
+    name: str
+    kind: Literal["credit", "key_rate", "basis"]
+    start: dt.date = dt.date.min
+    years: tuple[float, ...] = (0.0,)
+    bp: tuple[float, ...]
+    market: str | None = None
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> "Premium":
+        if not self.bp or len(self.years) != len(self.bp):
+            raise ValueError("years and bp need the same number of values")
+        if any(a >= b for a, b in pairwise(self.years)):
+            raise ValueError("years must rise")
+        return self
+
+
+class Method(Definition):
+    name: str
+    description: str = ""
+    model: Model = "svensson"
+    errors: Literal["yield", "price"] = "yield"
+    # Each squared error is divided by this measure, raised to `weighting_power`.
+    weighting: Literal["equal", "duration", "sensitivity", "maturity"] = "equal"
+    weighting_power: PositiveFloat = 2
+    weights: dict[str, PositiveFloat] = Field(default_factory=dict)
+    anchor: Literal["none", "overnight", "policy", "shortest"] = "none"
+    fixed_taus: tuple[PositiveFloat, ...] = Field(default=(), max_length=2)
+    f_test: float = Field(default=0, ge=0, lt=1)
+    robust: bool = False
+    robust_bp: PositiveFloat = 2
+    stabilised: bool = False
+    strippable_spread: bool = False
+    bill_withholding_tax: float = Field(default=0, ge=0, lt=1)
+    horizon_years: float = Field(default=10, ge=0.25, le=100)
+    use: dict[str, Use] = Field(default_factory=dict)
+    filters: Filters = Filters()
+    screening: Screening = Screening()
+    coverage: Coverage = Coverage()
+    limits: Limits = Limits()
+    bounds: Bounds = Bounds()
+    search: Search = Search()
+    ridge: Ridge = Ridge()
+    spline: Spline = Spline()
+    premia: tuple[Premium, ...] = ()
+
+    @property
+    def parametric(self) -> bool:
+        return self.model in ("svensson", "nelson-siegel")
+
+    @model_validator(mode="after")
+    def _options_apply(self) -> "Method":
+        if not self.parametric and (self.fixed_taus or self.f_test or self.stabilised):
+            raise ValueError(f"fixed_taus, f_test and stabilised do not apply to {self.model}")
+        low, high = self.bounds.tau
+        if any(not low <= tau <= high for tau in self.fixed_taus):
+            raise ValueError(f"fixed_taus must lie inside bounds.tau, {low:g} to {high:g}")
+        return self

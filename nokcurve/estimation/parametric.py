@@ -1,0 +1,88 @@
+"""Fits Svensson and Nelson-Siegel curves: sets each day's bounds and runs the search."""
+
+import numpy as np
+
+from nokcurve.arrays import Bools, Floats
+from nokcurve.definitions.method import Method
+from nokcurve.estimation.linearised import Quotes, workspace
+from nokcurve.estimation.problem import Problem
+from nokcurve.estimation.search import Days, grid_space, search
+from nokcurve.estimation.solution import Solution
+from nokcurve.models.svensson import Svensson
+
+_ON_BOUND = 1e-9
+
+
+def solve(problem: Problem, method: Method, nelson_siegel: Bools) -> Solution:
+    """The global minimum inside the bounds, for each day."""
+    low, high, mix = _box(problem, method, nelson_siegel)
+    weight, centre = _ridge(problem, method, nelson_siegel)
+    days = Days(problem.bounds, _log_taus(low), _log_taus(high), mix, weight, centre)
+    flows = problem.flows
+    quotes = Quotes(
+        flows.bounds, flows.years, flows.amount, flows.price,
+        problem.yield_pct, problem.periods, problem.scale, problem.spread_pct, problem.in_yield,
+    )  # fmt: skip
+    curves, converged = np.empty((len(problem), 6)), np.empty(len(problem), dtype=bool)
+    most_quotes = int(problem.counts.max())
+    search(
+        quotes, days, np.arange(len(problem)), method.search.basins, method.search.max_iterations,
+        workspace(most_quotes, int(np.diff(flows.bounds[problem.bounds]).max())),
+        grid_space(method.search.grid, most_quotes), curves, converged,
+    )  # fmt: skip
+
+    # Rounding in exp(log tau) and in beta0 + beta1 must not carry an answer past a bound.
+    curves[:, 4:] = np.clip(curves[:, 4:], low[:, 4:], high[:, 4:])
+    for sign, bound in ((1, high), (-1, low)):
+        past = sign * (curves[:, 1] + mix * curves[:, 0] - bound[:, 1]) > 0
+        curves[past, 1] = np.nextafter(curves[past, 1], -sign * np.inf)
+    unknowns = curves.copy()
+    unknowns[:, 1] += mix * curves[:, 0]
+    free = low < high
+    sides = free * (1.0 * (high - unknowns < _ON_BOUND) - (unknowns - low < _ON_BOUND))
+    directions = free[:, None, :] * np.eye(6)
+    directions[:, 1, 0] = -mix * free[:, 0]
+    root = np.sqrt(weight)[:, :, None] * np.eye(6)
+    return Solution(
+        Svensson._stacked(curves), converged, directions, root[:, : 6 * method.stabilised], sides
+    )
+
+
+def _log_taus(values: Floats) -> Floats:
+    return np.hstack([values[:, :4], np.log(values[:, 4:])])
+
+
+def _box(problem: Problem, method: Method, nelson_siegel: Bools) -> tuple[Floats, Floats, Floats]:
+    """Bounds on beta0, beta1 + mix beta0, beta2, beta3, tau1 and tau2, and each day's mix."""
+    bounds = method.bounds
+    pairs = [bounds.beta0, bounds.beta1 or bounds.short, bounds.beta2, bounds.beta3]
+    box = np.tile([*pairs, bounds.tau, bounds.tau], (len(problem), 1, 1))
+    mix = np.full(len(problem), 0.0 if bounds.beta1 else 1.0)
+    if not bounds.beta1:
+        negative = (problem.yield_pct[problem.bounds[:-1]] < 0) | (problem.anchor_pct < 0)
+        box[negative, 1, 0] = min(bounds.negative_short_floor, bounds.short[0])
+
+    # An anchor outside the bounds gives way to them.
+    anchored = ~np.isnan(problem.anchor_pct)
+    reach = box[anchored, 1] + (1 - mix[anchored, None]) * box[anchored, 0]
+    anchor = np.clip(problem.anchor_pct[anchored], reach[:, 0], reach[:, 1])[:, None]
+    if bounds.beta1:
+        box[anchored, 0] = np.clip(anchor - box[anchored, 1, ::-1], *bounds.beta0)
+    box[anchored, 1], mix[anchored] = anchor, 1.0
+
+    for index, tau in enumerate(method.fixed_taus):
+        box[:, 4 + index] = tau
+    box[nelson_siegel, 3], box[nelson_siegel, 5] = 0.0, 1.0
+    return box[:, :, 0].copy(), box[:, :, 1].copy(), mix
+
+
+def _ridge(problem: Problem, method: Method, nelson_siegel: Bools) -> tuple[Floats, Floats]:
+    """The stabilised fit pulls towards the long rate, the observed slope and no humps."""
+    weight, centre = np.zeros((2, len(problem), 6))
+    if method.stabilised:
+        ridge = method.ridge
+        weight[:] = np.outer(problem.error_size(), [*ridge.beta_weights, *ridge.tau_weights])
+        weight[nelson_siegel, 3] = weight[nelson_siegel, 5] = 0
+        short, long = problem.yield_pct[[problem.bounds[:-1], problem.bounds[1:] - 1]]
+        centre[:, 0], centre[:, 1], centre[:, 4:] = long, short - long, np.log(ridge.taus)
+    return weight, centre

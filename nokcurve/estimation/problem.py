@@ -1,0 +1,139 @@
+"""What a fit minimises, for many days at once and for any model."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.arrays import Floats, Ints, gather
+from nokcurve.conventions.dates import year_fraction
+from nokcurve.definitions.market import Market
+from nokcurve.definitions.method import Method
+from nokcurve.instruments.build import cash_flows, yield_periods
+from nokcurve.instruments.cashflows import CashFlows, compounded_pct
+from nokcurve.quotes import accepted, day_bounds, numbers_of
+from nokcurve.selection import ANCHORS, fitted_rows
+
+# The weight that takes a curve through a quote: it misses by about 1e-5 of what it would have.
+_PINNED = 300.0
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Day d owns quotes `bounds[d]:bounds[d + 1]`, shortest first.
+
+    Quote j's error is `scale[j]` times its error in yield (percent, compounded `periods[j]` times a
+    year), or in price (per 100). Either is positive when the curve's rates are too high.
+    """
+
+    bounds: Ints
+    flows: CashFlows
+    yield_pct: Floats  # Observed, continuously compounded.
+    periods: Floats
+    in_yield: bool
+    scale: Floats
+    spread_pct: Floats  # Added to the spot rates that price a quote.
+    spread_member: Floats  # 1 for the quotes whose common spread is estimated.
+    anchor_pct: Floats  # Per day: the instantaneous rate at 0, or NaN.
+
+    @classmethod
+    def build(cls, quotes: pd.DataFrame, market: Market, method: Method) -> "Problem":
+        """From selected quotes. Every day needs at least one that is fitted."""
+        rows = fitted_rows(quotes, method)
+        fitted = quotes if rows.all() else quotes[rows]
+        dates, bounds = day_bounds(fitted)
+        flows = cash_flows(fitted, market, method.bill_withholding_tax)
+        scale = _scales(fitted, flows, method)
+        if method.anchor == "shortest":
+            scale[bounds[:-1]] *= _PINNED
+        anchor = np.full(len(dates), np.nan)
+        if method.anchor in ANCHORS:
+            anchors = quotes[accepted(quotes) & ~rows]
+            anchor = _continuous_rates(anchors, market).reindex(dates).to_numpy(np.float64)
+        member = (numbers_of(fitted, "strippable") == 1) & method.strippable_spread
+        return cls(
+            bounds, flows, flows.yield_pct, yield_periods(fitted, market), method.errors == "yield", scale,
+            np.zeros(len(scale)), member.astype(np.float64), anchor,
+        )  # fmt: skip
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    @property
+    def counts(self) -> Ints:
+        return np.diff(self.bounds)
+
+    @property
+    def quoted_yield_pct(self) -> Floats:
+        return compounded_pct(self.yield_pct, self.periods)
+
+    def take(self, days: Ints) -> "Problem":
+        if len(days) == len(self):
+            return self
+        quotes, bounds = gather(self.bounds, days)
+        return replace(self.keep(quotes, bounds), anchor_pct=self.anchor_pct[days])
+
+    def keep(self, quotes: Ints, bounds: Ints) -> "Problem":
+        return Problem(
+            bounds, self.flows.take(quotes), self.yield_pct[quotes], self.periods[quotes], self.in_yield,
+            self.scale[quotes], self.spread_pct[quotes], self.spread_member[quotes],
+            self.anchor_pct,
+        )  # fmt: skip
+
+    def per_day(self, values: Floats, how: np.ufunc = np.add) -> Floats:
+        return np.asarray(how.reduceat(values, self.bounds[:-1]))
+
+    def error_size(self) -> Floats:
+        """Per day, the typical squared error that a yield error of 1% makes.
+
+        Penalties are multiplied by it, so that they mean the same under every objective.
+        """
+        gain = self.scale * (1.0 if self.in_yield else self.flows.sensitivity(self.yield_pct))
+        return np.exp(self.per_day(np.log(gain**2)) / self.counts)
+
+    def reprice(self, integral: Floats) -> "Repriced":
+        """Price every quote, given the integrated forward rate at each cash flow."""
+        flows = self.flows
+        spread = flows.per_flow(self.spread_pct) * flows.years
+        present = flows.amount * np.exp(-(integral + spread) / 100)
+        price = flows.total(present)
+        fitted = flows.yields_at(price)
+        error_pct = compounded_pct(fitted, self.periods) - self.quoted_yield_pct
+        if self.in_yield:
+            slope = flows.total(flows.present_values(fitted) * flows.years)
+            error, gain = error_pct, np.exp(fitted / 100 / self.periods) / slope
+        else:
+            error, gain = 100 * (flows.price - price), np.ones(len(price))
+        return Repriced(error_pct, self.scale * error, present * flows.per_flow(self.scale * gain))
+
+
+@dataclass(frozen=True)
+class Repriced:
+    yield_error_pct: Floats  # Fitted less observed.
+    errors: Floats
+    slopes: Floats  # The derivative of a quote's error by the integral at each of its flows.
+
+
+def _scales(quotes: pd.DataFrame, flows: CashFlows, method: Method) -> Floats:
+    weight = np.nan_to_num(numbers_of(quotes, "weight"), nan=1.0)
+    for name, factor in method.weights.items():
+        named = (quotes["name"] == name) | (quotes["instrument"] == name)
+        weight[named.to_numpy()] *= factor
+    if method.weighting == "duration":
+        weight /= flows.modified_duration() ** method.weighting_power
+    elif method.weighting == "sensitivity":
+        weight /= flows.sensitivity(flows.yield_pct) ** method.weighting_power
+    elif method.weighting == "maturity":
+        weight /= flows.maturity_years**method.weighting_power
+    return np.sqrt(weight)
+
+
+def _continuous_rates(anchors: pd.DataFrame, market: Market) -> pd.Series:
+    """Each day's overnight rate, continuously compounded on 365 days."""
+    night = np.array(["2001-01-01", "2001-01-02"], "datetime64[D]")
+    accrual = {
+        name: year_fraction(night[:1], night[1:], instrument.day_count)[0]
+        for name, instrument in market.instruments.items()
+    }
+    interest = anchors["rate_pct"] / 100 * anchors["instrument"].map(accrual).astype(float)
+    return (36500 * np.log1p(interest)).groupby(anchors["trade_date"]).mean()

@@ -1,0 +1,117 @@
+"""Fits a cubic smoothing spline to one day, by penalised Gauss-Newton."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from nokcurve.arrays import Floats
+from nokcurve.definitions.method import Method, Spline
+from nokcurve.estimation.problem import Problem
+from nokcurve.estimation.solution import Solution
+from nokcurve.models.splines import CubicSpline
+
+_FEWEST_KNOTS, _MOST_KNOTS = 8, 80
+# The penalty is chosen anew in the first steps, then held, so that the steps cannot cycle.
+_CHOOSING_STEPS = 6
+
+
+def solve(problem: Problem, method: Method) -> Solution:
+    """Minimise squared errors plus the integral of penalty(m) times squared curvature."""
+    spline = method.spline
+    knots = _knots(problem, spline)
+    weights = np.full(len(knots) + 2, np.median(problem.yield_pct))
+    curve = CubicSpline(coefficients=tuple(weights), end_years=knots[-1], knots=knots, on=spline.on)
+    design = curve._gradients(problem.flows.years)[0]
+    root = _roughness_root(curve, spline) * np.sqrt(problem.error_size()[0])
+    directions = np.eye(len(weights))
+    if not np.isnan(problem.anchor_pct[0]):
+        weights[0], directions = problem.anchor_pct[0], directions[:, 1:]
+    smoothing, converged = 1.0, False
+    for count in range(method.search.max_iterations):
+        repriced = problem.reprice(design @ weights)
+        jacobian = problem.flows.total(repriced.slopes[:, None] * design) @ directions
+        if not np.isfinite(jacobian).all():
+            break
+        system = _Penalised(jacobian, repriced.errors, root @ directions, root @ weights)
+        if spline.penalty == "gcv" and count < _CHOOSING_STEPS:
+            smoothing = system.best_smoothing(spline.tuning)
+        step = system.step(smoothing)
+        size = np.abs(step).max()
+        weights = weights + directions @ step * min(1, 5 / max(size, 1e-300))
+        if converged := bool(size < 1e-7):
+            break
+    return Solution(
+        replace(curve, coefficients=tuple(weights.tolist())), np.array([converged]),
+        directions[None], np.sqrt(smoothing) * root[None], np.zeros((1, 6)),
+        smoothing * problem.error_size()[0] if spline.penalty == "gcv" else np.nan,
+    )  # fmt: skip
+
+
+def penalty_at(years: Floats, spline: Spline) -> Floats:
+    if spline.penalty == "steps":
+        return np.array(spline.step_penalties)[np.searchsorted(spline.step_years, years)]
+    if spline.penalty == "continuous":
+        fade = np.exp(-years / spline.decay_years)
+        return np.exp(spline.long - (spline.long - spline.short) * fade)
+    return np.ones_like(years)
+
+
+class _Penalised:
+    """min |errors + J step|^2 + smoothing |rough + R step|^2, for any smoothing at once.
+
+    J'J and R'R are diagonalised together, through the QR factors of J stacked on R.
+    """
+
+    def __init__(self, jacobian: Floats, errors: Floats, root: Floats, rough: Floats) -> None:
+        self.balance = np.linalg.norm(jacobian) / np.linalg.norm(root)
+        orthogonal, triangle = np.linalg.qr(np.vstack([jacobian, self.balance * root]))
+        upper, lower = orthogonal[: len(errors)], orthogonal[len(errors) :]
+        rotation = np.linalg.svd(lower)[2].T
+        self.fit, penalty = upper @ rotation, lower @ rotation
+        self.fit_share, self.penalty_share = (self.fit**2).sum(0), (penalty**2).sum(0)
+        self.errors = errors
+        self.fit_pull, self.penalty_pull = errors @ self.fit, self.balance * rough @ penalty
+        self.back = np.linalg.solve(triangle, rotation)
+
+    def _rotated_step(self, smoothing: float) -> tuple[Floats, Floats]:
+        ratio = smoothing / self.balance**2
+        stiffness = self.fit_share + ratio * self.penalty_share
+        return -(self.fit_pull + ratio * self.penalty_pull) / stiffness, stiffness
+
+    def step(self, smoothing: float) -> Floats:
+        return np.asarray(self.back @ self._rotated_step(smoothing)[0], dtype=np.float64)
+
+    def _gcv(self, log_smoothing: float, tuning: float) -> float:
+        step, stiffness = self._rotated_step(np.exp(log_smoothing))
+        spare = len(self.errors) - tuning * (self.fit_share / stiffness).sum()
+        squares = ((self.errors + self.fit @ step) ** 2).sum()
+        return float(squares / spare**2) if spare > 0 else 1e100
+
+    def best_smoothing(self, tuning: float) -> float:
+        """By generalised cross-validation: RSS / (n - tuning x effective parameters)^2."""
+        grid = np.linspace(22, -14, 73)
+        best = grid[np.argmin([self._gcv(value, tuning) for value in grid])]
+        refined = minimize_scalar(
+            self._gcv, bounds=(best - 0.5, best + 0.5), args=(tuning,), method="bounded"
+        )
+        return float(np.exp(refined.x))
+
+
+def _knots(problem: Problem, spline: Spline) -> tuple[float, ...]:
+    """At 0 and at maturities, with about the same number of quotes between each two."""
+    maturities = np.unique(np.append(problem.flows.maturity_years, 0))
+    wanted = np.clip(len(maturities) / spline.quotes_per_knot, _FEWEST_KNOTS, _MOST_KNOTS)
+    chosen = np.round(np.linspace(0, len(maturities) - 1, int(wanted))).astype(int)
+    return tuple(maturities[np.unique(chosen)].tolist())
+
+
+def _roughness_root(curve: CubicSpline, spline: Spline) -> Floats:
+    """R such that |R coefficients|^2 is the penalty, by Gauss-Legendre between the knots."""
+    steps = [years for years in spline.step_years if years < curve.end_years]
+    edges = np.unique([*curve.knots, *steps])
+    points, weights = np.polynomial.legendre.leggauss(4)
+    half = np.diff(edges)[:, None] / 2
+    years = (edges[:-1, None] + half * (1 + points)).ravel()
+    scale = np.sqrt((half * weights).ravel() * penalty_at(years, spline))
+    return np.asarray(np.linalg.qr(scale[:, None] * curve.basis(years, 2), mode="r"), np.float64)

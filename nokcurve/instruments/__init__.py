@@ -1,0 +1,1 @@
+"""Turns every kind of quote into dated cash flows and a price."""

@@ -1,0 +1,1 @@
+"""The shapes a fitted curve can take."""

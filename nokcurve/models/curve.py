@@ -1,0 +1,93 @@
+"""What every fitted curve can tell, from its integrated forward rate alone."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nokcurve.arrays import Floats
+
+Compounding = Literal["continuous", "annual", "simple"] | int
+
+
+class Curve(ABC):
+    """A term structure. Maturities are years from settlement; rates are in percent.
+
+    `compounding` is "continuous", "annual", "simple" (ACT/360, like NIBOR) or a number of
+    periods a year. A number gives a number, and a list gives an array.
+    """
+
+    def discount_factor(self, years: ArrayLike) -> Any:
+        return np.exp(-self._integral(_maturities(years)) / 100)[()]
+
+    def spot_pct(self, years: ArrayLike, compounding: Compounding = "continuous") -> Any:
+        years = _maturities(years)
+        return self.forward_pct(np.zeros_like(years), years, compounding)
+
+    def forward_pct(
+        self, years: ArrayLike, length: ArrayLike = 0.0, compounding: Compounding = "continuous"
+    ) -> Any:
+        """The rate from `years` to `years + length`; the instantaneous one for a length of 0."""
+        start, length = np.broadcast_arrays(_maturities(years), _maturities(length))
+        if (length > 0).all():
+            rate = (self._integral(start + length) - self._integral(start)) / length
+        else:
+            rate = self._instantaneous(start)
+            if length.any():
+                growth = self._integral(start + length) - self._integral(start)
+                rate = np.where(length > 0, growth / np.where(length > 0, length, 1), rate)
+        return compound(rate, compounding, length)[()]
+
+    def par_pct(self, years: ArrayLike, frequency: int = 1) -> Any:
+        """The coupon that prices a bond at par. An odd first period pays pro rata."""
+        years = _maturities(years)
+        flat = np.atleast_1d(years).ravel()
+        if frequency < 1:
+            raise ValueError(f"frequency must be at least 1, not {frequency}")
+        periods = np.arange(max(np.ceil(flat.max(initial=0) * frequency), 1))
+        coupons = np.maximum(flat - periods[:, None] / frequency, 0)
+        times, index = np.unique(coupons, return_inverse=True)
+        discount = np.exp(-self._integral(times) / 100)
+        # Summed term by term, so that a day's result does not depend on the size of its batch.
+        annuity = sum(
+            np.minimum(when, 1 / frequency) * discount[..., where]
+            for when, where in zip(coupons, index, strict=True)
+        )
+        coupon = 100 * (1 - discount[..., index[0]]) / np.where(flat > 0, annuity, 1)
+        par = np.where(flat > 0, coupon, self._instantaneous(np.zeros(1)))
+        return par.reshape(par.shape[:-1] + years.shape)[()]
+
+    @abstractmethod
+    def _integral(self, years: Floats) -> Floats:
+        """The forward rate integrated from 0: the spot rate times the maturity."""
+
+    @abstractmethod
+    def _instantaneous(self, years: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _gradients(self, years: Floats) -> tuple[Floats, Floats]:
+        """The derivatives of the two above by each parameter, along a last axis."""
+
+
+def compound(continuous_pct: Floats, compounding: Compounding, length: Floats) -> Floats:
+    """Restate a continuously compounded rate that runs for `length` years."""
+    if compounding == "continuous":
+        return continuous_pct
+    if compounding == "simple":
+        period = np.maximum(length, 1e-12)
+        return 100 * np.expm1(continuous_pct / 100 * period) / period * 360 / 365
+    periods = 1 if compounding == "annual" else compounding
+    if not isinstance(periods, int) or periods < 1:
+        raise ValueError(
+            f"compounding is {compounding!r}. Use 'continuous', 'annual', 'simple' or a number "
+            "of periods a year."
+        )
+    return 100 * periods * np.expm1(continuous_pct / 100 / periods)
+
+
+def _maturities(years: ArrayLike) -> Floats:
+    values = np.asarray(years, dtype=np.float64)
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise ValueError(f"maturities must be finite and not negative, but are {years!r}")
+    return values

@@ -1,0 +1,106 @@
+"""Spline curves. Beyond the last quote the forward rate stays at its last value."""
+
+import json
+from abc import abstractmethod
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy.interpolate import BSpline
+
+from nokcurve.arrays import Floats
+from nokcurve.models.curve import Curve
+
+
+@dataclass(frozen=True, kw_only=True)
+class SplineCurve(Curve):
+    coefficients: tuple[float, ...]
+    end_years: float
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @abstractmethod
+    def _inside(self, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Up to `end_years`: the integral, the forward rate, and the gradient of each."""
+
+    def _extended(self, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        inside = np.minimum(years, self.end_years)
+        integral, forward, d_integral, d_forward = self._inside(inside)
+        beyond = np.asarray(years - inside)
+        extended = d_integral + beyond[..., None] * d_forward
+        return np.asarray(integral + beyond * forward), np.asarray(forward), extended, d_forward
+
+    def _integral(self, years: Floats) -> Floats:
+        return self._extended(years)[0]
+
+    def _instantaneous(self, years: Floats) -> Floats:
+        return self._extended(years)[1]
+
+    def _gradients(self, years: Floats) -> tuple[Floats, Floats]:
+        return self._extended(years)[2:]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CubicSpline(SplineCurve):
+    """A cubic B-spline for the forward or the zero rate (Fisher, Nychka and Zervos 1995)."""
+
+    knots: tuple[float, ...]
+    on: Literal["forward", "zero"]
+
+    @cached_property
+    def basis(self) -> BSpline[np.float64]:
+        padded = np.pad(self.knots, 3, mode="edge")
+        return BSpline(padded, np.eye(len(self.coefficients)), 3)
+
+    def _inside(self, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        value = self.basis(years)
+        if self.on == "forward":
+            d_integral, d_forward = self.basis.antiderivative()(years), value
+        else:
+            column = np.asarray(years)[..., None]
+            d_integral, d_forward = column * value, value + column * self.basis(years, 1)
+        weights = np.array(self.coefficients)
+        return (d_integral * weights).sum(-1), (d_forward * weights).sum(-1), d_integral, d_forward
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExponentialSpline(SplineCurve):
+    """The Merrill Lynch discount function, sum of z_k exp(-k alpha m), held to 1 at m = 0.
+
+    The z_k are nearly collinear. So the same functions are written as x + x (1 - x) p(x), with
+    x = exp(-alpha m), and `coefficients` are those of p in Chebyshev polynomials.
+    """
+
+    alpha: float
+
+    def discount_basis(self, years: Floats) -> tuple[Floats, Floats, Floats]:
+        """x, the terms that the coefficients multiply, and those terms' slopes in x."""
+        x = np.asarray(np.exp(-self.alpha * years))
+        width = -np.expm1(-self.alpha * self.end_years)
+        identity = np.eye(len(self.coefficients))
+        scaled = 1 - 2 * (1 - x) / width
+        value = np.moveaxis(chebyshev.chebval(scaled, identity), 0, -1)
+        slope = np.moveaxis(chebyshev.chebval(scaled, chebyshev.chebder(identity)), 0, -1)
+        column = x[..., None]
+        arch = column * (1 - column)
+        return x, arch * value, (1 - 2 * column) * value + arch * slope * 2 / width
+
+    def _inside(self, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        x, terms, slopes = self.discount_basis(years)
+        weights = np.array(self.coefficients)
+        discount = np.asarray(x + (terms * weights).sum(-1))
+        scale = np.asarray(100 * self.alpha * x / discount)
+        forward = np.asarray(scale * (1 + (slopes * weights).sum(-1)))
+        relative = terms / discount[..., None]
+        with np.errstate(invalid="ignore"):  # A negative discount factor fails the curve checks.
+            integral = -100 * np.log(discount)
+        d_forward = scale[..., None] * slopes - forward[..., None] * relative
+        return integral, forward, -100 * relative, d_forward
+
+
+def spline_from_json(text: str) -> SplineCurve:
+    fields = {k: tuple(v) if isinstance(v, list) else v for k, v in json.loads(text).items()}
+    return (ExponentialSpline if "alpha" in fields else CubicSpline)(**fields)

@@ -1,0 +1,68 @@
+"""The table of quotes that readers make and every later step takes.
+
+A row is one quote on one trade date. `name` identifies it within the day: `nibor_3m`, or a
+security's ISIN, whose `tenor` is empty. `reason` is empty until a step rejects the quote; it is
+then a code, and `detail` is a sentence.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.arrays import Bools, Dates, Floats, Ints
+
+KEY = ["trade_date", "name"]
+PRICES = ("clean_price", "dirty_price")
+# Optional columns: a security's terms, and a user's weight for any quote.
+NUMBER_TERMS = ("coupon_pct", "accrued", "amount_outstanding", "issue_price", "weight")
+DATE_TERMS = ("maturity", "issue_date", "first_coupon")
+FLAG_TERMS = ("special", "benchmark", "strippable")
+TERMS = (*NUMBER_TERMS, *DATE_TERMS, *FLAG_TERMS, "issuer")
+# Stands in for the trade date of a table of yields by maturity, which needs none.
+UNDATED = pd.Timestamp("1900-01-01")
+
+
+def numbers_of(quotes: pd.DataFrame, column: str) -> Floats:
+    """A column as floats, all NaN if it is absent."""
+    if column not in quotes:
+        return np.full(len(quotes), np.nan)
+    return np.asarray(quotes[column].array, dtype=np.float64)
+
+
+def dates_of(quotes: pd.DataFrame, column: str) -> Dates:
+    """A column as days, all NaT if it is absent."""
+    if column not in quotes:
+        return np.full(len(quotes), np.datetime64("NaT", "D"))
+    return np.asarray(quotes[column].to_numpy().astype("datetime64[D]"))
+
+
+def quoted_value(quotes: pd.DataFrame) -> Floats:
+    """What was quoted: the clean price, else the dirty price, else the rate."""
+    value = numbers_of(quotes, "rate_pct")
+    for column in reversed(PRICES):
+        price = numbers_of(quotes, column)
+        value = np.where(np.isnan(price), value, price)
+    return value
+
+
+def accepted(quotes: pd.DataFrame) -> Bools:
+    return np.array(quotes["reason"].array == "", dtype=bool)
+
+
+def reject(quotes: pd.DataFrame, rows: Bools, reason: str, detail: str | Sequence[str]) -> None:
+    """Give these rows a reason, in place, unless they have one. A list has a detail per row."""
+    if not rows.any():
+        return
+    fresh = rows & accepted(quotes)
+    if not isinstance(detail, str):
+        detail = np.asarray(detail, dtype=object)[fresh[rows]].tolist()
+    if fresh.any():
+        quotes.loc[fresh, "reason"] = reason
+        quotes.loc[fresh, "detail"] = detail
+
+
+def day_bounds(quotes: pd.DataFrame) -> tuple[Dates, Ints]:
+    """The dates of a table sorted by date, and where each date's rows start and the last end."""
+    dates, starts = np.unique(quotes["trade_date"].to_numpy(), return_index=True)
+    return dates, np.append(starts, len(quotes))

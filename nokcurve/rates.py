@@ -1,0 +1,91 @@
+"""The table of rates by day and maturity, with the expected paths and their bands."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.arrays import Floats
+from nokcurve.definitions.market import Market
+from nokcurve.definitions.method import Method
+from nokcurve.errors import InputError
+from nokcurve.instruments.cashflows import annual_pct
+from nokcurve.models.curve import Curve, compound
+from nokcurve.models.svensson import PARAMETERS, Svensson
+from nokcurve.premia import KINDS, premia_of, premium_bp
+from nokcurve.quotes import dates_of, numbers_of
+
+# A band wider than this on each side is far outside where a linear approximation holds.
+_WIDEST_BAND_PCT = 2.0
+_BLOCK_DAYS = 500
+
+
+def curve_from_row(row: Mapping[str, Any]) -> Curve:
+    """Rebuild a curve from its row of the warehouse's `parameters` view."""
+    if isinstance(row.get("spline"), str):
+        from nokcurve.models.splines import spline_from_json
+
+        return spline_from_json(row["spline"])
+    if missing := [name for name in PARAMETERS if pd.isna(row.get(name))]:
+        raise InputError(f"This row holds no curve: it has no {', '.join(missing)}.")
+    return Svensson(**{name: float(row[name]) for name in PARAMETERS})
+
+
+def rate_table(days: pd.DataFrame, market: Market, method: Method) -> pd.DataFrame:
+    """The `curves` view's rows for the fitted days, at least one of which has a curve."""
+    days = days[days["status"].isin(["published", "degraded"])]
+    grid = np.arange(0, method.horizon_years + 1e-9, 0.25)
+    parametric = days[days["spline"].isna()]
+    parts = []
+    for start in range(0, len(parametric), _BLOCK_DAYS):
+        block = parametric.iloc[start : start + _BLOCK_DAYS]
+        curves = Svensson._stacked(block[list(PARAMETERS)].to_numpy(np.float64))
+        parts.append(_rates(block, curves, grid, market, method))
+    for position in np.flatnonzero(days["spline"].notna()):
+        curve = curve_from_row(days.iloc[position].to_dict())
+        parts.append(_rates(days.iloc[[position]], curve, grid, market, method))
+    return pd.concat(parts).sort_values("trade_date", kind="stable", ignore_index=True)
+
+
+def _rates(
+    days: pd.DataFrame, curve: Curve, grid: Floats, market: Market, method: Method
+) -> pd.DataFrame:
+    dates, shape = dates_of(days, "trade_date"), (len(days), len(grid))
+    spot, forward = curve.spot_pct(grid), curve.forward_pct(grid)
+    quarter = curve.forward_pct(grid, 0.25)
+    premia = premia_of(market, method)
+    credit, basis, key_rate = (premium_bp(premia, kind, dates, grid) for kind in KINDS)
+    money_market = annual_pct(quarter) - (credit + basis) / 100
+    extrapolated = grid > numbers_of(days, "longest_years")[:, None] + 1e-9
+    columns = {
+        "maturity_years": grid,
+        "discount_factor": curve.discount_factor(grid),
+        "spot_pct": spot,
+        "forward_pct": forward,
+        "spot_annual_pct": annual_pct(spot),
+        "forward_annual_pct": annual_pct(forward),
+        "par_pct": curve.par_pct(grid, market.coupon_frequency),
+        "forward_1w_pct": curve.forward_pct(grid, 7 / 365, 52),
+        "forward_3m_pct": annual_pct(quarter),
+        "forward_3m_simple_pct": compound(quarter, "simple", np.array(0.25)),
+        "credit_premium_bp": credit,
+        "basis_premium_bp": basis,
+        "key_rate_spread_bp": key_rate,
+        "expected_money_market_pct": money_market,
+        "expected_key_rate_pct": money_market - key_rate / 100,
+        "extrapolated": extrapolated,
+    }
+    d_integral, d_forward = curve._gradients(grid)
+    d_spot = d_integral / np.where(grid > 0, grid, 1)[:, None]
+    d_spot[..., 0, :] = d_forward[..., 0, :]
+    d_quarter = (curve._gradients(grid + 0.25)[0] - d_integral) * 4
+    d_annual = d_quarter * np.exp(quarter / 100)[..., None]
+    factor = np.stack(days["band_factor"].tolist())
+    for name, gradient in (("spot", d_spot), ("forward", d_forward), ("forward_3m", d_annual)):
+        width = np.sqrt(((gradient @ factor) ** 2).sum(axis=-1))
+        columns[f"{name}_band_bp"] = np.where(
+            extrapolated | (width > _WIDEST_BAND_PCT), np.nan, 100 * width
+        )
+    flat = {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
+    return pd.DataFrame({"trade_date": np.repeat(days["trade_date"].to_numpy(), len(grid)), **flat})

@@ -1,0 +1,128 @@
+"""The one reading layer: files, folders, replies and DataFrames to a table of quotes."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
+from nokcurve.definitions.market import Market
+from nokcurve.definitions.source import ReadOptions
+from nokcurve.errors import InputError, InputWarning
+from nokcurve.readers.files import files_in, load
+from nokcurve.readers.merge import combine, preference, settle
+from nokcurve.readers.names import Names
+from nokcurve.readers.reading import Reading, UnknownNamesError, read
+
+Input = str | os.PathLike[str] | pd.DataFrame
+_SHOWN = 5
+
+
+def read_quotes(
+    source: Input | Sequence[Input], *, market: str | Market | None = None, **options: Any
+) -> pd.DataFrame:
+    """Read files, folders or DataFrames into a row per quote, in percent.
+
+    With no `market` it is `nok`, unless the names are plainly another's. `options` are `unit`,
+    `date_format`, `sheet`, `encoding`, `columns`, `quote_type` and `prefer`. What is ambiguous
+    raises InputError; what is left out gives an InputWarning.
+    """
+    sources = [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else list(source)
+    batch = read_all(sources, market, ReadOptions.build(options, "read_quotes"), Catalogue())
+    refuse_conflicts(batch.quotes)
+    for message in batch.warnings:
+        warnings.warn(message, InputWarning, stacklevel=2)
+    batch.quotes.attrs["market"] = batch.market if isinstance(market, Market) else batch.market.name
+    return batch.quotes
+
+
+@dataclass(frozen=True)
+class Batch:
+    quotes: pd.DataFrame
+    market: Market
+    readings: list[Reading]
+    warnings: list[str]
+
+
+def read_all(
+    sources: Sequence[Input],
+    market: str | Market | None,
+    options: ReadOptions,
+    catalogue: Catalogue,
+) -> Batch:
+    inputs: list[Path | pd.DataFrame] = []
+    messages: list[str] = []
+    for source in sources:
+        if isinstance(source, pd.DataFrame):
+            inputs.append(source)
+        elif Path(source).is_dir():
+            files, skipped = files_in(Path(source))
+            inputs += files
+            messages += skipped
+        else:
+            inputs.append(Path(source))
+    if not inputs:
+        raise InputError(f"There are no quote files in {', '.join(map(str, sources))}.")
+    chosen = catalogue.market(market) if isinstance(market, str) else market
+    readings = []
+    for item in inputs:
+        content, label = (load(item), str(item)) if isinstance(item, Path) else (item, "DataFrame")
+        if chosen is None:
+            chosen, reading = _read_in_any_market(content, label, options, catalogue)
+        else:
+            reading = read(content, label, chosen, options)
+        readings.append(reading)
+        messages += reading.warnings
+    quotes = settle(combine(readings), lambda rows: preference(rows["source"], options.prefer))
+    assert chosen is not None
+    return Batch(quotes, chosen, readings, messages + bad_cells(quotes))
+
+
+def refuse_conflicts(quotes: pd.DataFrame) -> None:
+    conflicts = quotes["detail"][quotes["reason"] == "conflict"]
+    if len(conflicts):
+        raise InputError(f"{conflicts.iloc[0]}.")
+
+
+def bad_cells(quotes: pd.DataFrame) -> list[str]:
+    details = quotes["detail"][quotes["reason"] == "unreadable"].unique()
+    more = [f"{len(details) - _SHOWN} more cells could not be read."] * (len(details) > _SHOWN)
+    return [f"{detail}. It is left out." for detail in details[:_SHOWN]] + more
+
+
+def _read_in_any_market(
+    content: bytes | pd.DataFrame, label: str, options: ReadOptions, catalogue: Catalogue
+) -> tuple[Market, Reading]:
+    """In the default market, unless exactly one other knows more of the names."""
+    default = catalogue.market(DEFAULT_MARKET)
+    try:
+        reading = read(content, label, default, options)
+    except UnknownNamesError as error:
+        if (other := _best_market(error.names, 0, catalogue)) is None:
+            raise
+    else:
+        names = Names(default)
+        known = sum(bool(names.quote(n)) for a in reading.accounts for n in a.understood.values())
+        if (other := _best_market(reading.unknown, known, catalogue)) is None:
+            return default, reading
+    return other, read(content, label, other, options)
+
+
+def _best_market(unknown: list[str], to_beat: int, catalogue: Catalogue) -> Market | None:
+    if len(unknown) <= to_beat:
+        return None
+    scores = []
+    for market in map(catalogue.market, catalogue.market_names()):
+        names = Names(market)
+        found = [
+            getattr(names.quote(n), "instrument", names.security_type(n)) for n in unknown[:99]
+        ]
+        usable = [name for name in found if name and market.instruments[name].real == market.real]
+        scores.append((len(usable), market))
+    best = max(score for score, _ in scores)
+    winners = [market for score, market in scores if score == best]
+    return winners[0] if best > to_beat and len(winners) == 1 else None

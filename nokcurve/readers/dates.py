@@ -1,0 +1,186 @@
+"""Dates as people and spreadsheets write them. A file has one order of day and month."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from nokcurve.arrays import Dates
+from nokcurve.errors import InputError
+from nokcurve.readers.numbers import distinct
+
+_MONTH_NAMES = (
+    "january januar", "february februar", "march mars", "april", "may mai", "june juni",
+    "july juli", "august", "september sept", "october oktober", "november", "december desember",
+)  # fmt: skip
+_MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+}
+_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun|man|tir|ons|tor|fre|lør|søn)[a-z]*\.?,? "
+_TIME = r"([t ]|,? kl\.? |, )\d{1,2}[:.]\d\d([:.]\d\d([.,]\d+)?)? ?([ap]m)? ?(z|[a-z]{3,4}|[+-]\d\d:?(\d\d)?)?$"
+_OSLO_MIDNIGHT_IN_UTC = r"[t ]2[23]:00(:00(\.0+)?)? ?(z|utc|\+00:?00)$"
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
+_FORMATS = {"dmy": "%d{0}%m{0}{1}", "mdy": "%m{0}%d{0}{1}", "ymd": "{1}{0}%m{0}%d"}
+_NAT = np.datetime64("NaT", "D")
+
+# The readings of a text by order of day, month and year. The key "" means that it has only one.
+Readings = dict[str, dt.date]
+
+
+def parse_dates(
+    columns: Sequence[tuple[pa.Array, bool]], label: str, date_format: str | None
+) -> list[Dates]:
+    """Read all of a table's date columns together, since one may settle the order of another.
+
+    Each comes with whether its dates lie ahead, which decides the century of a two-digit year.
+    A cell that is no date becomes NaT.
+    """
+    encoded = [distinct(column) for column, _ in columns]
+    parsed = [_iso(texts) if date_format is None else None for _, texts in encoded]
+    unsure: dict[str, Readings] = {}
+    readings: list[list[Readings]] = []
+    for (_, texts), (_, ahead), quick in zip(encoded, columns, parsed, strict=True):
+        slow = texts if quick is None else []
+        readings.append([_read(text, ahead, label, date_format) for text in slow])
+        unsure |= {text: r for text, r in zip(slow, readings[-1], strict=True) if r and "" not in r}
+    order = _order(unsure, label)
+    result = []
+    for (codes, _), quick, column in zip(encoded, parsed, readings, strict=True):
+        if quick is None:
+            _refuse_half_converted(column, label)
+            quick = np.array([r.get("") or r.get(order) or _NAT for r in column], "datetime64[D]")
+        result.append(quick[codes])
+    return result
+
+
+def looks_like_a_date(text: str) -> bool:
+    try:
+        return bool(_read(text, False, "", None))
+    except InputError:
+        return True
+
+
+def date_in_name(name: str) -> dt.date | None:
+    """The one ISO date in a file's name, if there is exactly one."""
+    found = re.findall(r"(?<!\d)((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?!\d)", name)
+    return _date(*found[0], ahead=False) if len(found) == 1 else None
+
+
+def _iso(texts: list[str]) -> Dates | None:
+    """The quick way: all at once, if all but a footer are plain ISO dates."""
+    plain = [text if len(text) == 10 and text[4] == "-" else None for text in texts]
+    if any(
+        kept is None and looks_like_a_date(text) for kept, text in zip(plain, texts, strict=True)
+    ):
+        return None
+    try:
+        dates = pa.array(plain, pa.string()).cast(pa.date32()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+    return np.where(dates >= np.datetime64("1000-01-01"), dates, _NAT)
+
+
+def _read(text: str, ahead: bool, label: str, date_format: str | None) -> Readings:
+    if date_format:
+        try:
+            stated = dt.datetime.strptime(text, date_format).date()
+        except ValueError:
+            pass
+        else:
+            year = f"{stated.year % 100:02}" if "%y" in date_format else str(stated.year)
+            return _only(_date(year, stated.month, stated.day, ahead))
+    lower = re.sub(_WEEKDAY, "", " ".join(text.lower().lstrip("'").split()))
+    if re.search(_OSLO_MIDNIGHT_IN_UTC, lower):
+        raise InputError(
+            f"{label}: {text!r} may be that day, or midnight of the next in Oslo. Export local "
+            "dates, or set date_format to the timestamps' form to take the days as written."
+        )
+    lower = re.sub(_TIME, "", lower)
+    if re.fullmatch(r"\d{5}([.,]\d+)?", lower):
+        return {"": _EXCEL_EPOCH + dt.timedelta(int(lower[:5]))}
+    if match := re.fullmatch(r"(\d{9,10})(000)?(\.0)?", lower):
+        moment = dt.datetime.fromtimestamp(int(match[1]), dt.UTC)
+        return _read(moment.isoformat(), ahead, label, None)
+    if match := re.fullmatch(r"(\d{4})([-/. ]?)(\d\d)\2(\d\d)(\.0)?", lower) or re.fullmatch(
+        r"(\d{4})([-/. ])(\d\d?)\2(\d\d?)", lower
+    ):
+        return _only(_date(match[1], match[3], match[4], ahead))
+    for pattern in (
+        r"(?P<d>\d\d?)(st|nd|rd|th)?[-/. ]*(?P<m>[a-z]+)[-/., ]*(?P<y>\d{4}|\d\d)",
+        r"(?P<m>[a-z]+)[-/. ]+(?P<d>\d\d?)(st|nd|rd|th)?[-/, ]+(?P<y>\d{4}|\d\d)",
+        r"(?P<y>\d{4})[-/ ](?P<m>[a-z]+)[-/ ](?P<d>\d\d?)",
+    ):
+        if (match := re.fullmatch(pattern, lower)) and match["m"] in _MONTHS:
+            return _only(_date(match["y"], _MONTHS[match["m"]], match["d"], ahead))
+    if not (match := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", lower)):
+        return {}
+    first, mark, second, last = match.groups()
+    options = {"dmy": _date(last, second, first, ahead), "mdy": _date(last, first, second, ahead)}
+    if mark == "-" and len(last) == len(first) == 2:
+        options["ymd"] = _date(first, second, last, ahead)
+    if date_format:  # Only the order can be kept, for a text in another form.
+        places = {code: date_format.lower().find(f"%{code}") for code in "dmy"}
+        return _only(options.get("".join(sorted(places, key=places.__getitem__))))
+    return {order: date for order, date in options.items() if date}
+
+
+def _only(date: dt.date | None) -> Readings:
+    return {"": date} if date else {}
+
+
+def _date(year: str, month: str | int, day: str | int, ahead: bool) -> dt.date | None:
+    number = int(year)
+    if len(year) == 2:
+        latest = dt.date.today().year + (99 if ahead else 1)
+        number += 2000 if 2000 + number <= latest else 1900
+    try:
+        return dt.date(number, int(month), int(day)) if number >= 1000 else None
+    except ValueError:
+        return None
+
+
+def _order(unsure: dict[str, Readings], label: str) -> str:
+    orders = [order for order in _FORMATS if all(order in r for r in unsure.values())]
+    if not orders:
+        examples = {min(r): text for text, r in unsure.items() if len(r) == 1}
+        raise InputError(
+            f"{label}: its dates mix orders of day and month ({', '.join(examples.values())}). "
+            "Correct them, or set date_format (--date-format)."
+        )
+    # Nobody writes the month first with full stops, unless the dates prove it.
+    if orders[0] == "dmy" and all(re.search(r"\d\. ?\d\d?\. ?\d", text) for text in unsure):
+        return "dmy"
+    for text, readings in unsure.items():
+        if len({readings[order] for order in orders}) > 1:
+            mark, year = (
+                "-" if "-" in text[:3] else "/",
+                "%Y" if re.search(r"\d{4}", text) else "%y",
+            )
+            choices = " or ".join(f'"{_FORMATS[order].format(mark, year)}"' for order in orders)
+            raise InputError(
+                f"{label}: day and month cannot be told apart: {text!r} may be "
+                f"{' or '.join(str(readings[order]) for order in orders)}. "
+                f"Set date_format (--date-format) to {choices}."
+            )
+    return orders[0]
+
+
+def _refuse_half_converted(column: list[Readings], label: str) -> None:
+    """Excel in the wrong locale swaps day and month where it can, and leaves the rest as text."""
+    converted = [r[""] for r in column if "" in r]
+    left = [r for r in column if r and "" not in r]
+    if (
+        converted
+        and left
+        and all(len(r) == 1 for r in left)
+        and all(d.day <= 12 for d in converted)
+    ):
+        raise InputError(
+            f"{label}: only the dates with a day over 12 are text, so a spreadsheet has probably "
+            "swapped day and month in the others. Export it again with ISO dates."
+        )

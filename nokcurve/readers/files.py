@@ -1,0 +1,64 @@
+"""Finds and loads quote files, leaving alone those that are locks or still being written."""
+
+import time
+from pathlib import Path
+
+from nokcurve.errors import InputError
+from nokcurve.readers import limits
+
+_SUFFIXES = {
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".parquet",
+    ".json",
+    ".jsonl",
+    ".xml",
+}
+_UNFINISHED = {".tmp", ".part", ".partial", ".crdownload", ".filepart", ".swp"}
+SETTLE_SECONDS = 2.0
+
+
+def files_in(folder: Path) -> tuple[list[Path], list[str]]:
+    """The folder's quote files, and a warning for each other file that is not a temporary one."""
+    try:
+        entries = sorted(entry for entry in folder.iterdir() if not entry.is_dir())
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}.") from None
+    entries = [
+        entry
+        for entry in entries
+        if not entry.name.startswith(("~$", ".")) and entry.suffix.lower() not in _UNFINISHED
+    ]
+    others = [entry for entry in entries if entry.suffix.lower() not in _SUFFIXES]
+    warnings = [
+        f"{entry}: not read, as its name does not end like a quote file's." for entry in others
+    ]
+    return [entry for entry in entries if entry not in others], warnings
+
+
+def load(path: Path, settle: bool = False) -> bytes:
+    """With `settle`, a file is read only once it has been left alone for two seconds."""
+    try:
+        before = path.stat()
+        limits.check_bytes(str(path), "the file", before.st_size, limits.FILE_BYTES)
+        if settle:
+            if not path.is_file():
+                raise InputError(f"{path}: it is not a regular file.")
+            time.sleep(min(max(before.st_mtime + SETTLE_SECONDS - time.time(), 0), SETTLE_SECONDS))
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+        after = path.stat()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None
+    limits.check_bytes(str(path), "the file", len(data), limits.FILE_BYTES)
+    if path.is_file() and (before.st_size, before.st_mtime_ns) != (
+        after.st_size,
+        after.st_mtime_ns,
+    ):
+        raise InputError(f"{path}: it is still being written. It will be read once it is complete.")
+    return data

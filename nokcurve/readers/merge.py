@@ -1,0 +1,131 @@
+"""Merges readings into one table, and settles a quote that was received more than once."""
+
+from collections.abc import Callable, Sequence
+from fnmatch import fnmatch
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.arrays import Bools
+from nokcurve.quotes import KEY, TERMS, accepted, dates_of, quoted_value, reject
+from nokcurve.readers.reading import Reading
+
+COLUMNS = {
+    "trade_date": "datetime64[s]", "name": "str", "instrument": "str", "tenor": "str",
+    "rate_pct": "float64", "source": "str", "line": "int64", "reason": "str", "detail": "str",
+}  # fmt: skip
+# Takes the rival rows of disputed quotes, and gives each a rank. The highest wins.
+Ranking = Callable[[pd.DataFrame], pd.Series]
+
+
+def combine(readings: Sequence[Reading]) -> pd.DataFrame:
+    """All the quotes, with securities' terms filled in from the tables that hold only terms."""
+    frames = [frame for reading in readings for frame in reading.frames]
+    quoted = [frame for frame in frames if "rate_pct" in frame]
+    if not quoted:
+        return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
+    quotes = quoted[0] if len(quoted) == 1 else pd.concat(quoted, ignore_index=True)
+    for frame in frames:
+        if "rate_pct" not in frame:
+            terms = frame[accepted(frame)].drop_duplicates("name", keep="last").set_index("name")
+            for column in terms.columns.intersection(list(TERMS)):
+                found = terms[column].reindex(quotes["name"]).set_axis(quotes.index)
+                quotes = quotes.assign(
+                    **{column: quotes[column].fillna(found) if column in quotes else found}
+                )
+    return quotes
+
+
+def preference(sources: pd.Series, patterns: Sequence[str]) -> pd.Series:
+    """Higher for a file whose name matches an earlier pattern."""
+
+    def rank(source: str) -> int:
+        matches = (fnmatch(PurePath(source).name, p) or fnmatch(source, p) for p in patterns)
+        return next((len(patterns) - i for i, match in enumerate(matches) if match), 0)
+
+    return sources.map({source: rank(source) for source in sources.unique()}).astype(int)
+
+
+def settle(
+    quotes: pd.DataFrame, priority: Ranking, revision: Ranking | None = None
+) -> pd.DataFrame:
+    """Leave one accepted row per quote, or mark all its rows `conflict`.
+
+    A row that loses on priority is kept as `outranked`. One that a revision replaces is dropped,
+    as an earlier version holds it, and so is one that only repeats another file.
+    """
+    readable = accepted(quotes)
+    if not _repeated(quotes).any():
+        return quotes
+    quotes = quotes.reset_index(drop=True)
+    # A cell that was unreadable in one file and is sound in another has been mended.
+    mended = _repeated(quotes) & ~readable & _shared(quotes, readable)
+    rivals = quotes[readable][_repeated(quotes[readable])]
+    rivals = rivals.assign(value=quoted_value(rivals))
+    dropped = list(np.flatnonzero(mended))
+    for ranking in (priority, revision):
+        disputed = rivals[rivals.groupby(KEY, dropna=False)["value"].transform("nunique") > 1]
+        if ranking is None or disputed.empty:
+            continue
+        ranks = disputed.assign(rank=ranking(disputed))
+        losers = ranks.index[
+            ranks["rank"] < ranks.groupby(KEY, dropna=False)["rank"].transform("max")
+        ]
+        rivals = rivals.drop(losers)
+        if ranking is priority:
+            reject(quotes, quotes.index.isin(losers), "outranked", "a preferred source differs")
+        else:
+            dropped += list(losers)
+    in_conflict = rivals.groupby(KEY, dropna=False)["value"].transform("nunique") > 1
+    conflicts, agreed = rivals[in_conflict], rivals[~in_conflict]
+    reject(quotes, quotes.index.isin(conflicts.index), "conflict", _conflicts(conflicts))
+    first = agreed.groupby(KEY, dropna=False)["source"].transform("first")
+    dropped += list(agreed.index[agreed["source"] != first])
+    twice = agreed.index[agreed.duplicated(KEY) & (agreed["source"] == first)]
+    reject(quotes, quotes.index.isin(twice), "duplicate", "the file has it twice")
+    return quotes.drop(dropped).reset_index(drop=True)
+
+
+def _keys(quotes: pd.DataFrame) -> np.ndarray:
+    codes, names = quotes["name"].factorize()
+    days = dates_of(quotes, "trade_date")
+    return np.asarray(
+        np.where(np.isnat(days), -(10**7), days.astype(np.int64)) * len(names) + codes
+    )
+
+
+def _repeated(quotes: pd.DataFrame) -> Bools:
+    keys = _keys(quotes)
+    ordered = np.sort(keys)
+    return np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]])
+
+
+def _shared(quotes: pd.DataFrame, rows: Bools) -> Bools:
+    keys = _keys(quotes)
+    return np.isin(keys, keys[rows])
+
+
+def _conflicts(rows: pd.DataFrame) -> list[str]:
+    if rows.empty:
+        return []
+    said = (
+        rows["value"].astype("str")
+        + " in "
+        + rows["source"]
+        + ", line "
+        + rows["line"].astype("str")
+    )
+    groups = rows.assign(said=said).groupby(KEY, dropna=False)
+    other = groups["said"].transform("first")
+    differs = rows["value"] != groups["value"].transform("first")
+    second = (
+        rows.assign(said=said.where(differs)).groupby(KEY, dropna=False)["said"].transform("first")
+    )
+    advice = np.where(
+        groups["source"].transform("nunique") > 1,
+        ". Remove one, or rank the files with prefer (--prefer) or the sources with priority",
+        ". Remove one, or choose a sheet (--sheet)",
+    )
+    day = (" on " + rows["trade_date"].dt.strftime("%Y-%m-%d")).fillna("")
+    return list(rows["name"] + day + " is " + other + ", but " + second + advice)

@@ -1,0 +1,175 @@
+"""What a column's or a row's name means: a role in the table, or one of the market's quotes."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from nokcurve.conventions.tenors import parse_tenor
+from nokcurve.definitions.market import Instrument, Market
+
+_ROLES = {
+    "date": "date dates dato tradedate handelsdato handelsdag timeperiod observationdate timestamp "
+    "datetime asofdate asof closeofbusinessdate fixingdate quotedate dag day",
+    "name": "name ticker security ric series symbol key quote navn giltname instrumentname",
+    "instrument": "instrument instrumenttype type securitytype kind",
+    "tenor": "tenor løpetid term",
+    "value": "rate value yield pxlast pxmid last mid close fixing fixingrate obsvalue rente "
+    "verdi sats ytm yieldtomaturity midrate lastprice",
+    "bid": "bid pxbid kjøp bidrate bidprice",
+    "ask": "ask pxask offer salg askrate askprice",
+    "maturity_years": "maturityyears years",
+    "isin": "isin cusip isincode",
+    "maturity": "maturity maturitydate redemptiondate forfall forfallsdato",
+    "coupon_pct": "coupon couponrate kupong",
+    "clean_price": "cleanprice price kurs sell",
+    "dirty_price": "dirtyprice",
+    "accrued": "accrued accruedinterest",
+    "issue_date": "issuedate firstissuedate",
+    "first_coupon": "firstcoupon firstcoupondate",
+    "amount_outstanding": "amountoutstanding outstanding totalamountinissue",
+    "issue_price": "issueprice",
+    "issuer": "issuer",
+    "special": "special callable specialterms",
+    "call_date": "calldate",
+    "benchmark": "benchmark",
+    "strippable": "strippable",
+    "weight": "weight",
+    "measure": "unitmeasure",
+    "ignore": "ignore",
+}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+_UNITS = {
+    "D": "days?|dager|dag|d",
+    "W": "weeks?|wks?|uker?|w|u",
+    "M": "months?|måneders?|måned|maaneder|mnd|mths?|m",
+    "Y": "years?|års?|aars?|ar|y",
+}
+_COUNT = r"(?P<count>\d{1,3}(?:[.,]\d+)?)"
+
+
+def _tenor_pattern(units: str, more: str = "") -> str:
+    return f"{_COUNT}(?P<unit>{'|'.join(_UNITS[unit] for unit in units)}{more})"
+
+
+_PLACEHOLDERS = {
+    "{tenor}": f"(?:{_tenor_pattern('DWMY', '|mos?|yrs?')}|(?P<fixed>on|o/n|overnight|sw))",
+    # Bare "1 Mo" and "2 Yr" are the US Treasury's, and must not pass for another market's quotes.
+    "{short_tenor}": _tenor_pattern("WM"),
+    "{long_tenor}": _tenor_pattern("Y"),
+    "{years}": r"(?P<Y>\d{1,3})",
+    "{months}": r"(?P<M>\d{1,3}(?:\.5)?)",
+    "{period}": r"(?P<period>(?:imm)?\d\d?x\d\d?)",
+    "{imm}": r"(?P<imm>\d\d?/\d\d?)",
+    "{contract}": r"(?P<contract>[hmuz]\d\d)",
+    "{bloomberg}": "(?:bgn[a-z]?|cmp[nlt]|icpl|blc)?(?:curncy|index)?",
+}
+_UNIT_SUFFIX = r"[(\[]?(%|\bpct|\bpercent|\bprosent)[)\]]?\s*$"
+_SIDE = r"\b(?:px )?(bid|kjøp|ask|offer|salg|mid|last)\b"
+_ORE_KEY = r"(?i)[a-z_]+/rate/.*|[a-z]{3}-[a-z]+-\d+[dwmy]"
+
+
+class QuoteName(NamedTuple):
+    instrument: str
+    tenor: str
+    side: str = ""  # "bid", "ask", or empty for a mid.
+    in_decimals: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.instrument}_{self.tenor.lower()}"
+
+
+def _words(text: str) -> str:
+    text = (
+        unicodedata.normalize("NFKC", text[:200]).casefold().replace("_", " ").replace("\ufeff", "")
+    )
+    return re.sub(_UNIT_SUFFIX, "", text).strip(" #'\"*:")
+
+
+def squash(text: str) -> str:
+    return re.sub(r"[\s\-–()\[\]]+", "", _words(text)).rstrip(".")
+
+
+class Names:
+    """A market's names, after the user's `columns` mapping."""
+
+    def __init__(
+        self,
+        market: Market,
+        columns: Mapping[str, str] | None = None,
+        quote_type: str | None = None,
+    ) -> None:
+        self.market, self._quote_type = market, quote_type
+        self._columns = {squash(old): new for old, new in (columns or {}).items()}
+        self._patterns = []
+        for name, instrument in market.instruments.items():
+            own = re.escape(squash(name))
+            generic = [own + "(s)?", own + "{tenor}", "{tenor}" + own]
+            for pattern in (*generic, *instrument.names):
+                for placeholder, expansion in _PLACEHOLDERS.items():
+                    pattern = pattern.replace(placeholder, expansion)
+                self._patterns.append((re.compile(pattern), name, instrument))
+
+    def role(self, text: str) -> str | None:
+        return _ROLE_OF.get(squash(self._mapped(text)))
+
+    def quote(self, text: str) -> QuoteName | None:
+        """The quote with a tenor that a text names."""
+        text = self._mapped(text)
+        words = _words(text)
+        side = re.search(_SIDE, words)
+        plain = squash(re.sub(_SIDE, "", words))
+        role = _ROLE_OF.get(side[1]) if side else None
+        for candidate in (f"{self._quote_type}{plain}", plain) if self._quote_type else (plain,):
+            for pattern, name, instrument in self._patterns:
+                match = pattern.fullmatch(candidate)
+                if match and (tenor := _tenor(match.groupdict(), instrument)):
+                    side_name = role if role in ("bid", "ask") else ""
+                    return QuoteName(
+                        name, tenor, side_name, bool(re.fullmatch(_ORE_KEY, text.strip()))
+                    )
+        return None
+
+    def security_type(self, text: str) -> str | None:
+        """The instrument that a security's type names. With no type, it is a bond."""
+        plain = squash(self._mapped(text)) or "bond"
+        for pattern, name, instrument in self._patterns:
+            if instrument.kind in ("bond", "bill", "strip", "other") and pattern.fullmatch(plain):
+                return name
+        return None
+
+    def _mapped(self, text: str) -> str:
+        return self._columns.get(squash(text), text) if self._columns else text
+
+
+def years_tenor(years: float) -> str:
+    return f"{years:.10f}".rstrip("0").rstrip(".") + "Y"
+
+
+def _tenor(groups: dict[str, str | None], instrument: Instrument) -> str | None:
+    found = {key: value for key, value in groups.items() if value}
+    if instrument.kind in ("overnight", "policy"):
+        return "ON" if found.get("fixed", "on") != "sw" and "count" not in found else None
+    if instrument.kind in ("fra", "future"):
+        text = f"IMM{found['imm'].replace('/', 'X')}" if "imm" in found else ""
+        text = (found.get("period") or found.get("contract") or text).upper()
+        return text if text and parse_tenor(text).end > parse_tenor(text).start > 0 else None
+    if "fixed" in found:
+        return "1W" if found["fixed"] == "sw" else "ON"
+    unit = next((unit for unit in "YM" if unit in found), None)
+    if not unit and "count" not in found:
+        return None
+    count = float(found[unit or "count"].replace(",", "."))
+    if not unit:
+        spelled = found["unit"]
+        unit = next((u for u, p in _UNITS.items() if re.fullmatch(p, spelled)), spelled[0].upper())
+    if unit == "M" and count == 1.5:
+        return "6W"
+    months = count * (12 if unit == "Y" else 1)
+    if not 0 < months <= 1200 or months != int(months):
+        return years_tenor(count) if unit == "Y" and 0 < count <= 100 else None
+    if unit in "DW":
+        return f"{count // 7:.0f}W" if unit == "D" and count % 7 == 0 else f"{count:.0f}{unit}"
+    in_months = months % 12 or (months == 12 and instrument.kind in ("deposit", "repo"))
+    return f"{months:.0f}M" if in_months else f"{months / 12:.0f}Y"

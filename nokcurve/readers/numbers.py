@@ -1,0 +1,55 @@
+"""Numbers as people and spreadsheets write them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from nokcurve.arrays import Bools, Floats, Ints
+
+_MISSING = r"(?i)^(|\.+|-+|nd|nc|na|n/a|n\.a\.|nan|null|none|nat|<na>|#n/a.*|#i/t)$"
+_NUMBER = r"^[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})? ?%?$"
+
+
+class Numbers(NamedTuple):
+    values: Floats  # NaN where missing or bad.
+    bad: Bools
+    percent: Bools  # Written with a percent sign.
+
+
+def parse_numbers(column: pa.Array) -> Numbers:
+    try:
+        # A sample first: Arrow is slow to fail on a long column.
+        column[:200].cast(pa.float64())
+        values = column.cast(pa.float64()).to_numpy(zero_copy_only=False)
+        bad = np.isinf(values)
+        return Numbers(np.where(bad, np.nan, values), bad, np.zeros(len(values), dtype=bool))
+    except pa.ArrowInvalid:
+        pass
+    encoded = column.fill_null("").dictionary_encode()
+    text = pc.replace_substring_regex(encoded.dictionary, r"[\s\p{Z}\p{Cf}]+", " ")
+    text = pc.utf8_trim(pc.replace_substring_regex(text, "[−–—]", "-"), " '")
+    good = pc.match_substring_regex(text, _NUMBER)
+    plain = pc.replace_substring(pc.utf8_trim(text, " %+"), ",", ".")
+    values = pc.if_else(good, plain, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
+    missing = pc.match_substring_regex(text, _MISSING).to_numpy(zero_copy_only=False)
+    percent = pc.ends_with(text, "%").to_numpy(zero_copy_only=False)
+    bad = ~np.isfinite(values) & ~missing
+    codes = encoded.indices.to_numpy()
+    return Numbers(np.where(bad, np.nan, values)[codes], bad[codes], percent[codes])
+
+
+def mid(bid: Numbers, ask: Numbers) -> Numbers:
+    """One side alone is not a mid, so it counts as a bad cell."""
+    lopsided = np.isnan(bid.values) != np.isnan(ask.values)
+    bad = bid.bad | ask.bad | lopsided | (bid.percent != ask.percent)
+    values = np.where(bad, np.nan, np.round((bid.values + ask.values) / 2, 12))
+    return Numbers(values, bad, bid.percent)
+
+
+def distinct(column: pa.Array) -> tuple[Ints, list[str]]:
+    """Each cell's position among the column's distinct texts, and those texts."""
+    encoded = column.cast(pa.string()).fill_null("").dictionary_encode()
+    texts = [text.strip() for text in encoded.dictionary.to_pylist()]
+    return encoded.indices.to_numpy().astype(np.int64), texts

@@ -1,0 +1,184 @@
+"""Tables of rates: a column per quote, a row per quote, or a row per maturity."""
+
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.arrays import Bools, Dates, Ints
+from nokcurve.errors import InputError
+from nokcurve.readers.header import VALUE_ROLES
+from nokcurve.readers.names import QuoteName, years_tenor
+from nokcurve.readers.numbers import Numbers, distinct, parse_numbers
+from nokcurve.readers.table import Cells, Table, quote_frame, texts
+from nokcurve.readers.units import in_percent
+
+_SIDES = {"value": "", "bid": "bid", "ask": "ask"}
+
+
+def read_wide(table: Table) -> pd.DataFrame | None:
+    """Each quote has a column (or a bid and an ask), dated by the nearest date column before it."""
+    header = table.header
+    date_columns = [index for index, role in enumerate(header.roles) if role == "date"]
+    groups: list[tuple[QuoteName, int | None, dict[str, int]]] = []
+    for index, quote in _column_quotes(table).items():
+        before = [column for column in date_columns if column < index] or date_columns[:1]
+        key = (quote._replace(side=""), before[-1] if before else None)
+        sides = next((s for q, d, s in groups if (q, d) == key and quote.side not in s), None)
+        if sides is None:
+            groups.append((*key, sides := {}))
+        sides[quote.side] = index
+    if not groups:
+        return None
+    dates: dict[int | None, Dates] = dict(zip(date_columns, table.dates(date_columns), strict=True))
+    dates = dates or {None: table.named_date()}
+    read = [table.sided(sides, quote.name) for quote, _, sides in groups]
+    usable = {}
+    for column, values in dates.items():
+        filled = np.zeros(len(values), dtype=bool)
+        for (_, dated_by, _), (numbers, _) in zip(groups, read, strict=True):
+            filled |= ~np.isnan(numbers.values) & (dated_by == column)
+        usable[column] = table.dated_rows(column, values, filled)
+        if column is None:
+            usable[column] &= filled
+        else:
+            table.understood[header.cells[column] or "(first column)"] = "date"
+    parts, details, count = [], {}, 0
+    for code, ((quote, dated_by, _), (numbers, columns)) in enumerate(
+        zip(groups, read, strict=True)
+    ):
+        numbers = table.spoiled(numbers)
+        rows = np.flatnonzero(usable[dated_by] & (numbers.bad | ~np.isnan(numbers.values)))
+        bad = np.flatnonzero(numbers.bad[rows])
+        details |= dict(zip(count + bad, table.details(None, rows[bad], columns), strict=True))
+        parts.append((np.full(len(rows), code), rows, dates[dated_by][rows],
+                      numbers.values[rows], numbers.percent[rows]))  # fmt: skip
+        count += len(rows)
+    codes, rows, days, values, percent = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return _frame(
+        table, Cells([q for q, _, _ in groups], codes, rows, days, values, percent, details)
+    )
+
+
+def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
+    """Each row names its quote, in one column or in several."""
+    header = table.header
+    statistical = "OBS_VALUE" in header.cells
+    roles = ["instrument", "tenor" if "tenor" in header.roles else "maturity"]
+    if not set(header.roles) & {"tenor", "maturity"} and "name" in header.roles:
+        roles = ["name"]
+    elif "instrument" not in header.roles:
+        roles[0] = "name"
+    codes, labels = np.zeros(len(table.body.lines), dtype=np.int64), ["sdmx" * statistical]
+    for role in [*roles, *["measure"] * statistical]:
+        if (column := table.use(role)) is not None:
+            more, words = distinct(table.body.columns[column])
+            if role == "measure":  # R is a rate. Volumes and counts stay unknown.
+                words = ["" if word == "R" else word for word in words]
+            codes, pairs = pd.factorize(codes * len(words) + more)
+            labels = [f"{labels[p // len(words)]} {words[p % len(words)]}".strip() for p in pairs]
+    if statistical:  # Its other columns are labels for the codes.
+        table.understood |= {c: "not needed" for c in header.cells if c not in table.understood}
+    found = [table.names.quote(label) for label in labels]
+    if any(quote and quote.side for quote in found):
+        raise InputError(f"{table.label}: bid and ask are on separate rows. Give each a column.")
+    return _read_rows(table, codes, labels, found, only)
+
+
+def read_by_maturity(table: Table) -> pd.DataFrame | None:
+    quote_type = table.options.quote_type
+    if quote_type is None:
+        raise InputError(
+            f"{table.label}: yields by maturity may be zero or par yields. Set quote_type "
+            "(--quote-type) to zero or par."
+        )
+    column = table.use("maturity_years")
+    codes, labels = distinct(table.body.columns[column or 0])
+    years = np.full(len(labels), np.nan)
+    years[codes] = parse_numbers(table.body.columns[column or 0]).values
+    found = [QuoteName(quote_type, years_tenor(y)) if 1e-4 < y <= 100 else None for y in years]
+    return _read_rows(table, codes, labels, found, None)
+
+
+def value_columns(table: Table) -> tuple[Numbers, list[int]]:
+    sides = {side: c for role, side in _SIDES.items() if (c := table.use(role)) is not None}
+    return table.sided(sides, "the table")
+
+
+def _read_rows(
+    table: Table, codes: Ints, labels: list[str], found: list[QuoteName | None], only: Bools | None
+) -> pd.DataFrame | None:
+    numbers, columns = value_columns(table)
+    filled = ~np.isnan(numbers.values) & (True if only is None else only)
+    numbers = table.spoiled(numbers)
+    column = table.use("date")
+    dates = table.named_date() if column is None else table.dates([column])[0]
+    known = np.array([quote is not None for quote in found], dtype=bool)[codes]
+    usable = table.dated_rows(column, dates, filled) & (True if only is None else only)
+    for code in np.flatnonzero(np.bincount(codes[usable & (filled | known)])):
+        if quote := found[code]:
+            table.understood[labels[code]] = quote.name
+        else:
+            table.unknown.append(labels[code] or "(no name)")
+    if not known.any():
+        return None
+    rows = np.flatnonzero(usable & known & (numbers.bad | ~np.isnan(numbers.values)))
+    bad = np.flatnonzero(numbers.bad[rows])
+    details = {int(i): table.details(labels[codes[rows[i]]], rows[[i]], columns)[0] for i in bad}
+    quotes = [quote or QuoteName("zero", "") for quote in found]
+    values, percent = numbers.values[rows], numbers.percent[rows]
+    frame = _frame(table, Cells(quotes, codes[rows], rows, dates[rows], values, percent, details))
+    if weights := table.numbers("weight"):
+        wrong = rows[weights.bad[rows] | (weights.values[rows] <= 0)]
+        if len(wrong):
+            raise InputError(f"{table.place(wrong[0])}: the weight is not a positive number.")
+        frame["weight"] = weights.values[rows]
+    return frame
+
+
+def _column_quotes(table: Table) -> dict[int, QuoteName]:
+    quotes = {}
+    for index, (cell, role) in enumerate(zip(table.header.cells, table.header.roles, strict=True)):
+        quote = None if role else table.names.quote(cell)
+        if table.header.layout == "by ticker" and role in VALUE_ROLES:
+            quote = _ticker(table, index)
+            quote = quote and quote._replace(side=_SIDES[role])
+        if quote:
+            quotes[index] = quote
+            shown = cell if cell not in table.understood else f"{cell} (column {index + 1})"
+            table.understood[shown] = f"{quote.name} {quote.side}".strip()
+    return quotes
+
+
+def _ticker(table: Table, column: int) -> QuoteName | None:
+    """The name above a value column; for a single ticker, also the sheet's or the file's name."""
+    roles, names = table.header.roles, table.names
+    several = any(roles.count(role) > 1 for role in VALUE_ROLES)
+    titles = [[cell.strip() for cell in row] for row in reversed(table.header.titles)]
+    if several:
+        row = next((row for row in titles if any(map(names.quote, row))), [])
+        # A ticker stands over the first of its columns: its date, or its bid.
+        above = next((i for i in range(min(column, len(row) - 1), -1, -1) if row[i]), None)
+        if above is None or roles[above : column + 1].count(roles[column]) > 1:
+            return None
+        candidates = [row[above]]
+    else:
+        candidates = [cell for row in titles for cell in row if cell]
+        if len({names.quote(cell) for cell in candidates} - {None}) > 1:
+            return None
+        if not any(names.role(cell) == "name" for cell in candidates):
+            candidates += [table.sheet, PurePath(table.file).stem]
+    quote = next(filter(None, map(names.quote, candidates)), None)
+    if quote is None:
+        table.unknown += [cell for cell in candidates if cell and not names.role(cell)][-3:]
+    return quote
+
+
+def _frame(table: Table, cells: Cells) -> pd.DataFrame:
+    return quote_frame(
+        table, cells.rows, cells.dates, cells.details,
+        name=texts([quote.name for quote in cells.quotes], cells.codes),
+        instrument=texts([quote.instrument for quote in cells.quotes], cells.codes),
+        tenor=texts([quote.tenor for quote in cells.quotes], cells.codes),
+        rate_pct=in_percent(table, cells),
+    )  # fmt: skip

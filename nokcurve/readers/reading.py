@@ -1,0 +1,144 @@
+"""Reads one file, reply or DataFrame into quotes, with an account of how it was understood."""
+
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+from nokcurve.definitions.market import Market
+from nokcurve.definitions.source import ReadOptions
+from nokcurve.errors import InputError
+from nokcurve.readers.formats import Opened, open_bytes
+from nokcurve.readers.header import Header, find_header
+from nokcurve.readers.names import Names
+from nokcurve.readers.rate_layouts import read_by_maturity, read_long, read_wide
+from nokcurve.readers.securities import read_securities
+from nokcurve.readers.sheets import FrameSheet, Sheet
+from nokcurve.readers.table import Table
+from nokcurve.readers.text import TextSheet
+
+
+class NoQuotesError(InputError):
+    """The table is sound but holds no quotes."""
+
+
+class UnknownNamesError(InputError):
+    """The market knows none of the names. Another may."""
+
+    def __init__(self, message: str, names: list[str]) -> None:
+        super().__init__(message)
+        self.names = names
+
+
+@dataclass(frozen=True)
+class Account:
+    """How one table was understood."""
+
+    label: str
+    layout: str
+    unit: str
+    understood: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Reading:
+    label: str
+    format: str
+    # A frame with no `rate_pct` holds securities' terms, not quotes.
+    frames: list[pd.DataFrame]
+    accounts: list[Account]
+    unknown: list[str]
+    warnings: list[str]
+    simulated: bool
+
+
+def read(
+    content: bytes | pd.DataFrame, label: str, market: Market, options: ReadOptions
+) -> Reading:
+    if isinstance(content, pd.DataFrame):
+        opened = Opened("DataFrame", [FrameSheet(content, label)])
+    else:
+        opened = open_bytes(content, label, options)
+    names = Names(market, options.columns, options.quote_type)
+    headers = [(sheet, find_header(sheet, names)) for sheet in opened.sheets]
+    found = [(sheet, header) for sheet, header in headers if header]
+    if not found:
+        if not any(cell.strip() for sheet in opened.sheets for row in sheet.head for cell in row):
+            raise NoQuotesError(f"{label}: it is empty.")
+        raise InputError(
+            f"{label}: no header was found in its first 100 rows. It needs a date column and "
+            "either a column per quote (date,nibor_3m,swap_5y) or a row per quote "
+            "(date,instrument,tenor,rate_pct). Other names can be mapped in columns (--column)."
+        )
+    warnings = []
+    if opened.rivals:
+        # Any text splits at spaces, so that is the last resort.
+        marked = [pair for pair in found if len(getattr(pair[0], "delimiter", "")) == 1]
+        found = [max(marked or found, key=lambda pair: pair[1].score)]
+    else:
+        skipped = [sheet.name for sheet, header in headers if not header and sheet.head]
+        warnings += [
+            f"{label}, sheet {name}: it has no header, and was not read." for name in skipped
+        ]
+    tables = [_table(label, sheet, header, names, options) for sheet, header in found]
+    frames = [frame for table in tables for frame in _frames(table) if frame is not None]
+    unknown = list(dict.fromkeys(name for table in tables for name in _unknown(table)))
+    warnings += [warning for table in tables for warning in table.warnings]
+    shown = ", ".join(repr(name[:40]) for name in unknown[:12]) + ", ..." * (len(unknown) > 12)
+    if not frames and unknown:
+        raise UnknownNamesError(
+            f"{label}: the market {market.name} has no quote named {shown}. Name the right market "
+            "(--market), or map the names in columns (--column).",
+            unknown,
+        )
+    if not any(len(frame) for frame in frames):
+        if any(table.warnings for table in tables):
+            raise InputError(f"{warnings[0]} No row has a date. Set date_format (--date-format).")
+        raise NoQuotesError(f"{label}: it has a header but no quotes.")
+    if unknown:
+        warnings.append(
+            f"{label}: not read, as the market {market.name} has no such name: {shown}."
+        )
+    titles = " ".join(cell for _, header in found for row in header.titles for cell in row)
+    accounts = [Account(t.label, t.header.layout, t.unit, t.understood) for t in tables]
+    simulated = bool(re.search(r"(?i)\bsimulated\b", titles))
+    return Reading(label, opened.format, frames, accounts, unknown, warnings, simulated)
+
+
+def _table(label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions) -> Table:
+    body = sheet.body(header.first_row, len(header.cells))
+    named = max(index for index, cell in enumerate(header.cells) if cell) + 1
+    for row, count in list(body.ragged.items()):
+        if named <= count < len(header.cells):  # The header only ends in an extra delimiter.
+            del body.ragged[row]
+    table = Table(label, sheet.name, header, body, names, options)
+    if isinstance(sheet, TextSheet) and not sheet.text.endswith("\n"):
+        for row, count in body.ragged.items():
+            last = body.lines[row] == body.lines.max()
+            if last and count < len(header.cells) and body.text(0, row)[:1].isdigit():
+                raise InputError(
+                    f"{table.place(row)}: the file ends in the middle of a row, so it is cut short "
+                    "or still being written. It was not read."
+                )
+    return table
+
+
+def _frames(table: Table) -> list[pd.DataFrame | None]:
+    layout = table.header.layout
+    if layout == "securities":
+        securities, others = read_securities(table)
+        has_rates = {"tenor", "value"} <= set(table.header.roles) and others.any()
+        return [securities, read_long(table, others) if has_rates else None]
+    if layout == "long":
+        return [read_long(table)]
+    return [read_by_maturity(table) if layout == "by maturity" else read_wide(table)]
+
+
+def _unknown(table: Table) -> list[str]:
+    unread = []
+    for index, (cell, role) in enumerate(zip(table.header.cells, table.header.roles, strict=True)):
+        column = table.body.columns[index]
+        if cell not in table.understood and role != "ignore":
+            if cell or (column.null_count < len(column) and role is None and index):
+                unread.append(cell or f"(column {index + 1})")
+    return table.unknown + unread

@@ -1,0 +1,149 @@
+"""Tables of bonds and bills: their prices, their terms, or both."""
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.arrays import Bools, Dates, Floats
+from nokcurve.quotes import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES
+from nokcurve.readers.numbers import Numbers, distinct
+from nokcurve.readers.table import Table, quote_frame, texts
+from nokcurve.readers.units import refuse_unclear
+
+_FLAGS = dict.fromkeys(("1", "1.0", "true", "yes", "y", "ja", "x"), 1.0) | dict.fromkeys(
+    ("", "0", "0.0", "false", "no", "n", "nei"), 0.0
+)
+
+
+def read_securities(table: Table) -> tuple[pd.DataFrame | None, Bools]:
+    """The securities, and the rows that are not. A table with no prices gives their terms alone."""
+    problems: dict[int, str] = {}
+    numbers = _numbers(table, problems)
+    trade_dates, dated_by, dates = _dates(table, problems)
+    quoted = [name for name in (*PRICES, "rate_pct") if name in numbers]
+    filled = np.zeros(len(trade_dates), dtype=bool) | (not quoted)
+    for name in quoted:
+        filled |= ~np.isnan(numbers[name])
+    has_maturity = _text(table, "maturity") != ""
+    usable = table.dated_rows(dated_by, trade_dates, filled & has_maturity) & has_maturity
+
+    codes, labels = distinct(table.body.columns[table.use("instrument") or 0])
+    if "instrument" not in table.header.roles:
+        codes, labels = np.zeros_like(codes), [""]
+    types = [table.names.security_type(label) for label in labels]
+    for code in np.unique(codes[usable]):
+        if name := types[code]:
+            table.understood[labels[code] or "(no type)"] = name
+        else:
+            table.unknown.append(labels[code] or "bond")
+    known = np.array([name is not None for name in types], dtype=bool)[codes]
+    instruments = table.names.market.instruments
+    bonds = [name for name, instrument in instruments.items() if instrument.kind == "bond"]
+    coupon_bond = np.array([name in bonds for name in types], dtype=bool)[codes]
+    coupon = numbers.get("coupon_pct", np.full(len(codes), np.nan))
+    if quoted:
+        for row in np.flatnonzero(coupon_bond & np.isnan(coupon)):
+            problems.setdefault(int(row), f"{table.place(row)}: the bond has no coupon")
+    flags = {
+        name: _flag(table, name, problems) for name in FLAG_TERMS if name in table.header.roles
+    }
+    if "call_date" in table.header.roles:
+        called = ~np.isin(np.char.lower(_text(table, "call_date")), ["", "n/a", "na"])
+        flags["special"] = np.maximum(flags.get("special", 0.0), called)
+    spoiled = np.isin(np.arange(len(codes)), list(problems))
+    rows = np.flatnonzero(usable & known & (filled | spoiled))
+    if not len(rows):
+        return None, ~has_maturity
+    _settle_units(table, numbers, coupon_bond & usable)
+
+    names = _text(table, "isin" if "isin" in table.header.roles else "name")
+    names = names.astype(object)
+    for row in rows[names[rows] == ""]:
+        names[row] = f"{np.nan_to_num(coupon[row]):g}% {dates['maturity'][row]}"
+    columns: dict[str, object] = {"rate_pct": np.full(len(rows), np.nan)} if quoted else {}
+    columns |= {name: values[rows] for name, values in (numbers | flags).items()}
+    columns |= {name: values[rows].astype("datetime64[s]") for name, values in dates.items()}
+    if "issuer" in table.header.roles:
+        columns["issuer"] = pd.array(_text(table, "issuer")[rows], dtype="str")
+    details = {int(i): problems[rows[i]] for i in np.flatnonzero(spoiled[rows])}
+    return quote_frame(
+        table, rows, trade_dates[rows], details,
+        name=pd.array(names[rows], dtype="str"),
+        instrument=texts([name or "" for name in types], codes[rows]),
+        tenor=texts([""], np.zeros_like(rows)),
+        **columns,
+    ), ~has_maturity  # fmt: skip
+
+
+def _text(table: Table, role: str) -> np.ndarray:
+    column = table.use(role)
+    if column is None:
+        return np.full(len(table.body.lines), "")
+    codes, labels = distinct(table.body.columns[column])
+    return np.array(labels, dtype=str)[codes]
+
+
+def _numbers(table: Table, problems: dict[int, str]) -> dict[str, Floats]:
+    roles = table.header.roles
+    read: dict[str, tuple[Numbers, list[int]]] = {}
+    for role in (*PRICES, "value", *NUMBER_TERMS):
+        if numbers := table.numbers(role):
+            read["rate_pct" if role == "value" else role] = numbers, [roles.index(role)]
+    if "clean_price" not in read and {"bid", "ask"} <= set(roles):
+        sides = {side: table.use(side) or 0 for side in ("bid", "ask")}
+        read["clean_price"] = table.sided(sides, "the price")
+    # Beside a price and with no coupon column, "rate" is the coupon, as the US Treasury has it.
+    if "coupon_pct" not in read and "rate_pct" in read and read.keys() & set(PRICES):
+        cell = table.header.cells[roles.index("value")]
+        if cell.lower() == "rate":
+            read["coupon_pct"], table.understood[cell] = read.pop("rate_pct"), "coupon_pct"
+    result = {}
+    for name, (numbers, columns) in read.items():
+        numbers = table.spoiled(numbers)
+        bad = np.flatnonzero(numbers.bad | ((name == "weight") & (numbers.values <= 0)))
+        problems |= dict(zip(bad.tolist(), table.details(None, bad, columns), strict=True))
+        # A price of zero means that there was no quote.
+        result[name] = np.where((name in PRICES) & (numbers.values == 0), np.nan, numbers.values)
+        if name in ("coupon_pct", "rate_pct") and table.options.unit in ("decimal", "bp"):
+            factor = 100.0 if table.options.unit == "decimal" else 0.01
+            result[name] = np.round(np.where(numbers.percent, 1, factor) * result[name], 12)
+    return result
+
+
+def _settle_units(table: Table, numbers: dict[str, Floats], coupon_bond: Bools) -> None:
+    if table.options.unit:
+        table.unit = f"{table.options.unit}, as configured"
+        return
+    coupons = numbers.get("coupon_pct", np.zeros(len(coupon_bond)))[coupon_bond]
+    refuse_unclear(table, coupons[coupons != 0])
+    if "rate_pct" in numbers and not numbers.keys() & set(PRICES):
+        refuse_unclear(table, numbers["rate_pct"])
+
+
+def _dates(table: Table, problems: dict[int, str]) -> tuple[Dates, int | None, dict[str, Dates]]:
+    found = {role: c for role in ("date", *DATE_TERMS) if (c := table.use(role)) is not None}
+    ahead = [role == "maturity" for role in found]
+    dates = dict(zip(found, table.dates(list(found.values()), ahead), strict=True))
+    trade_dates = dates.pop("date") if "date" in dates else table.named_date()
+    for role, values in dates.items():
+        written = _text(table, role)
+        given = ~np.isin(np.char.lower(written), ["", "n/a", "na"]) | (role == "maturity")
+        for row in np.flatnonzero(np.isnat(values) & given):
+            problems[int(row)] = f'{table.place(row)}: {role} is "{written[row][:40]}", not a date'
+    # A two-digit year is the first such year that is not past: 99 is 1999 in a file from 1995.
+    century = np.timedelta64(36524, "D")
+    months = dates["maturity"].astype("datetime64[M]")
+    earlier = (months - 1200).astype("datetime64[D]") + (
+        dates["maturity"] - months.astype("datetime64[D]")
+    )
+    dates["maturity"] = np.where(
+        dates["maturity"] - century > trade_dates, earlier, dates["maturity"]
+    )
+    return trade_dates, found.get("date"), dates
+
+
+def _flag(table: Table, role: str, problems: dict[int, str]) -> Floats:
+    written = _text(table, role)
+    values = np.array([_FLAGS.get(text.lower(), np.nan) for text in written])
+    for row in np.flatnonzero(np.isnan(values)):
+        problems[int(row)] = f'{table.place(row)}: {role} is "{written[row][:40]}", not yes or no'
+    return values

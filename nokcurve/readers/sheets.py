@@ -1,0 +1,90 @@
+"""A table of cells, whatever file format it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from nokcurve.arrays import Ints
+from nokcurve.readers.limits import check_shape
+
+HEAD_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Body:
+    """The rows under a header, as one Arrow array per column."""
+
+    columns: list[pa.Array]
+    lines: Ints
+    # Rows of a text file whose cells cannot be matched to the header, with their number of cells.
+    ragged: dict[int, int]
+
+    def text(self, column: int, row: int) -> str:
+        value = self.columns[column][int(row)].as_py()
+        return "" if value is None else str(value).strip()
+
+
+class Sheet(Protocol):
+    @property
+    def name(self) -> str:
+        """A worksheet's name; empty for other formats."""
+
+    @property
+    def head(self) -> list[list[str]]:
+        """The first rows, among which the header is."""
+
+    def body(self, first: int, width: int) -> Body: ...
+
+
+@dataclass(frozen=True)
+class RowSheet:
+    name: str
+    rows: Sequence[Sequence[str]]
+
+    @property
+    def head(self) -> list[list[str]]:
+        return [list(row) for row in self.rows[:HEAD_ROWS]]
+
+    def body(self, first: int, width: int) -> Body:
+        rows = self.rows[first:]
+        return Body(columns_of(rows, width), first + 1 + np.arange(len(rows)), {})
+
+
+class FrameSheet:
+    """Typed columns: a DataFrame, Parquet, JSON or XML. Lines count the records from 1."""
+
+    name = ""
+
+    def __init__(self, frame: pd.DataFrame, label: str) -> None:
+        check_shape(label, *frame.shape)
+        if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+            frame = frame.rename_axis([name or "" for name in frame.index.names])
+            frame = frame.reset_index(allow_duplicates=True)
+        self._frame = frame
+        names = [" ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
+        self.head = [names, *frame.head(3).astype("str").fillna("").to_numpy().tolist()]
+
+    def body(self, first: int, width: int) -> Body:
+        rows = self._frame.iloc[first - 1 :]
+        columns = [_array(rows.iloc[:, index]) for index in range(width)]
+        return Body(columns, first + np.arange(len(rows)), {})
+
+
+def columns_of(rows: Sequence[Sequence[str]], width: int) -> list[pa.Array]:
+    return [
+        pa.array([(row[index] or None) if index < len(row) else None for row in rows], pa.string())
+        for index in range(width)
+    ]
+
+
+def _array(values: pd.Series) -> pa.Array:
+    if values.dtype == np.float64:
+        return pa.array(values.to_numpy(), from_pandas=True)
+    if isinstance(values.dtype, pd.DatetimeTZDtype) and str(values.dtype.tz) != "UTC":
+        values = values.dt.tz_localize(None)
+    text = pa.array(values.astype("str").array, from_pandas=True).cast(pa.string())
+    return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text

@@ -1,0 +1,172 @@
+"""One sheet on its way to quotes: what the readers of every layout share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.arrays import Bools, Dates, Floats, Ints
+from nokcurve.definitions.source import ReadOptions
+from nokcurve.errors import InputError
+from nokcurve.readers.dates import date_in_name, parse_dates
+from nokcurve.readers.header import Header
+from nokcurve.readers.names import Names, QuoteName, squash
+from nokcurve.readers.numbers import Numbers, mid, parse_numbers
+from nokcurve.readers.sheets import Body
+
+_SHOWN = 5
+
+
+@dataclass
+class Table:
+    file: str
+    sheet: str
+    header: Header
+    body: Body
+    names: Names
+    options: ReadOptions
+    # What each column, or each name in a long table, was taken to be.
+    understood: dict[str, str] = field(default_factory=dict)
+    unknown: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    unit: str = "percent"
+
+    @property
+    def label(self) -> str:
+        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+
+    def place(self, row: int) -> str:
+        return f"{self.label}, line {self.body.lines[row]}"
+
+    def use(self, role: str) -> int | None:
+        """The column with this role, now marked as read. Two of them would be a guess."""
+        column = self.header.column(role)
+        if column is not None:
+            cells = [
+                c for c, r in zip(self.header.cells, self.header.roles, strict=True) if r == role
+            ]
+            if role == "value" and len(cells) > 1:
+                raise InputError(
+                    f"{self.label}: {' and '.join(map(repr, cells))} may each hold the rates. In "
+                    'columns (--column), map all but one of them to "ignore".'
+                )
+            self.understood[self.header.cells[column]] = role
+        return column
+
+    def numbers(self, role: str) -> Numbers | None:
+        column = self.use(role)
+        return None if column is None else parse_numbers(self.body.columns[column])
+
+    def sided(self, columns: dict[str, int], what: str) -> tuple[Numbers, list[int]]:
+        """The mid column, else the mean of bid and ask; and the columns that were read."""
+        if "" in columns:
+            return parse_numbers(self.body.columns[columns[""]]), [columns[""]]
+        if len(columns) < 2:
+            raise InputError(
+                f"{self.label}: {what} has only a {next(iter(columns))}, and no mid. Add the other "
+                "side, or map the column in columns (--column) to use it as it is."
+            )
+        both = [columns["bid"], columns["ask"]]
+        return mid(*(parse_numbers(self.body.columns[column]) for column in both)), both
+
+    def dates(self, columns: Sequence[int], ahead: Sequence[bool] = ()) -> list[Dates]:
+        flags = [*ahead, *[False] * len(columns)]
+        arrays = [(self.body.columns[c], flag) for c, flag in zip(columns, flags, strict=False)]
+        return parse_dates(arrays, self.label, self.options.date_format)
+
+    def named_date(self) -> Dates:
+        """For a table with no date column: the date in the file's name, else NaT."""
+        date = date_in_name(PurePath(self.file).name)
+        if date:
+            self.understood["(the file's name)"] = "date"
+        return np.full(len(self.body.lines), np.datetime64(date or "NaT", "D"))
+
+    def dated_rows(self, column: int | None, dates: Dates, filled: Bools) -> Bools:
+        """The rows to read. One that has numbers but no date is reported; a footer is not."""
+        if column is None:
+            return np.ones(len(dates), dtype=bool)
+        undated = np.isnat(dates)
+        lost = np.flatnonzero(undated & filled)
+        for row in lost[:_SHOWN]:
+            self.warnings.append(
+                f"{self.place(row)}: {self.body.text(column, row)[:40]!r} is not a date, so the "
+                "row was not read."
+            )
+        if len(lost) > _SHOWN:
+            self.warnings.append(f"{self.label}: {len(lost) - _SHOWN} more rows have no date.")
+        self._refuse_second_header(column, np.flatnonzero(undated & ~filled)[:1000])
+        return ~undated
+
+    def details(self, name: str | None, rows: Ints, columns: Sequence[int]) -> list[str]:
+        """Why each of these rows' cells is no quote."""
+        result = []
+        for row in rows:
+            cells = " / ".join(f'"{self.body.text(column, row)[:40]}"' for column in columns)
+            what = name or self.header.cells[columns[0]]
+            cause = f"{what} is {cells}, which is not a number"
+            if len(columns) > 1:
+                cause = f"{what} is {cells}, which gives no mid"
+            if row in self.body.ragged:
+                cause = (
+                    f"the row has {self.body.ragged[row]} cells and the header has "
+                    f"{len(self.header.cells)}, so they cannot be matched"
+                )
+            result.append(f"{self.place(row)}: {cause}")
+        return result
+
+    def spoiled(self, numbers: Numbers) -> Numbers:
+        """The same, with every cell of a ragged row counted as bad."""
+        if not self.body.ragged:
+            return numbers
+        values, bad = numbers.values.copy(), numbers.bad.copy()
+        rows = list(self.body.ragged)
+        values[rows], bad[rows] = np.nan, True
+        return Numbers(values, bad, numbers.percent)
+
+    def _refuse_second_header(self, column: int, rows: Ints) -> None:
+        first = [squash(cell) for cell in self.header.cells]
+        for row in rows:
+            if self.names.role(self.body.text(column, row)) == "date":
+                cells = [squash(self.body.text(c, row)) for c in range(len(first))]
+                if cells != first or row in self.body.ragged:
+                    raise InputError(
+                        f"{self.place(row)}: a second header starts here, with other columns. "
+                        "Put each table in a file or a sheet of its own."
+                    )
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Rates as written, one per quote, before their unit is settled."""
+
+    quotes: list[QuoteName]
+    codes: Ints  # Positions in `quotes`.
+    rows: Ints
+    dates: Dates
+    values: Floats
+    percent: Bools
+    details: dict[int, str]  # By position, for the bad cells.
+
+
+def texts(values: Sequence[str], codes: Ints) -> pd.api.extensions.ExtensionArray:
+    return pd.array(list(values), dtype="str").take(codes)
+
+
+def quote_frame(
+    table: Table, rows: Ints, dates: Dates, details: dict[int, str], **columns: object
+) -> pd.DataFrame:
+    codes = np.zeros(len(rows), dtype=np.int64)
+    codes[list(details)] = np.arange(1, len(details) + 1)
+    return pd.DataFrame(
+        {
+            "trade_date": dates.astype("datetime64[s]"),
+            **columns,
+            "source": texts([table.file], np.zeros_like(codes)),
+            "line": table.body.lines[rows],
+            "reason": texts(["", "unreadable"], np.minimum(codes, 1)),
+            "detail": texts(["", *details.values()], codes),
+        },
+        copy=False,
+    )

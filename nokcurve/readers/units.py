@@ -1,0 +1,84 @@
+"""Settles whether rates are in percent, and refuses a file where that is unclear."""
+
+import numpy as np
+
+from nokcurve.arrays import Bools, Floats
+from nokcurve.errors import InputError
+from nokcurve.readers.table import Cells, Table
+
+# In decimals this is 20%. A whole file under it is more likely decimals than rates of 0.2%.
+LARGEST_DECIMAL = 0.2
+_TO_PERCENT = {"percent": 1.0, "decimal": 100.0, "bp": 0.01}
+_SETTLE = 'Set unit (--unit) to "decimal", "percent" or "bp".'
+
+
+def in_percent(table: Table, cells: Cells) -> Floats:
+    instruments = table.names.market.instruments
+    kinds = np.array([instruments[quote.instrument].kind for quote in cells.quotes])
+    values = cells.values
+    # A future is quoted as 100 less its rate.
+    priced = (kinds == "future")[cells.codes] & (values > 50)
+    bare = ~cells.percent & ~priced
+    if table.options.unit:
+        table.unit = f"{table.options.unit}, as configured"
+        factor = np.where(bare, _TO_PERCENT[table.options.unit], 1.0)
+    else:
+        keyed = np.array([quote.in_decimals for quote in cells.quotes])[cells.codes] & bare
+        factor = np.where(keyed, 100.0, 1.0)
+        if keyed.any():
+            table.unit = "decimal, as ORE's keys are"
+            if _typical(values[keyed]) > LARGEST_DECIMAL:
+                raise InputError(
+                    f"{table.label}: ORE's keys hold decimals, but these rates look like percent. "
+                    + _SETTLE
+                )
+        if not _says_percent(table):
+            refuse_unclear(table, values[bare & ~keyed])
+            _refuse_mixed(table, cells, kinds, bare & ~keyed)
+    if not priced.any() and (factor == 1).all():
+        return values
+    # Rounded, so that 0.0425 gives exactly the number that 4.25 does.
+    scaled = np.round(np.where(priced, 100 - values, values * factor), 12)
+    return np.where(priced | (factor != 1), scaled, values)
+
+
+def refuse_unclear(table: Table, values: Floats) -> None:
+    sizes = np.abs(values[~np.isnan(values)])
+    # All but a few, so that one typo cannot make a file in decimals pass for percent.
+    if sizes.any() and np.mean(sizes < LARGEST_DECIMAL) > 0.85 and _typical(sizes) < 0.15:
+        raise InputError(
+            f"{table.label}: its rates look like decimals, not percent: a typical one is "
+            f"{_typical(sizes):g}. {_SETTLE}"
+        )
+    if len(sizes) and np.mean(sizes > 40) > 0.5:
+        raise InputError(
+            f"{table.label}: its rates look like basis points, not percent: a typical one is "
+            f"{_typical(sizes):g}. {_SETTLE}"
+        )
+
+
+def _refuse_mixed(table: Table, cells: Cells, kinds: np.ndarray, bare: Bools) -> None:
+    """Deposits and swaps often come from two vendors, of which one may use decimals."""
+    sizes = {
+        kind: np.abs(cells.values[bare & (kinds == kind)[cells.codes]][:10_000])
+        for kind in ("deposit", "swap")
+    }
+    for small, large in (("deposit", "swap"), ("swap", "deposit")):
+        if len(sizes[small]) > 1 and len(sizes[large]) > 1:
+            low, high = _typical(sizes[small]), _typical(sizes[large])
+            if not (sizes[small] >= LARGEST_DECIMAL).any() and high > max(1, 40 * low) and low:
+                raise InputError(
+                    f"{table.label}: its {small} rates look like decimals ({low:g}) and its "
+                    f'{large} rates like percent ({high:g}). Correct them, or set unit to "percent".'
+                )
+
+
+def _typical(values: Floats) -> float:
+    known = np.abs(values[~np.isnan(values)])
+    return float(np.median(known)) if len(known) else 0.0
+
+
+def _says_percent(table: Table) -> bool:
+    """Statistical agencies' downloads have a fixed or a stated unit."""
+    stated = any(cell.startswith("Percent:_Per") for row in table.header.titles for cell in row)
+    return stated or "OBS_VALUE" in table.header.cells

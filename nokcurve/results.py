@@ -1,0 +1,130 @@
+"""The results of fitting: one day's, and many days'."""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from nokcurve.definitions.market import Market
+from nokcurve.definitions.method import Method
+from nokcurve.errors import FitError
+from nokcurve.models.curve import Curve
+from nokcurve.models.svensson import PARAMETERS, Svensson
+from nokcurve.quotes import UNDATED
+from nokcurve.rates import curve_from_row, rate_table
+
+SUMMARY = ["trade_date", "status", "model", "n_quotes", "rmse_bp", *PARAMETERS]
+STATISTICS = [
+    "mad_bp", "max_error_bp", "sigma_bp", "log_likelihood", "degrees_of_freedom",
+    "condition_number", *(f"{name}_se" for name in PARAMETERS), "active_bounds", "anchor_pct",
+    "strippable_spread_bp", "smoothing", "longest_years", "spline",
+]  # fmt: skip
+_QUOTE_COLUMNS = [
+    "trade_date", "name", "instrument", "tenor", "maturity_years", "rate_pct", "yield_pct",
+    "error_bp", "accepted", "reason", "detail",
+]  # fmt: skip
+
+
+@dataclass(frozen=True, repr=False)
+class Fits:
+    """Fits of many days. A failed day has a row in `days`, with its reason, but no curve."""
+
+    _days: pd.DataFrame
+    _quotes: pd.DataFrame
+    market: Market
+    method: Method
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        """A row per day: its status and reason, parameters and statistics."""
+        days = self._days.reindex(columns=[*SUMMARY, "reason", "notes", *STATISTICS])
+        return _shown(days.astype({"n_quotes": "Int64"}).reset_index(drop=True))
+
+    @cached_property
+    def quotes(self) -> pd.DataFrame:
+        """A row per quote: whether it was accepted, and its observed less fitted yield."""
+        quotes = self._quotes.assign(accepted=self._quotes["reason"] == "")
+        return _shown(quotes.reindex(columns=_QUOTE_COLUMNS).reset_index(drop=True))
+
+    @cached_property
+    def rates(self) -> pd.DataFrame:
+        """A row per day with a curve and maturity, like the warehouse's `curves` view."""
+        if not self._days["status"].isin(["published", "degraded"]).any():
+            return pd.DataFrame({"trade_date": self._days["trade_date"][:0]})
+        return _shown(rate_table(self._days, self.market, self.method))
+
+    def on(self, date: dt.date | str) -> "Fit":
+        """One day's fit. Raises FitError if the day has no curve."""
+        day = pd.Timestamp(date)
+        days = self._days[self._days["trade_date"] == day]
+        named = "These quotes give" if day == UNDATED else f"{day.date()} has"
+        if days.empty:
+            raise FitError(f"{named} no quotes.")
+        if days["status"].iloc[0] not in ("published", "degraded"):
+            raise FitError(f"{named} no curve. {days['reason'].iloc[0]}.")
+        quotes = self._quotes[self._quotes["trade_date"] == day]
+        return Fit(Fits(days, quotes, self.market, self.method))
+
+    def __len__(self) -> int:
+        return len(self._days)
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{n} {s}" for s, n in self._days["status"].value_counts().items())
+        return f"<Fits by {self.method.name} on {self.market.name}: {counts}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Fit:
+    """One day's curve, which has passed the method's checks."""
+
+    _fits: Fits
+
+    @cached_property
+    def statistics(self) -> dict[str, Any]:
+        """The day's row of `Fits.days`."""
+        return {str(key): value for key, value in self._fits.days.iloc[0].items()}
+
+    @cached_property
+    def curve(self) -> Curve:
+        return curve_from_row(self.statistics)
+
+    @property
+    def parameters(self) -> Svensson:
+        """beta0 to beta3, tau1 and tau2."""
+        if not isinstance(self.curve, Svensson):
+            raise FitError(f"A {self.model} has no Svensson parameters. Use its `curve`.")
+        return self.curve
+
+    @property
+    def status(self) -> str:
+        """`published`, or `degraded` for a Nelson-Siegel fallback, which `reason` explains."""
+        return str(self.statistics["status"])
+
+    @property
+    def reason(self) -> str:
+        return str(self.statistics["reason"])
+
+    @property
+    def model(self) -> str:
+        return str(self.statistics["model"])
+
+    @property
+    def rmse_bp(self) -> float:
+        return float(self.statistics["rmse_bp"])
+
+    @property
+    def quotes(self) -> pd.DataFrame:
+        return self._fits.quotes
+
+    @property
+    def rates(self) -> pd.DataFrame:
+        return self._fits.rates
+
+    def __repr__(self) -> str:
+        return f"<Fit: {self.model}, {self.status}, RMSE {self.rmse_bp:.2f} bp>"
+
+
+def _shown(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(trade_date=table["trade_date"].mask(table["trade_date"] == UNDATED))

@@ -1,0 +1,155 @@
+"""Which quotes a method takes: its instruments, its cut-offs and its rules on terms.
+
+These rules look at one day alone. Stale prices and gross errors are in `expectations`.
+"""
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.arrays import Bools, Floats
+from nokcurve.definitions.market import Market
+from nokcurve.definitions.method import Method, Use
+from nokcurve.instruments.build import cash_flows, instrument_named, nominal_years
+from nokcurve.instruments.cashflows import annual_pct
+from nokcurve.quotes import accepted, dates_of, day_bounds, numbers_of, reject
+
+_TOLERANCE_YEARS = 1e-6
+ANCHORS = ("overnight", "policy")
+
+
+def rule_for(name: str, market: Market, method: Method) -> Use | None:
+    """The method's rule for an instrument, by its name or else its kind. None if it is unused."""
+    instrument = instrument_named(name, market)
+    plain = name in ("zero", "par")
+    if instrument.kind == "other" or (instrument.real != market.real and not plain):
+        return None
+    rule = method.use.get(name) or method.use.get(instrument.kind)
+    if rule is None and instrument.kind in ("zero", "par") and method.use:
+        # Yields by maturity stand in for any method's instruments, over the same range.
+        rules = [rule for rule in method.use.values() if rule.enabled]
+        shortest = min((rule.min_years for rule in rules), default=0)
+        return Use(min_years=shortest, max_years=max((r.max_years for r in rules), default=0))
+    return rule if rule and rule.enabled else None
+
+
+def select(quotes: pd.DataFrame, market: Market, method: Method) -> pd.DataFrame:
+    """A copy in date and maturity order, with the method's reasons.
+
+    It gains the columns `kind`, `maturity_years` and `level_pct`.
+    """
+    quotes = quotes.assign(maturity_years=nominal_years(quotes, market))
+    rank = quotes["name"].factorize(sort=True)[0]
+    order = np.lexsort((rank, numbers_of(quotes, "maturity_years"), quotes["trade_date"]))
+    quotes = quotes.take(order).reset_index(drop=True)
+    codes, names = quotes["instrument"].factorize()
+    quotes["kind"] = pd.array([market.instruments[name].kind for name in names], "str").take(codes)
+    years = numbers_of(quotes, "maturity_years")
+    reject(quotes, years <= 0, "matured", "it ends or starts by the settlement date")
+    for code, name in enumerate(names):
+        rows, rule = codes == code, rule_for(name, market, method)
+        if market.instruments[name].kind == method.anchor:
+            continue
+        if rule is None:
+            reject(quotes, rows, "not_used", f"the method does not use {name}")
+            continue
+        outside = (years < rule.min_years - _TOLERANCE_YEARS) | (
+            years > rule.max_years + _TOLERANCE_YEARS
+        )
+        span = f"{rule.min_years:.3g} to {rule.max_years:.4g} years"
+        reject(quotes, rows & outside, "maturity_cutoff", f"the method takes {name} of {span}")
+        if rule.tenors is not None:
+            other = rows & ~quotes["tenor"].isin([*rule.tenors, ""]).to_numpy()
+            reject(quotes, other, "not_used", f"the method takes {name} {', '.join(rule.tenors)}")
+    quotes["level_pct"] = _levels(quotes, market, method)
+    reject(
+        quotes, np.isnan(numbers_of(quotes, "level_pct")), "no_yield", "no yield gives its price"
+    )
+    if (quotes["tenor"] == "").any():
+        _filter_terms(quotes, market, method)
+    return quotes
+
+
+def _levels(quotes: pd.DataFrame, market: Market, method: Method) -> Floats:
+    """What the filters compare: the quoted rate, or an accepted security's yield."""
+    level = numbers_of(quotes, "rate_pct").copy()
+    rows = accepted(quotes) & (quotes["tenor"] == "").to_numpy()
+    if rows.any():
+        with np.errstate(all="ignore"):
+            flows = cash_flows(quotes[rows], market, method.bill_withholding_tax)
+            level[rows] = annual_pct(flows.yield_pct)
+    return level
+
+
+def drop_stand_ins(quotes: pd.DataFrame, market: Market, method: Method) -> None:
+    """Reject quotes that only stand in for others which are there. Run it after all filters."""
+    for name in quotes["instrument"].unique():
+        rule = rule_for(name, market, method) or Use()
+        for better, same_tenor in ((rule.unless, False), (rule.unless_same_tenor, True)):
+            if not better:
+                continue
+            place = dates_of(quotes, "trade_date").astype(np.int64) * 1_000_000
+            if same_tenor:
+                place += np.round(numbers_of(quotes, "maturity_years") * 365).astype(np.int64)
+            rivals = [n for n, i in market.instruments.items() if n in better or i.kind in better]
+            rival = quotes["instrument"].isin(rivals)
+            taken = np.isin(place, place[rival.to_numpy() & accepted(quotes)])
+            rows = (quotes["instrument"] == name).to_numpy() & taken
+            reject(quotes, rows, "superseded", f"the method prefers the {' or '.join(better)}")
+
+
+def fitted_rows(quotes: pd.DataFrame, method: Method) -> Bools:
+    """The accepted quotes whose errors are minimised: all but an anchor rate."""
+    if method.anchor in ANCHORS:
+        return accepted(quotes) & np.asarray(quotes["kind"] != method.anchor)
+    return accepted(quotes)
+
+
+def missing_columns(quotes: pd.DataFrame, method: Method) -> list[str]:
+    """For each day, which of the method's rules on securities lack their column."""
+    filters = method.filters
+    needs = [
+        (filters.min_amount_outstanding is not None, "amount_outstanding", "the filter on size"),
+        (filters.exclude_special, "special", "the filter on callable and special terms"),
+        (filters.exclude_latest_issues > 0, "issue_date", "the filter on the latest issues"),
+        (filters.issuers is not None, "issuer", "the filter on issuers"),
+        (filters.keep_benchmarks, "benchmark", "the rule that keeps benchmarks"),
+        (method.strippable_spread, "strippable", "the spread of strippable bonds"),
+        (method.bill_withholding_tax > 0, "issue_price", "the tax adjustment of bills"),
+    ]
+    starts = day_bounds(quotes)[1][:-1]
+    notes = np.full(len(starts), "", dtype=object)
+    for column, rule in ((column, rule) for wanted, column, rule in needs if wanted):
+        securities = np.logical_or.reduceat((quotes["tenor"] == "").to_numpy(), starts)
+        given = quotes.reindex(columns=[column])[column].notna().to_numpy()
+        absent = securities & ~np.logical_or.reduceat(given, starts)
+        notes[absent] += f"No {column} column: {rule} was not applied. "
+    return list(notes)
+
+
+def _filter_terms(quotes: pd.DataFrame, market: Market, method: Method) -> None:
+    filters = method.filters
+    bonds = (quotes["kind"] == "bond").to_numpy() & (quotes["tenor"] == "").to_numpy()
+    if filters.keep_benchmarks:
+        bonds &= numbers_of(quotes, "benchmark") != 1
+    if filters.exclude_special:
+        special = bonds & (numbers_of(quotes, "special") == 1)
+        reject(quotes, special, "special_terms", "it is callable or has other special terms")
+    if filters.issuers is not None and "issuer" in quotes:
+        known = quotes["issuer"].notna().groupby(quotes["trade_date"]).transform("any")
+        wanted = quotes["issuer"].astype("str").str.upper().isin(map(str.upper, filters.issuers))
+        other = (known & ~wanted & (quotes["tenor"] == "")).to_numpy()
+        reject(quotes, other, "issuer", f"the method takes {', '.join(filters.issuers)}")
+    if (least := filters.min_amount_outstanding) is not None:
+        small = bonds & (numbers_of(quotes, "amount_outstanding") < least)
+        reject(quotes, small, "small_issue", f"less than {least:g} is outstanding")
+    if filters.exclude_latest_issues and "issue_date" in quotes:
+        issues = quotes.loc[bonds, ["trade_date", "instrument", "issue_date", "maturity"]]
+        term = ((issues["maturity"] - issues["issue_date"]).dt.days / 365.25).round()
+        groups = issues.groupby(["trade_date", "instrument", term])
+        age = groups["issue_date"].rank(ascending=False, method="first").reindex(quotes.index)
+        latest = (age <= filters.exclude_latest_issues).to_numpy()
+        reject(quotes, latest, "latest_issue", "it is among the latest issues of its term")
+    if (limit := filters.max_distance_from_par_bp) is not None:
+        gap_bp = 100 * np.abs(numbers_of(quotes, "level_pct") - numbers_of(quotes, "coupon_pct"))
+        detail = f"its yield is over {limit:g} bp from its coupon"
+        reject(quotes, bonds & (gap_bp > limit), "far_from_par", detail)
