@@ -25,5 +25,9 @@ class WarehouseError(NokcurveError):
     """The warehouse cannot be opened or written."""
 
 
+class WarehouseRefusedError(WarehouseError, ConfigError):
+    """The file is not a warehouse that this release may touch."""
+
+
 class InputWarning(UserWarning):
     """Part of the input was left out: an unknown column, a bad cell or a row with no date."""

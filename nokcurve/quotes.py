@@ -19,6 +19,11 @@ NUMBER_TERMS = ("coupon_pct", "accrued", "amount_outstanding", "issue_price", "w
 DATE_TERMS = ("maturity", "issue_date", "first_coupon")
 FLAG_TERMS = ("special", "benchmark", "strippable")
 TERMS = (*NUMBER_TERMS, *DATE_TERMS, *FLAG_TERMS, "issuer")
+# Reasons that follow from the method, and say nothing against the quote.
+ROUTINE_REASONS = (
+    "not_used", "maturity_cutoff", "superseded", "holiday", "matured", "duplicate", "outranked",
+    "special_terms", "issuer", "small_issue", "latest_issue", "far_from_par",
+)  # fmt: skip
 # Stands in for the trade date of a table of yields by maturity, which needs none.
 UNDATED = pd.Timestamp("1900-01-01")
 

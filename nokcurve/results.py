@@ -40,7 +40,11 @@ class Fits:
     def days(self) -> pd.DataFrame:
         """A row per day: its status and reason, parameters and statistics."""
         days = self._days.reindex(columns=[*SUMMARY, "reason", "notes", *STATISTICS])
-        return _shown(days.astype({"n_quotes": "Int64"}).reset_index(drop=True))
+        return _shown(
+            days.astype({"n_quotes": "Int64", "notes": "str"})
+            .fillna({"notes": ""})
+            .reset_index(drop=True)
+        )
 
     @cached_property
     def quotes(self) -> pd.DataFrame:

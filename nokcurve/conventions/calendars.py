@@ -6,7 +6,7 @@ from typing import Any
 
 import holidays
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from nokcurve.arrays import Bools, Dates, Ints
 from nokcurve.conventions.dates import add_months, month_end
@@ -27,9 +27,13 @@ class Calendar(Definition):
     exchange: str | None = None
     closed: tuple[dt.date | str, ...] = ()
     open: tuple[dt.date, ...] = ()
+    # Monday to Sunday, 1 for a working day.
+    week: str = Field(default="1111100", pattern="^[01]{7}$")
 
     @model_validator(mode="after")
     def _is_known(self) -> "Calendar":
+        if "1" not in self.week:
+            raise ValueError("week needs a working day")
         try:
             self._closed_in(range(2000, 2001))
         except NotImplementedError as error:
@@ -85,4 +89,4 @@ class Calendar(Definition):
 
 @cache
 def _business_days(calendar: Calendar) -> np.busdaycalendar:
-    return np.busdaycalendar(holidays=sorted(calendar._closed_in(_YEARS)))
+    return np.busdaycalendar(calendar.week, sorted(calendar._closed_in(_YEARS)))

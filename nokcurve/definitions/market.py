@@ -26,6 +26,8 @@ class Instrument(Definition):
     compounding: Literal["continuous", "annual"] = "continuous"
     end_of_month: bool = False
     ex_dividend_days: int = Field(default=0, ge=0)
+    # In its last year, a bond's quoted yield is a simple ACT/365 rate.
+    simple_final_year: bool = False
     # A published fixing repeats far more often than a traded price does.
     fixing: bool = False
     real: bool = False

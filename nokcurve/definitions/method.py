@@ -74,6 +74,9 @@ class Limits(Definition):
     forward_pct: Interval = (-15.0, 50.0)
     # How far a 3-month forward may lie outside the range of the day's yields.
     forward_margin_bp: PositiveFloat = 400
+    # These two only warn, in the report.
+    fra_gap_bp: PositiveFloat = 15
+    key_rate_spread_gap_bp: PositiveFloat = 15
 
 
 class Bounds(Definition):
@@ -98,10 +101,21 @@ class Ridge(Definition):
     """The stabilised fit's pull on beta0..beta3 (in percent) and on the log taus."""
 
     beta_weights: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = (
-        1e-4, 1e-4, 1e-4, 1e-4,
+        1.3e-4,
+    ) * 4
+    tau_weights: tuple[NonNegativeFloat, NonNegativeFloat] = (1e-3, 1e-4)
+    taus: tuple[PositiveFloat, PositiveFloat] = (2.0, 0.4)
+
+
+class LongRidge(Ridge):
+    """For a day with quotes this long, where the second hump is needed at the long end."""
+
+    from_years: PositiveFloat = 15
+    beta_weights: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = (
+        2e-3, 7e-6, 3e-6, 1e-5,
     )  # fmt: skip
-    tau_weights: tuple[NonNegativeFloat, NonNegativeFloat] = (1e-4, 1e-4)
-    taus: tuple[PositiveFloat, PositiveFloat] = (1.0, 4.0)
+    tau_weights: tuple[NonNegativeFloat, NonNegativeFloat] = (0.04, 0.06)
+    taus: tuple[PositiveFloat, PositiveFloat] = (0.92, 15.0)
 
 
 class Spline(Definition):
@@ -113,9 +127,9 @@ class Spline(Definition):
     step_years: tuple[PositiveFloat, ...] = (1.0, 10.0)
     step_penalties: tuple[PositiveFloat, ...] = (0.1, 100.0, 100_000.0)
     # log penalty(m) = long - (long - short) exp(-m / decay_years)
-    long: float = Field(default=8.0, ge=-30, le=30)
-    short: float = Field(default=-4.0, ge=-30, le=30)
-    decay_years: PositiveFloat = 4.0
+    long: float = Field(default=4.0, ge=-30, le=30)
+    short: float = Field(default=-3.0, ge=-30, le=30)
+    decay_years: PositiveFloat = 10.0
 
     @model_validator(mode="after")
     def _steps_match(self) -> "Spline":
@@ -169,6 +183,7 @@ class Method(Definition):
     bounds: Bounds = Bounds()
     search: Search = Search()
     ridge: Ridge = Ridge()
+    long_ridge: LongRidge = LongRidge()
     spline: Spline = Spline()
     premia: tuple[Premium, ...] = ()
 

@@ -80,9 +80,13 @@ def _ridge(problem: Problem, method: Method, nelson_siegel: Bools) -> tuple[Floa
     """The stabilised fit pulls towards the long rate, the observed slope and no humps."""
     weight, centre = np.zeros((2, len(problem), 6))
     if method.stabilised:
-        ridge = method.ridge
-        weight[:] = np.outer(problem.error_size(), [*ridge.beta_weights, *ridge.tau_weights])
+        first, last = problem.bounds[:-1], problem.bounds[1:] - 1
+        long = problem.flows.maturity_years[last] >= method.long_ridge.from_years
+        for days, ridge in ((~long, method.ridge), (long, method.long_ridge)):
+            weight[days] = [*ridge.beta_weights, *ridge.tau_weights]
+            centre[days, 4:] = np.log(ridge.taus)
+        weight *= problem.error_size()[:, None]
         weight[nelson_siegel, 3] = weight[nelson_siegel, 5] = 0
-        short, long = problem.yield_pct[[problem.bounds[:-1], problem.bounds[1:] - 1]]
-        centre[:, 0], centre[:, 1], centre[:, 4:] = long, short - long, np.log(ridge.taus)
+        centre[:, 0] = problem.yield_pct[last]
+        centre[:, 1] = problem.yield_pct[first] - problem.yield_pct[last]
     return weight, centre

@@ -80,6 +80,9 @@ class Problem:
             self.anchor_pct,
         )  # fmt: skip
 
+    def with_spread(self, spread_pct: Floats) -> "Problem":
+        return replace(self, spread_pct=spread_pct)
+
     def per_day(self, values: Floats, how: np.ufunc = np.add) -> Floats:
         return np.asarray(how.reduceat(values, self.bounds[:-1]))
 

@@ -1,6 +1,6 @@
 """Securities with a maturity date: coupon bonds, strips and bills."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -48,18 +48,35 @@ class Bonds:
         rate = numbers_of(self.quotes, "rate_pct") / 100
         continuous_pct = 100 * self._frequency * np.log1p(rate / self._frequency)
         from_yield = 100 * self._street.total(self._street.present_values(continuous_pct))
+        simple, term, paid, waiting = self._final_year
+        from_yield = np.where(simple, 100 * (paid + rate * waiting) / (1 + rate * term), from_yield)
         return np.where(np.isnan(price), from_yield, price)
 
     def street_yield_pct(self) -> Floats:
         """The yield as dealers quote it: in coupon periods, compounded at the coupon frequency."""
         continuous_pct = self._street.yields_at(self.dirty_price / 100)
-        return 100 * self._frequency * np.expm1(continuous_pct / 100 / self._frequency)
+        compounded = self._frequency * np.expm1(continuous_pct / 100 / self._frequency)
+        simple, term, paid, waiting = self._final_year
+        price = self.dirty_price / 100
+        return 100 * np.where(simple, (paid - price) / (price * term - waiting), compounded)
 
     def cash_flows(self) -> CashFlows:
+        return replace(self._dated, price=self.dirty_price / 100)
+
+    @cached_property
+    def _dated(self) -> CashFlows:
+        """The payments, timed by the business days on which they are made."""
         bond, number = self._payments
         paid = self.market.calendar.roll(self._coupon_date(number, bond), "following")
-        years = days_between(self.settlement[bond], paid) / 365
-        return CashFlows(self._street.bounds, years, self._street.amount, self.dirty_price / 100)
+        return replace(self._street, years=days_between(self.settlement[bond], paid) / 365)
+
+    @cached_property
+    def _final_year(self) -> tuple[Bools, Floats, Floats, Floats]:
+        """Where a simple yield applies; the term; all payments; and those times their wait."""
+        flows, term = self._dated, self._dated.maturity_years
+        waiting = flows.total(flows.amount * (flows.per_flow(term) - flows.years))
+        simple = self.instrument.simple_final_year & (term < 1)
+        return simple, term, flows.total(flows.amount), waiting
 
     @property
     def _frequency(self) -> int:

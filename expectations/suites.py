@@ -1,0 +1,126 @@
+"""The Great Expectations suites. Their verdicts, row by row, decide what is accepted."""
+
+import json
+import threading
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import great_expectations as gx
+import great_expectations.expectations as gxe
+import numpy as np
+import pandas as pd
+from great_expectations.data_context.types.base import ProgressBarsConfig
+
+from nokcurve.arrays import Bools
+from nokcurve.checks import Check
+from nokcurve.errors import InputError
+
+# Great Expectations keeps its current context in a global, and shared between threads it gives
+# wrong results without raising.
+_ONE_AT_A_TIME = threading.Lock()
+_TYPES = {"trade_date": ["datetime64[s]"], "rate_pct": ["float64"], "line": ["int64"]}
+_REQUIRED = ("trade_date", "name", "instrument", "tenor", "rate_pct", "source", "line")
+_EXAMPLES = 20
+
+
+@dataclass
+class Suites:
+    """Runs suites, and keeps their results for the warehouse."""
+
+    attempt: int = 1
+    # A row per day and expectation.
+    outcomes: list[pd.DataFrame] = field(default_factory=list)
+    # Each suite's name and its result as Great Expectations writes it, for Data Docs.
+    documents: list[tuple[str, str]] = field(default_factory=list)
+
+    def check_columns(self, quotes: pd.DataFrame) -> None:
+        """Raises InputError if the table is not what the later steps assume."""
+        expectations = [
+            gxe.ExpectTableColumnsToMatchSet(column_set=list(_REQUIRED), exact_match=False),
+            *(
+                gxe.ExpectColumnValuesToBeInTypeList(column=c, type_list=t)
+                for c, t in _TYPES.items()
+            ),
+            gxe.ExpectColumnValuesToNotBeNull(column="trade_date"),
+            gxe.ExpectColumnValuesToNotBeNull(column="name"),
+        ]
+        failed = self._run("columns", quotes, expectations).any(axis=0)
+        if failed.any():
+            wrong = expectations[failed.argmax()]
+            raise InputError(
+                f"The quotes fail {wrong.expectation_type} on "
+                f"{getattr(wrong, 'column', 'the table')}. Nothing was stored."
+            )
+
+    def repeated(self, quotes: pd.DataFrame) -> Bools:
+        """The rows that share their date and name with another."""
+        table = pd.DataFrame({"trade_date": quotes["trade_date"]})
+        table["quote"] = quotes["trade_date"].astype("str") + " " + quotes["name"]
+        return self._run("duplicates", table, [gxe.ExpectColumnValuesToBeUnique(column="quote")])[
+            :, 0
+        ]
+
+    def judge(self, suite: str, table: pd.DataFrame, checks: Sequence[Check]) -> Bools:
+        """Which rows fail which checks. A missing value passes a range, so it is tested apart."""
+        expectations: list[Any] = []
+        for check in checks:
+            expectations += [
+                gxe.ExpectColumnValuesToNotBeNull(column=check.column),
+                gxe.ExpectColumnValuesToBeBetween(
+                    column=check.column, min_value=check.low, max_value=check.high
+                ),
+            ]
+        table = table[["trade_date", *(check.column for check in checks)]]
+        failed = self._run(suite, table, expectations)
+        return failed[:, 0::2] | failed[:, 1::2]
+
+    def _run(self, suite: str, table: pd.DataFrame, expectations: list[Any]) -> Bools:
+        failed = np.zeros((len(table), len(expectations)), dtype=bool)
+        if table.empty:
+            return failed
+        table = table.reset_index(drop=True)
+        for position, expectation in enumerate(expectations):
+            expectation.meta = {"position": position}  # Results do not come in the suite's order.
+        validation = _validate(suite, table, expectations)
+        for result in validation.results:
+            rows = result.result.get("unexpected_index_list")
+            # A failure with no rows is a missing column, a wrong type or an exception.
+            failed[
+                rows or slice(None), result.expectation_config.meta["position"]
+            ] = not result.success
+            for key in ("unexpected_index_list", "unexpected_list", "unexpected_index_query"):
+                result.result.pop(key, None)
+        self.documents.append((suite, json.dumps(validation.to_json_dict())))
+        if "trade_date" in table:
+            self._keep(suite, table["trade_date"], expectations, failed)
+        return failed
+
+    def _keep(self, suite: str, dates: pd.Series, expectations: list[Any], failed: Bools) -> None:
+        counts = pd.DataFrame(failed).groupby(dates).sum()
+        self.outcomes += [
+            pd.DataFrame(
+                {
+                    "trade_date": counts.index,
+                    "suite": suite,
+                    "attempt": self.attempt,
+                    "expectation": expectation.expectation_type,
+                    "column_name": getattr(expectation, "column", None),
+                    "unexpected_count": counts[position].to_numpy(),
+                }
+            )
+            for position, expectation in enumerate(expectations)
+        ]
+
+
+def _validate(suite: str, table: pd.DataFrame, expectations: list[Any]) -> Any:
+    with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
+        context = gx.get_context(mode="ephemeral")
+        context.variables.progress_bars = ProgressBarsConfig(globally=False)
+        asset = context.data_sources.add_pandas("nokcurve").add_dataframe_asset(suite)
+        batch = asset.add_batch_definition_whole_dataframe(suite).get_batch({"dataframe": table})
+        return batch.validate(
+            gx.ExpectationSuite(name=suite, expectations=expectations),
+            result_format={"result_format": "COMPLETE", "partial_unexpected_count": _EXAMPLES},
+        )

@@ -1,0 +1,122 @@
+"""The backfill flow: a range of days, in large chunks."""
+
+import datetime as dt
+from typing import Any
+
+import pandas as pd
+from prefect import flow
+from prefect.artifacts import create_progress_artifact, update_progress_artifact
+from prefect.client.schemas.objects import State
+from prefect.runtime import flow_run
+
+from flows import notices
+from flows.pipeline import offered_dates, process
+from flows.run import Run, curve_names, execute, on_crashed
+from nokcurve.config import CurveSpec
+from nokcurve.definitions.source import ReadOptions
+from nokcurve.errors import ConfigError, InputError
+from tasks.base import log
+from tasks.ingest import Received, ingest
+from tasks.report import list_rejections, report
+from tasks.validate import Chunk
+from warehouse import state
+
+
+def _run_name() -> str:
+    parameters = flow_run.parameters
+    start, end = parameters.get("start"), parameters.get("end")
+    span = f"{start or 'first'} to {end or 'last'}" if start or end else "all dates"
+    return f"{curve_names(parameters)} {span}"
+
+
+@flow(name="backfill", flow_run_name=_run_name, on_crashed=[on_crashed], persist_result=False)
+def backfill(
+    start: dt.date | None = None,
+    end: dt.date | None = None,
+    curve: str | None = None,
+    quotes: list[str] | None = None,
+    force: bool = False,
+    home: str | None = None,
+    read_options: ReadOptions | None = None,
+) -> State[Any]:
+    """Publish a range of trade dates. Days that are already up to date are left alone.
+
+    Args:
+        start: The first trade date. If empty, the first in the input.
+        end: The last trade date. If empty, the last in the input.
+        curve: One curve. If empty, all of them.
+        quotes: Files or folders to read instead of the curve's sources.
+        force: Fit again and store a new version even if nothing has changed.
+        home: The home folder.
+        read_options: What the files cannot say about themselves.
+    """
+
+    def body(run: Run) -> None:
+        if start and end and start > end:
+            raise ConfigError(f"The start, {start}, is after the end, {end}.")
+        for spec in run.curves(curve, quotes, read_options):
+            with run.guard(spec.name):
+                _backfill(run, spec, start, end, bool(quotes), force)
+
+    return execute(home, body)
+
+
+def _backfill(
+    run: Run, curve: CurveSpec, start: dt.date | None, end: dt.date | None, named: bool, force: bool
+) -> None:
+    store, settings = run.store, run.config.settings
+    today = settings.schedule.local_date(dt.datetime.now(dt.UTC))
+    last = min(end or today, today)
+    received = ingest(store, curve, start, last, named)
+    if isinstance(received, InputError):
+        raise received
+    dates = _dates(run, curve, received, start, last, named)
+    bar = create_progress_artifact(0, description=f"Backfill of {curve.name}")
+
+    def progress(share: float, chunk: Chunk) -> None:
+        update_progress_artifact(bar, 100 * share)  # type: ignore[arg-type]
+        log().info(f"{curve.name}: {share:.0%} done, up to {chunk.dates[-1]:%Y-%m-%d}.")
+
+    outcome = process(store, curve, received, dates, settings.compute, force, progress)
+    first, final = dates[0].date(), dates[-1].date()
+    bad = outcome.with_status("failed", "degraded")
+    run.say(
+        f"{curve.name} {first} to {final}: {outcome.counts()}.",
+        len(outcome.with_status("failed")) > 0,
+    )
+    for line in notices.day_lines(bad):
+        run.say(f"  {line}")
+    for problem in received.problems:
+        run.say(f"  Not read: {problem}", 2 if named else 0)
+    asked_for = curve.market.calendar.between(start or first, last if end else final)
+    if (start or end) and (empty := sorted(set(asked_for) - set(dates.date))):
+        run.say(
+            f"  {len(empty):,} business days had no quotes and were not tried, the last on {empty[-1]}."
+        )
+    if ahead := offered_dates(curve, received).to_series().gt(pd.Timestamp(today)).sum():
+        run.say(f"  {ahead:,} dates in the input lie in the future and were not tried.")
+    if bad["written"].any() or received.problems:
+        run.alert(notices.digest(run.config.home, outcome, received.problems))
+    list_rejections(store, curve, first, final)
+    if len(with_curve := outcome.with_status("published", "degraded")):
+        report(store, curve, with_curve.index.max().date(), today)
+
+
+def _dates(
+    run: Run, curve: CurveSpec, received: Received, start: dt.date | None, end: dt.date, named: bool
+) -> pd.DatetimeIndex:
+    """The input's dates in the range. Unless files were named, also the stored days in it."""
+    dates = offered_dates(curve, received)
+    if not named:
+        with run.store.reading() as connection:
+            stored = state.latest_versions(connection, curve.name)
+        dates = pd.DatetimeIndex(dates.union(stored.index[stored["n_quotes"] > 0]))
+    inside = dates[(dates >= pd.Timestamp(start or dt.date.min)) & (dates <= pd.Timestamp(end))]
+    if inside.empty:
+        labels = ", ".join(source.label for source in curve.sources)
+        span = f" They run from {dates[0].date()} to {dates[-1].date()}." if len(dates) else ""
+        raise InputError(
+            f"There are no quotes for the method {curve.method.name} from {start or 'the start'} "
+            f"to {end} in {labels}.{span} {' '.join(received.problems[:3])}".strip()
+        )
+    return inside

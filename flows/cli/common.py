@@ -1,0 +1,65 @@
+"""What several commands share."""
+
+import datetime as dt
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+
+import pandas as pd
+
+from nokcurve import exports
+from nokcurve.config import Config
+from nokcurve.definitions.source import ReadOptions
+
+
+def read_options(arguments: Namespace) -> dict[str, object]:
+    """The reading options that were given on the command line."""
+    given = {
+        name: getattr(arguments, name)
+        for name in ("unit", "date_format", "sheet", "encoding", "quote_type", "prefer")
+    }
+    given = {
+        name: value
+        for name, value in (given | {"columns": dict(arguments.column)}).items()
+        if value
+    }
+    ReadOptions.build(given, "The options")
+    return given
+
+
+def today(config: Config) -> dt.date:
+    return config.settings.schedule.local_date(dt.datetime.now(dt.UTC))
+
+
+def say(text: object = "") -> None:
+    """Print, without the control characters by which a file's text could steer the terminal."""
+    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", str(text)))
+
+
+def say_rows(
+    header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)
+) -> None:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in (header, *rows):
+        cells = [
+            c.ljust(w) if i in left else c.rjust(w)
+            for i, (c, w) in enumerate(zip(row, widths, strict=True))
+        ]
+        say("  ".join(cells).rstrip())
+
+
+def say_table(table: pd.DataFrame, form: str = "table") -> None:
+    if form != "table":
+        sys.stdout.write(exports.to_csv(table) if form == "csv" else exports.to_json(table))
+        return
+    names = [str(name) for name in table.columns]
+    rows = [[_cell(name, value) for name, value in row.items()] for row in exports.records(table)]
+    left = [i for i, kind in enumerate(table.dtypes) if not pd.api.types.is_numeric_dtype(kind)]
+    say_rows(names, rows, left)
+
+
+def _cell(name: str, value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.2f}" if name.endswith(("_bp", "_years")) else f"{value:.4f}"
+    return "" if value is None else str(value)

@@ -1,0 +1,127 @@
+"""The words of each alert: the date, the cause and the next step."""
+
+import datetime as dt
+import hashlib
+import shlex
+from pathlib import Path
+
+import pandas as pd
+
+from flows.pipeline import Outcome
+from tasks.alert import Alert
+
+_MOST_DAYS = 10
+_NEXT_STEPS = {
+    "no_quotes": "Find out why the quotes did not arrive, then run `{run}`.",
+    "conflict": "Settle the conflict, then run `{run}`.",
+    "decimals": "Send the quotes in percent, or set the source's unit. Then run `{run}`.",
+    "repeated_day": "Check that the feed updates. Send the real quotes and run `{run}`; if these "
+    "are real, force one of them with `nokcurve override`.",
+    "level_jump": "Check the quotes' unit and market. If they are real, force one of them with "
+    "`nokcurve override`.",
+}
+_OTHERWISE = (
+    "See each quote's fate with `{explain}`. Send the missing or corrected quotes and run `{run}`, "
+    "or exclude or force a quote with `nokcurve override`."
+)
+
+
+def command(home: Path, words: str, curve: str | None = None) -> str:
+    return f"nokcurve {words}{f' --curve {curve}' * bool(curve)} --home {shlex.quote(str(home))}"
+
+
+def day_lines(days: pd.DataFrame) -> list[str]:
+    """The latest days, failed ones first."""
+    shown = days.sort_index(ascending=False).sort_values("status", ascending=False, kind="stable")
+    lines = [
+        f"{date:%Y-%m-%d} {day['status']}: {day['reason']}."
+        + " The earlier curve stands." * (not day["takes_effect"])
+        for date, day in shown.head(_MOST_DAYS).iterrows()
+    ]
+    return lines + [f"And {len(days) - _MOST_DAYS:,} more days."] * (len(days) > _MOST_DAYS)
+
+
+def bad_days(home: Path, curve: str, days: pd.DataFrame, missing: list[str]) -> Alert:
+    """For a night's failed and degraded days."""
+    failed = days[days["status"] == "failed"]
+    worst = failed if len(failed) else days
+    date, status = worst.index.max().date(), worst["status"].iloc[0]
+    more = f" and {len(days) - 1} more" * (len(days) > 1)
+    lines = [*day_lines(days), *missing, _next_step(home, curve, date, worst["reason"].iloc[-1])]
+    return Alert(status, f"nokcurve: {curve} {date}{more} {status}", lines, curve, date)
+
+
+def incomplete(home: Path, curve: str, date: dt.date, missing: list[str]) -> Alert:
+    advice = f"Next: when they arrive, run `{command(home, f'run --date {date}', curve)}`."
+    lines = [f"{date} was published with the quotes that had arrived.", *missing, advice]
+    return Alert(
+        "incomplete", f"nokcurve: {curve} {date} published with quotes missing", lines, curve, date
+    )
+
+
+def digest(home: Path, outcome: Outcome, problems: list[str]) -> Alert:
+    days = outcome.with_status("failed", "degraded")
+    lines = [f"{outcome.counts()}.", *day_lines(days), *problems[:_MOST_DAYS]]
+    date = (days if len(days) else outcome.days).index.max().date()
+    lines.append(
+        _next_step(home, outcome.curve, date, days["reason"].iloc[-1])
+        if len(days)
+        else "Next: mend or remove what could not be read, and run the backfill again."
+    )
+    span = f"{outcome.days.index.min():%Y-%m-%d} to {outcome.days.index.max():%Y-%m-%d}"
+    return Alert(
+        "digest",
+        f"nokcurve: backfill of {outcome.curve} {span} needs a look",
+        lines,
+        outcome.curve,
+        date,
+    )
+
+
+def unreadable(home: Path, curve: str, date: dt.date, problems: list[str]) -> Alert:
+    """Sent once a month for the same problems, so that one bad file is not a nightly alarm."""
+    key = hashlib.sha256("\n".join([curve, f"{date:%Y-%m}", *problems]).encode()).hexdigest()
+    advice = "Next: mend or remove it. `nokcurve check FILE` shows how a file is read."
+    lines = [f"On {date}, the other sources were used.", *problems[:_MOST_DAYS], advice]
+    return Alert(
+        "input", f"nokcurve: {curve} has input that cannot be read", lines, curve, date, key
+    )
+
+
+def error(home: Path, curve: str | None, date: dt.date | None, cause: str) -> Alert:
+    advice = (
+        "Next: mend the cause and run the same command again. The flow run's log has the "
+        f"details, and `{command(home, 'status')}` shows what is missing."
+    )
+    what = " ".join(str(part) for part in (curve, date) if part) or "a run"
+    return Alert("error", f"nokcurve: {what} stopped on an error", [cause, advice], curve, date)
+
+
+def crashed(home: Path, flow_run_id: str, title: str) -> Alert:
+    lines = [
+        f"The run {title} was killed or lost its machine. The days that it stored are whole.",
+        "Next: check the machine's memory and logs, and run it again; it resumes where it "
+        f"stopped. `{command(home, 'status')}` shows what is missing.",
+    ]
+    return Alert(
+        "crashed", f"nokcurve: the run {title} crashed", lines,
+        once_key=f"crashed {flow_run_id}", flow_run_id=flow_run_id,
+    )  # fmt: skip
+
+
+def missed(home: Path, curve: str, dates: list[dt.date]) -> Alert:
+    words = f"backfill --start {dates[0]} --end {dates[-1]}"
+    lines = [
+        f"No run has dealt with {', '.join(map(str, dates))}.",
+        "Next: check that `nokcurve serve` or the worker is up and that the nightly schedule is "
+        f"not paused. Then run `{command(home, words, curve)}`.",
+    ]
+    title = f"nokcurve: {curve} had no run for {dates[-1]}"
+    return Alert("missed", title, lines, curve, dates[-1], f"missed {curve} {dates[-1]}")
+
+
+def _next_step(home: Path, curve: str, date: dt.date, reason: str) -> str:
+    return "Next: " + _NEXT_STEPS.get(reason.split(":")[0], _OTHERWISE).format(
+        run=command(home, f"run --date {date}", curve),
+        explain=command(home, f"explain {date}", curve),
+    )

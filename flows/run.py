@@ -1,0 +1,130 @@
+"""What surrounds every flow run, so that none can end in silence."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+from uuid import UUID
+
+from prefect import get_client
+from prefect.client.schemas.objects import State
+from prefect.exceptions import ObjectNotFound
+from prefect.runtime import flow_run
+from prefect.states import Completed, Crashed, Failed
+
+from flows import notices
+from nokcurve.config import Alerts, Config, CurveSpec, Settings, home_folder
+from nokcurve.definitions.source import ReadOptions, Source
+from nokcurve.errors import ConfigError, InputError, NokcurveError, WarehouseError
+from tasks import alert as alerting
+from tasks.base import log
+from warehouse import health
+from warehouse.store import Store
+
+
+@dataclass
+class Run:
+    """One flow run's configuration and tally. It is the flow's result."""
+
+    config: Config
+    lines: list[str] = field(default_factory=list)
+    exit_status: int = 0
+    undelivered: bool = False
+
+    @property
+    def store(self) -> Store:
+        return Store(self.config.home)
+
+    def curves(
+        self, name: str | None, quotes: list[str] | None, options: ReadOptions | None
+    ) -> list[CurveSpec]:
+        """With `quotes`, one curve that reads those files instead of its sources."""
+        curves = self.config.curves(name)
+        changes = options.model_dump(exclude_defaults=True) if options else {}
+        if quotes:
+            sources = tuple(self.config.source(Source(path=path)) for path in quotes)
+            curves = [replace(self.config.only_curve(name), sources=sources)]
+        return [replace(c, sources=tuple(s.replace(**changes) for s in c.sources)) for c in curves]
+
+    def say(self, line: str, exit_status: int = 0) -> None:
+        self.lines.append(line)
+        self.exit_status = max(self.exit_status, exit_status)
+
+    def alert(self, alert: alerting.Alert) -> None:
+        self.undelivered |= not alerting.alert(self.store, self.config.settings.alerts, alert)
+
+    @contextmanager
+    def guard(self, curve: str | None = None, date: dt.date | None = None) -> Iterator[None]:
+        """Turn an error into an alert, so that the other curves go on."""
+        try:
+            yield
+        except Exception as error:
+            cause = str(error)
+            if not isinstance(error, NokcurveError | OSError):
+                log().exception("An unexpected error.")
+                cause = f"{type(error).__name__}: {error}"
+            refused = isinstance(error, ConfigError | InputError)
+            self.say(f"{curve}: {cause}" if curve else cause, 2 if refused else 1)
+            self.alert(notices.error(self.config.home, curve, date, cause))
+
+
+def execute(home: str | None, body: Callable[[Run], None]) -> State[Any]:
+    """Run a flow's body, and end with a state whose message says how it went."""
+    run = Run(Config(home_folder(home), Settings()))
+    with run.guard():
+        run.config = Config.load(home)
+        run.store.prepare()
+        with health.running(run.store, str(flow_run.id), f"{flow_run.flow_name} {flow_run.name}"):
+            report_dead_runs(run.store, run.config.settings.alerts)
+            try:
+                body(run)
+            finally:
+                run.store.publish()
+    for line in run.lines:
+        log().info(line, extra={"result": True})
+    state = Failed if run.exit_status else Completed
+    return state(message=" ".join(run.lines)[:2000], data=run)
+
+
+def report_dead_runs(store: Store, alerts: Alerts) -> None:
+    """Alert for each run that was killed where no runner could see it."""
+    for flow_run_id, title in health.dead_runs(store).items():
+        _report_crash(store, alerts, flow_run_id, title)
+        with get_client(sync_client=True) as client, suppress(ObjectNotFound):
+            if not _has_ended(client.read_flow_run(UUID(flow_run_id)).state):
+                crashed = Crashed(message="Its process was killed.")
+                client.set_flow_run_state(UUID(flow_run_id), crashed, force=True)
+
+
+def on_crashed(flow: Any, flow_run: Any, state: Any) -> None:
+    home = home_folder(flow_run.parameters.get("home"))
+    _report_crash(Store(home), alerts_of(home), str(flow_run.id), f"{flow.name} {flow_run.name}")
+
+
+def alerts_of(home: Path) -> Alerts:
+    """The configured alerts; or, while the configuration is broken, the environment's alone."""
+    try:
+        return Config.load(home).settings.alerts
+    except ConfigError:
+        return Alerts()
+
+
+def curve_names(parameters: dict[str, Any]) -> str:
+    try:
+        curves = Config.load(parameters.get("home")).curves(parameters.get("curve"))
+    except ConfigError:
+        return "misconfigured"
+    return ", ".join(curve.name for curve in curves)
+
+
+def _has_ended(state: State[Any] | None) -> bool:
+    return state is not None and state.is_final()
+
+
+def _report_crash(store: Store, alerts: Alerts, flow_run_id: str, title: str) -> None:
+    alerting.send(store, alerts, notices.crashed(store.home, flow_run_id, title))
+    health.forget_run(store, flow_run_id)
+    with suppress(WarehouseError):
+        store.publish()

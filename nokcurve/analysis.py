@@ -1,0 +1,168 @@
+"""Analysis of many days' curves.
+
+`curves` is a `Fits`, a `Fit`, or a DataFrame with a row of parameters per `trade_date`: the
+warehouse's `parameters` view, or what `read_parameters` returns.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.errors import InputError
+from nokcurve.models.curve import Compounding
+from nokcurve.models.svensson import PARAMETERS, Svensson
+from nokcurve.rates import curve_from_row
+from nokcurve.results import Fit, Fits
+
+__all__ = [
+    "Components", "autocorrelations", "break_even_pct", "errors_by_maturity", "forward_pct",
+    "principal_components", "spot_pct", "spread_bp", "volatilities",
+]  # fmt: skip
+
+Curves = Fits | Fit | pd.DataFrame
+# The supranational paper's maturities for principal components, and its buckets for errors.
+_YEARS = tuple(range(1, 11))
+_BUCKETS = (0, 2, 5, 7, 10)
+
+
+def spot_pct(
+    curves: Curves, years: Sequence[float] = _YEARS, compounding: Compounding = "continuous"
+) -> pd.DataFrame:
+    """Zero rates: a row per day and a column per maturity."""
+    return _rates(curves, years, None, compounding)
+
+
+def forward_pct(
+    curves: Curves,
+    years: Sequence[float] = _YEARS,
+    length: float = 0.25,
+    compounding: Compounding = "annual",
+) -> pd.DataFrame:
+    """Forward rates that start after `years` and run for `length` years."""
+    return _rates(curves, years, length, compounding)
+
+
+def spread_bp(
+    curves: Curves, against: Curves, years: Sequence[float] = _YEARS, length: float | None = None
+) -> pd.DataFrame:
+    """One curve less another on their common days, annually compounded.
+
+    It is between zero rates, or between forwards if a `length` is given.
+    """
+    first, second = _on_common_days(curves, against, years, length)
+    return 100 * (first - second)
+
+
+def break_even_pct(
+    nominal: Curves, real: Curves, years: Sequence[float] = _YEARS, length: float | None = None
+) -> pd.DataFrame:
+    """Yearly inflation by Fisher's relation; forward inflation if a `length` is given."""
+    first, second = _on_common_days(nominal, real, years, length)
+    return 100 * ((100 + first) / (100 + second) - 1)
+
+
+@dataclass(frozen=True)
+class Components:
+    explained_pct: pd.Series
+    loadings: pd.DataFrame
+    scores: pd.DataFrame
+
+
+def principal_components(rates: pd.DataFrame, changes: bool = False) -> Components:
+    """Of the levels in a table like `spot_pct`'s, or of their changes from row to row."""
+    data = _enough(rates.diff() if changes else rates)
+    centred = data - data.mean()
+    _, sizes, vectors = np.linalg.svd(centred.to_numpy(), full_matrices=False)
+    vectors *= np.where(vectors[:, -1:] < 0, -1, 1)  # Each component raises the longest rate.
+    numbers = pd.RangeIndex(1, len(sizes) + 1, name="component")
+    loadings = pd.DataFrame(vectors.T, rates.columns, numbers)
+    return Components(
+        pd.Series(100 * sizes**2 / (sizes**2).sum(), numbers), loadings, centred @ loadings
+    )
+
+
+def autocorrelations(rates: pd.DataFrame, lags: Sequence[int] = (1, 5, 21)) -> pd.DataFrame:
+    """A row per lag, counted in rows of the table. NaN where the table is too short."""
+    rates = _enough(rates)
+    rows = [
+        rates.corrwith(rates.shift(lag)) if len(rates) > lag + 2 else rates.iloc[0] * np.nan
+        for lag in lags
+    ]
+    return pd.DataFrame(rows, pd.Index(lags, name="lag"))
+
+
+def volatilities(rates: pd.DataFrame) -> pd.DataFrame:
+    """The standard deviation of changes from row to row, and scaled to a year, in bp."""
+    rates = _enough(rates)
+    step = 100 * rates.diff().std()
+    rows_a_year = (len(rates) - 1) * 365.25 / (rates.index[-1] - rates.index[0]).days
+    return pd.DataFrame({"step_bp": step, "yearly_bp": step * np.sqrt(rows_a_year)})
+
+
+def errors_by_maturity(quotes: pd.DataFrame, edges: Sequence[float] = _BUCKETS) -> pd.DataFrame:
+    """RMSE and MAD per day within each bucket, averaged over the days.
+
+    `quotes` is `Fits.quotes` or the `quotes` view. A bucket includes its upper edge.
+    """
+    fitted = quotes[quotes["error_bp"].notna()]
+    labels = [f"{low:g}-{high:g}" for low, high in zip(edges, edges[1:], strict=False)]
+    bucket = pd.cut(
+        fitted["maturity_years"], [*edges, np.inf], labels=[*labels, f"over {edges[-1]:g}"]
+    )
+    errors = pd.DataFrame({"square": fitted["error_bp"] ** 2, "size": fitted["error_bp"].abs()})
+    days = errors.groupby([bucket.rename("years"), fitted["trade_date"]], dropna=False)
+    daily = pd.DataFrame(
+        {
+            "rmse_bp": days["square"].mean() ** 0.5,
+            "mad_bp": days["size"].mean(),
+            "n_quotes": days.size(),
+        }
+    )
+    return daily.groupby("years").mean()
+
+
+def _rates(
+    curves: Curves, years: Sequence[float], length: float | None, compounding: Compounding
+) -> pd.DataFrame:
+    rows = (
+        curves._fits.days
+        if isinstance(curves, Fit)
+        else curves.days
+        if isinstance(curves, Fits)
+        else curves
+    )
+    rows = rows.reindex(columns=["trade_date", "spline", *PARAMETERS])
+    rows = rows[rows["beta0"].notna() | rows["spline"].notna()].sort_values("trade_date")
+    if rows["trade_date"].duplicated().any():
+        raise InputError("These rows hold several curves for one day. Select one curve.")
+    maturities = np.asarray(years, dtype=np.float64)
+    start, span = (0 * maturities, maturities) if length is None else (maturities, length)
+    splines = rows["spline"].notna().to_numpy()
+    values = np.empty((len(rows), len(maturities)))
+    stacked = Svensson._stacked(rows[list(PARAMETERS)].to_numpy(np.float64)[~splines])
+    values[~splines] = stacked.forward_pct(start, span, compounding)
+    for position in np.flatnonzero(splines):
+        values[position] = curve_from_row(rows.iloc[position].to_dict()).forward_pct(
+            start, span, compounding
+        )
+    dates = pd.DatetimeIndex(rows["trade_date"]).as_unit("s")
+    return pd.DataFrame(values, dates, pd.Index(maturities, name="years"))
+
+
+def _on_common_days(
+    first: Curves, second: Curves, years: Sequence[float], length: float | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    one, other = (_rates(curves, years, length, "annual") for curves in (first, second))
+    common = one.index.intersection(other.index)
+    if common.empty:
+        raise InputError("The two curves have no day in common.")
+    return one.loc[common], other.loc[common]
+
+
+def _enough(rates: pd.DataFrame) -> pd.DataFrame:
+    rates = rates.dropna()
+    if len(rates) < 3:
+        raise InputError(f"This needs at least 3 days with a curve, and there are {len(rates)}.")
+    return rates

@@ -1,0 +1,214 @@
+"""The home folder, and the configuration in it."""
+
+import datetime as dt
+import os
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from cronsim import CronSim, CronSimError
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator
+
+from nokcurve.definitions.base import Definition, merged
+from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
+from nokcurve.definitions.market import Market
+from nokcurve.definitions.method import Method, Premium
+from nokcurve.definitions.source import ReadOptions, Source
+from nokcurve.errors import ConfigError
+
+CONFIG_FILE = "nokcurve.toml"
+ALERT_URLS_VARIABLE = "NOKCURVE_ALERT_URLS"
+
+
+class Schedule(Definition):
+    cron: str = "0 22 * * 1-5"
+    timezone: str = "Europe/Oslo"
+    wait_minutes: float = Field(default=120, ge=0)
+    first_retry_seconds: PositiveFloat = 60
+    look_back_days: int = Field(default=10, ge=0, le=250)
+    grace_minutes: float = Field(default=30, ge=0)
+    watchdog_hours: float = Field(default=25, ge=10 / 3600)
+
+    @field_validator("cron")
+    @classmethod
+    def _is_cron(cls, value: str) -> str:
+        try:
+            next(CronSim(value, dt.datetime(2020, 1, 1)))
+        except (CronSimError, StopIteration):
+            raise ValueError('it is not a cron schedule like "0 22 * * 1-5"') from None
+        return value
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_a_zone(cls, value: str) -> str:
+        try:
+            ZoneInfo(value)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError('it is not a time zone like "Europe/Oslo"') from None
+        return value
+
+    def local_date(self, moment: dt.datetime) -> dt.date:
+        return moment.astimezone(ZoneInfo(self.timezone)).date()
+
+    def last_overdue(self, now: dt.datetime) -> dt.datetime:
+        """The latest scheduled time whose run should have finished by now."""
+        allowed = dt.timedelta(minutes=self.wait_minutes + self.grace_minutes)
+        return next(
+            CronSim(self.cron, (now - allowed).astimezone(ZoneInfo(self.timezone)), reverse=True)
+        )
+
+
+class Server(Definition):
+    host: str = "127.0.0.1"
+    port: int = Field(default=4200, ge=1, le=65535)
+
+
+class Alerts(Definition):
+    urls: tuple[SecretStr, ...] = ()
+    heartbeat_url: SecretStr | None = None
+
+    def all_urls(self) -> list[str]:
+        """These and the environment's, which are set apart by spaces or by commas."""
+        listed = re.split(r"\s+|,(?=[a-z0-9]+://)", os.environ.get(ALERT_URLS_VARIABLE, ""))
+        urls = [url.get_secret_value() for url in self.urls] + [url.rstrip(",") for url in listed]
+        return list(dict.fromkeys(filter(None, urls)))
+
+
+class Compute(Definition):
+    threads: PositiveInt | None = None
+    chunk_days: PositiveInt = 2500
+    dask_address: str | None = None
+
+
+class CurveTable(Definition):
+    market: str | None = None
+    method: str | None = None
+    settings: dict[str, Any] = Field(default_factory=dict)
+    sources: tuple[Source, ...] | None = None
+    premia: tuple[Premium, ...] = ()
+
+
+class Settings(Definition):
+    schedule: Schedule = Schedule()
+    server: Server = Server()
+    alerts: Alerts = Alerts()
+    compute: Compute = Compute()
+    read: ReadOptions = ReadOptions()
+    curves: dict[str, CurveTable] = Field(default_factory=dict)
+    markets: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    methods: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class CurveSpec:
+    """A curve is a market, a method and its sources."""
+
+    name: str
+    market: Market
+    method: Method
+    sources: tuple[Source, ...]
+
+    def due_date(self, night: dt.date) -> dt.date:
+        """The trade date whose quotes a run on this date should find."""
+        late = max((source.days_late for source in self.sources), default=0)
+        if not late:
+            return night
+        calendar = self.market.calendar
+        return calendar.shift(calendar.roll(night, "preceding").item(), -late)
+
+
+@dataclass(frozen=True)
+class Config:
+    home: Path
+    settings: Settings
+
+    @classmethod
+    def load(cls, home: str | Path | None = None) -> "Config":
+        folder = home_folder(home)
+        path = folder / CONFIG_FILE
+        try:
+            fields = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        except FileNotFoundError:
+            fields = {}
+        except OSError as error:
+            raise ConfigError(f"{path}: {error.strerror}.") from None
+        except UnicodeError:
+            raise ConfigError(f"{path}: it is not UTF-8 text. Save it as UTF-8.") from None
+        except tomllib.TOMLDecodeError as error:
+            raise ConfigError(f"{path}: {error}.") from None
+        config = cls(folder, Settings.build(fields, str(path)))
+        # Built now, so that a mistake shows at once and not in the night.
+        for name in config.settings.markets:
+            config.catalogue.market(name)
+        for name in config.settings.methods:
+            config.catalogue.method(name)
+        config.curves()
+        return config
+
+    @property
+    def catalogue(self) -> Catalogue:
+        return Catalogue(self.settings.markets, self.settings.methods, str(self.home / CONFIG_FILE))
+
+    def curves(self, only: str | None = None) -> list[CurveSpec]:
+        names = [only] if only else list(self.settings.curves) or [DEFAULT_MARKET]
+        return [self.curve(name) for name in names]
+
+    def one_curve(self, name: str | None) -> CurveSpec:
+        """The named curve, or else the first."""
+        return self.curves(name)[0]
+
+    def only_curve(self, name: str | None) -> CurveSpec:
+        """The named curve, or the only one."""
+        first, *others = curves = self.curves(name)
+        if others:
+            names = ", ".join(curve.name for curve in curves)
+            raise ConfigError(f"Say which curve these quotes are for with --curve: {names}.")
+        return first
+
+    def curve(self, name: str) -> CurveSpec:
+        """A configured curve. A market's name also serves, with that market's defaults."""
+        where = f"{self.home / CONFIG_FILE}, curve {name!r}"
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,49}", name):
+            raise ConfigError(
+                f"The curve name {name!r} is refused. Use up to 50 letters, digits, - and _."
+            )
+        catalogue, table = self.catalogue, self.settings.curves.get(name)
+        if table is None and name not in catalogue.market_names():
+            known = ", ".join(self.settings.curves) or DEFAULT_MARKET
+            raise ConfigError(
+                f"{where}: there is no such curve or market. The curves are: {known}."
+            )
+        table = table or CurveTable()
+        named = name if name in catalogue.market_names() else DEFAULT_MARKET
+        market = catalogue.market(table.market or named)
+        fields = merged(
+            catalogue.method(table.method or market.method).model_dump(), table.settings
+        )
+        method = Method.build(fields, f"{where}, settings")
+        method = method.model_copy(update={"premia": method.premia + table.premia})
+        if table.sources is None and market.sources:
+            return CurveSpec(name, market, method, market.sources)
+        inbox = Source(path=inbox_of(name))
+        sources = tuple(self.source(source) for source in table.sources or [inbox])
+        return CurveSpec(name, market, method, sources)
+
+    def source(self, source: Source) -> Source:
+        """With `[read]` filling in what it leaves unset, and its path taken from the home."""
+        fields = merged(
+            self.settings.read.model_dump(exclude_unset=True), source.model_dump(exclude_unset=True)
+        )
+        if source.path:
+            fields["path"] = str(self.home / Path(source.path).expanduser())
+        return Source.model_validate(fields)
+
+
+def inbox_of(curve: str) -> str:
+    """Each curve has its own, since a name like swap_5y does not tell the currency."""
+    return "inbox" if curve == DEFAULT_MARKET else f"inbox/{curve}"
+
+
+def home_folder(home: str | Path | None = None) -> Path:
+    return Path(home or os.environ.get("NOKCURVE_HOME") or "~/.nokcurve").expanduser().resolve()

@@ -1,0 +1,1 @@
+"""The economist's page, and its charts and words."""

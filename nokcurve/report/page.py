@@ -1,0 +1,45 @@
+"""The report as one self-contained HTML page."""
+
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+
+from nokcurve.models.svensson import PARAMETERS
+from nokcurve.report import figures, words
+from nokcurve.report.content import Content
+from nokcurve.report.drawing import draw
+
+
+def render(content: Content) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["number"] = words.number
+    environment.tests["known"] = pd.notna
+    day = content.day
+    suspect = figures.suspect_quotes(day)
+    others = day.quotes[~day.quotes["accepted"]].drop(suspect.index)
+    fitted = day.quotes[day.quotes["error_bp"].notna()]
+    return environment.get_template("page.html").render(
+        content=content,
+        day=day,
+        banners=words.banners(content),
+        is_old=words.is_old(content),
+        headline=words.headline(content),
+        quarters=words.quarters(content),
+        fra_summary=words.fra_summary(day),
+        path=draw(figures.expected_path(content)),
+        curves=[draw(figures.fitted_curve(day)), draw(figures.adjusted_forwards(day))],
+        history=[draw(figure) for figure in figures.history(content)],
+        fitted=fitted.to_dict("records"),
+        bar_scale=50 / max(fitted["error_bp"].abs().max(), 2),
+        suspect=suspect.to_dict("records"),
+        left_out=others.groupby("detail")["name"].agg(list).to_dict(),
+        parameters=[name for name in PARAMETERS if pd.notna(day.parameters[name])],
+        sources=sorted({Path(source).name for source in day.quotes["source"]}),
+    )

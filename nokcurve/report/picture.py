@@ -1,0 +1,53 @@
+"""Figures as a PNG, for the Prefect UI and for `compare`."""
+
+import io
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from nokcurve.report.figures import NAVY, Figure
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "main": {"linewidth": 2.4, "zorder": 3},
+    "line": {"linewidth": 1.3},
+    "dashed": {"linewidth": 1.4, "linestyle": "--"},
+    "dotted": {"linewidth": 1.6, "linestyle": ":"},
+    "dots": {"linestyle": "", "marker": "o", "markersize": 4.5, "zorder": 4},
+}
+
+
+def png(figures: Sequence[Figure], title: str) -> bytes:
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # It announces its font cache.
+    import matplotlib.figure
+
+    canvas = matplotlib.figure.Figure((5.6 * len(figures), 4.1), dpi=110)
+    canvas.subplots_adjust(left=0.06, right=0.985, top=0.85, bottom=0.12, wspace=0.16)
+    canvas.suptitle(title, x=0.06, ha="left", fontweight="bold", parse_math=False)
+    for axes, figure in zip(
+        canvas.subplots(1, len(figures), squeeze=False)[0], figures, strict=True
+    ):
+        kind = "datetime64[D]" if figure.axis == "dates" else "float64"
+        for series in figure.series:
+            axes.plot(
+                series.x.astype(kind),
+                series.y,
+                color=series.colour,
+                label=series.name,
+                **_STYLES[series.style],
+            )
+        if figure.band:
+            x, lower, upper = figure.band
+            axes.fill_between(
+                x.astype(kind), lower, upper, color=NAVY, alpha=0.15, linewidth=0, label="95% band"
+            )
+        axes.set_title(f"{figure.title}, {figure.unit}", loc="left", fontsize=10)
+        axes.set_xlabel("Years" if figure.axis == "years" else "")
+        axes.grid(axis="y", color="#e2e6ea")
+        axes.spines[["top", "right"]].set_visible(False)
+        for text in axes.legend(
+            frameon=False, fontsize=8, ncols=1 + len(figure.series) // 8
+        ).get_texts():
+            text.set_parse_math(False)
+    content = io.BytesIO()
+    canvas.savefig(content, format="png", metadata={"Software": None})
+    return content.getvalue()

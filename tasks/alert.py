@@ -1,0 +1,98 @@
+"""Alert: through Apprise, and in any case in the log, the warehouse and the Prefect UI."""
+
+import datetime as dt
+import logging
+import time
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+
+import apprise
+import httpx
+from prefect import task
+from prefect.artifacts import create_markdown_artifact
+from prefect.context import FlowRunContext, TaskRunContext
+from prefect.runtime import flow_run
+
+from nokcurve.config import Alerts
+from nokcurve.errors import WarehouseError
+from tasks.base import artifact_key, log, markdown_text, step
+from warehouse.state import was_alerted
+from warehouse.store import Store
+from warehouse.writing import record_alert
+
+_TRIES = 3
+
+
+@dataclass(frozen=True)
+class Alert:
+    kind: str
+    title: str
+    lines: list[str]
+    curve: str | None = None
+    trade_date: dt.date | None = None
+    # An alert with a key is sent once.
+    once_key: str | None = None
+    flow_run_id: str | None = None
+
+
+def send(store: Store, alerts: Alerts, alert: Alert) -> bool:
+    """Returns False if a URL could not be reached. A broken warehouse does not stop it."""
+    with ExitStack() as stack:
+        with suppress(WarehouseError, OSError):
+            stack.enter_context(store.lock("alert"))
+            if alert.once_key:
+                with store.reading() as connection:
+                    if was_alerted(connection, alert.once_key):
+                        return True
+        body = "\n".join(alert.lines)
+        log().error(f"ALERT {alert.title}\n{body}")
+        delivery = _deliver(alerts.all_urls(), alert.title, body)
+        try:
+            with store.writing() as connection:
+                record_alert(
+                    connection, kind=alert.kind, curve=alert.curve, trade_date=alert.trade_date,
+                    title=alert.title, body=body, delivery=delivery, once_key=alert.once_key,
+                    flow_run_id=alert.flow_run_id or flow_run.id,
+                )  # fmt: skip
+        except WarehouseError:
+            log().warning("The alert could not be written to the warehouse.")
+    if FlowRunContext.get() or TaskRunContext.get():
+        text = "\n\n".join(map(markdown_text, [*alert.lines, f"Delivery: {delivery}."]))
+        key = artifact_key("alert", alert.curve or alert.kind)
+        create_markdown_artifact(f"## {markdown_text(alert.title)}\n\n{text}", key, "Alert")
+    return delivery != "failed"
+
+
+alert = task(send, **step("alert") | {"task_run_name": "alert {alert.kind}"})
+
+
+def heartbeat(alerts: Alerts) -> None:
+    """Tell an outside monitor that the night's run has ended."""
+    if alerts.heartbeat_url is None:
+        return
+    for _ in range(_TRIES):
+        with suppress(httpx.HTTPError, httpx.InvalidURL):
+            if httpx.get(alerts.heartbeat_url.get_secret_value(), timeout=10).is_success:
+                return
+        time.sleep(1)
+    log().warning("The heartbeat URL did not answer.")
+
+
+def _deliver(urls: list[str], title: str, body: str) -> str:
+    # Apprise's own messages quote the URLs, which hold secrets.
+    logging.getLogger("apprise").disabled = True
+    delivery = "delivered" if urls else "no_url"
+    for number, url in enumerate(urls, 1):
+        service = apprise.Apprise()
+        if not service.add(url):
+            log().warning(f"Alert URL {number} is not one that Apprise knows.")
+            delivery = "failed"
+            continue
+        for attempt in range(_TRIES):
+            time.sleep(attempt)
+            if service.notify(body, title, apprise.NotifyType.FAILURE, apprise.NotifyFormat.TEXT):
+                break
+        else:
+            log().warning(f"The alert could not be delivered to URL {number}.")
+            delivery = "failed"
+    return delivery

@@ -1,0 +1,48 @@
+"""Fit, and check the curve. Each further attempt at a day is a Prefect retry."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from prefect import task
+
+from expectations.suites import Suites
+from nokcurve.config import CurveSpec
+from nokcurve.estimation.attempts import STEPS, Attempts
+from tasks.base import log, step
+
+
+class CurveRejectedError(Exception):
+    """Some days have no curve yet, and the next attempt may give one."""
+
+
+@dataclass(frozen=True)
+class Fitted:
+    days: pd.DataFrame
+    quotes: pd.DataFrame
+    suites: Suites
+
+
+class Job:
+    """Days to fit. It outlives a retry, so that the days that have passed are not fitted again."""
+
+    def __init__(self, quotes: pd.DataFrame, threads: int) -> None:
+        self.quotes, self.threads = quotes, threads
+        self.suites = Suites()
+        self.attempts: Attempts | None = None
+
+
+def _may_be_cured(task: Any, task_run: Any, state: Any) -> bool:
+    return isinstance(state.result(raise_on_failure=False), CurveRejectedError)
+
+
+@task(**step("fit"), retries=len(STEPS) - 1, retry_condition_fn=_may_be_cured)
+def fit(curve: CurveSpec, job: Job) -> Fitted:
+    attempts = job.attempts or Attempts(job.quotes, curve.market, curve.method, job.threads)
+    job.attempts, job.suites.attempt = attempts, attempts.step + 1
+    attempts.run_next(job.suites.judge)
+    if not attempts.finished:
+        problem = attempts.describe_pending()
+        log().warning(f"{curve.name} {problem}. Retrying with {STEPS[attempts.step]}.")
+        raise CurveRejectedError(problem)
+    return Fitted(*attempts.result(), job.suites)

@@ -1,0 +1,91 @@
+"""Report: the economist's page, and the run's artifacts in the Prefect UI."""
+
+import base64
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+from prefect import task
+from prefect.artifacts import create_image_artifact, create_markdown_artifact
+
+from nokcurve.config import CurveSpec
+from nokcurve.models.svensson import PARAMETERS
+from nokcurve.report import figures, words
+from nokcurve.report.content import Content
+from nokcurve.report.picture import png
+from tasks.base import artifact_key, log, markdown_text, step
+from warehouse.queries import StoredCurve
+from warehouse.reports import report_content, save_report
+from warehouse.store import Store
+
+_MOST_ROWS = 200
+
+
+@task(**step("report"))
+def report(store: Store, curve: CurveSpec, date: dt.date, today: dt.date) -> Path:
+    with store.reading() as connection:
+        content = report_content(StoredCurve(connection, curve.name), date, today)
+    path = save_report(store.home, content)
+    log().info(f"{curve.name}: the report is {path}")
+    _curve_artifacts(content)
+    return path
+
+
+@task(**step("list rejections"))
+def list_rejections(store: Store, curve: CurveSpec, start: dt.date, end: dt.date) -> None:
+    with store.reading() as connection:
+        quotes = StoredCurve(connection, curve.name).rejected(start, end, _MOST_ROWS)
+    rows = [
+        (
+            row.trade_date.date(),
+            row.name,
+            "" if pd.isna(row.rate_pct) else row.rate_pct,
+            row.reason,
+            row.detail,
+        )
+        for row in quotes.itertuples()
+    ]
+    table = _table(["Date", "Quote", "Rate, %", "Reason", "Detail"], rows) if rows else "None."
+    more = f"\n\nThe first {_MOST_ROWS}. The `quotes` view has all." * (len(rows) == _MOST_ROWS)
+    create_markdown_artifact(
+        f"## Rejected quotes\n\n{table}{more}",
+        artifact_key(curve.name, "rejected"),
+        "Rejected quotes",
+    )
+
+
+def _curve_artifacts(content: Content) -> None:
+    day = content.day
+    title = f"{day.name} {day.date}" + ", simulated" * day.simulated
+    picture = png([figures.expected_path(content), figures.fitted_curve(day)], title)
+    uri = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
+    create_image_artifact(uri, artifact_key(day.name, "chart"), f"The curve, {title}")
+    sentences = [*words.banners(content), words.headline(content)]
+    summary = "\n\n".join(map(markdown_text, sentences))
+    quarters = _table(*words.quarters(content))
+    create_markdown_artifact(
+        f"## {markdown_text(title)}\n\n{summary}\n\n{quarters}",
+        artifact_key(day.name, "summary"),
+        "Summary",
+    )
+    shown = ["model", "n_quotes", "rmse_bp", *PARAMETERS, "active_bounds"]
+    rows = [
+        (name, f"{value:.6g}" if isinstance(value, float) else value)
+        for name in shown
+        if pd.notna(value := day.parameters[name])
+    ]
+    create_markdown_artifact(
+        f"## Parameters\n\n{_table(['Name', 'Value'], rows)}",
+        artifact_key(day.name, "parameters"),
+        "Parameters",
+    )
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [
+        map(markdown_text, header),
+        ["---"] * len(header),
+        *(map(markdown_text, row) for row in rows),
+    ]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)

@@ -1,0 +1,73 @@
+"""Hashes that tell whether a day would come out as it is already stored."""
+
+import hashlib
+import json
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.arrays import Dates
+from nokcurve.definitions.market import Market
+from nokcurve.definitions.method import Method
+from nokcurve.premia import KINDS, in_force, premia_of
+from nokcurve.quotes import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES, dates_of, numbers_of
+
+# Labels and ways to read a file change no curve, so they make no new version.
+_MARKET_LABELS = {
+    "name": True, "description": True, "method": True, "sources": True,
+    "instruments": {"__all__": {"names"}},
+}  # fmt: skip
+
+
+def settings_hashes(
+    market: Market, method: Method, dates: Dates
+) -> tuple[list[str], dict[str, str]]:
+    """Each date's hash, which covers only the premia in force then; and each hash's settings."""
+    premia = premia_of(market, method)
+    choices = np.column_stack([in_force(premia, kind, dates) for kind in KINDS])
+    distinct, index = np.unique(choices, axis=0, return_inverse=True)
+    hashes, definitions = [], {}
+    for choice in distinct:
+        used = method.model_copy(update={"premia": tuple(premia[i] for i in choice if i >= 0)})
+        # Without defaults, so that a release which adds a setting leaves the hash alone.
+        essence = [
+            market.model_dump(mode="json", exclude_defaults=True, exclude=_MARKET_LABELS),  # type: ignore[arg-type]
+            used.model_dump(mode="json", exclude_defaults=True, exclude={"name", "description"}),
+        ]
+        hashes.append(hashlib.sha256(json.dumps(essence, sort_keys=True).encode()).hexdigest()[:24])
+        definitions[hashes[-1]] = json.dumps(
+            {
+                "market": market.model_dump(mode="json", exclude={"sources"}),
+                "method": used.model_dump(mode="json"),
+            }
+        )
+    return [hashes[position] for position in index], definitions
+
+
+def quotes_hashes(quotes: pd.DataFrame, refusals: pd.Series) -> list[str]:
+    """For each day of `refusals`: its quotes and their verdicts, wherever they came from."""
+    quotes = quotes[~quotes["reason"].isin(["duplicate", "outranked"])]
+    quotes = quotes.sort_values(["trade_date", "name", "reason", "rate_pct"])
+    # Only an operator's note is part of a verdict. Other details name files and lines.
+    note = quotes["detail"].where(quotes["reason"].isin(["", "excluded"]), "")
+    issuer = quotes["issuer"].astype("str").fillna("") if "issuer" in quotes else ""
+    words = (quotes["name"] + "\0" + quotes["reason"] + "\0" + note + "\0" + issuer).tolist()
+    columns = {c: numbers_of(quotes, c) for c in ("rate_pct", *PRICES, *NUMBER_TERMS, *FLAG_TERMS)}
+    for name in DATE_TERMS:
+        dates = dates_of(quotes, name)
+        columns[name] = np.where(np.isnat(dates), np.nan, dates.astype(np.int64))
+    columns["simulated"] = np.where(quotes["simulated"], 1.0, np.nan)
+    for name, values in columns.items():
+        for row, value in zip(
+            np.flatnonzero(values == values), values[values == values].tolist(), strict=True
+        ):
+            words[row] += f"\0{name}={value + 0.0!r}"
+    starts, ends = (
+        quotes["trade_date"].searchsorted(refusals.index, side) for side in ("left", "right")
+    )
+    return [
+        hashlib.sha256("\n".join([refusal.split(":")[0], *words[start:end]]).encode()).hexdigest()[
+            :24
+        ]
+        for start, end, refusal in zip(starts, ends, refusals.tolist(), strict=True)
+    ]

@@ -1,0 +1,110 @@
+"""Whether each curve is up to date, and which runs died without a word."""
+
+import datetime as dt
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from nokcurve.config import CurveSpec
+from warehouse import state
+from warehouse.store import Connection, Store
+from warehouse.writing import WITH_CURVE
+
+
+@dataclass(frozen=True)
+class CurveHealth:
+    curve: str
+    expected_date: dt.date
+    latest_date: dt.date | None
+    # Business days in the look-back: never run, and by the reason of their last version.
+    gaps: list[dt.date]
+    failed: dict[dt.date, str]
+    degraded: dict[dt.date, str]
+
+    @property
+    def healthy(self) -> bool:
+        return not self.gaps and not self.failed
+
+
+def look_back(curve: CurveSpec, due: dt.date, days: int) -> list[dt.date]:
+    """The open days among the due date and so many business days before it."""
+    calendar = curve.market.calendar
+    return calendar.between(calendar.shift(due, -days) if days else due, due)
+
+
+def curve_health(
+    connection: Connection | None, curve: CurveSpec, due: dt.date, days: int
+) -> CurveHealth:
+    expected = curve.market.calendar.roll(due, "preceding").item()
+    if connection is None:
+        return CurveHealth(curve.name, expected, None, [expected], {}, {})
+    versions = state.latest_versions(connection, curve.name)
+    known = {
+        stamp.date(): row for stamp, row in zip(versions.index, versions.itertuples(), strict=True)
+    }
+    first = min(known, default=expected)
+    window = [day for day in look_back(curve, expected, days) if day >= first]
+    recent = {day: row for day, row in known.items() if day >= min(window, default=expected)}
+    with_curve = [d for d, row in known.items() if row.status in WITH_CURVE or not row.takes_effect]
+    return CurveHealth(
+        curve.name,
+        expected,
+        max(with_curve, default=None),
+        [day for day in window if day not in known],
+        {
+            day: str(row.reason) if row.takes_effect else f"{row.reason} (the earlier curve stands)"
+            for day, row in recent.items()
+            if row.status == "failed"
+        },
+        {day: str(row.reason) for day, row in recent.items() if row.status == "degraded"},
+    )
+
+
+def undelivered_alerts(connection: Connection, since: dt.datetime) -> pd.DataFrame:
+    """Alerts that reached nobody, unless a later one has got through."""
+    return state.frame(
+        connection,
+        """
+        FROM alerts WHERE delivery = 'failed' AND raised_at_utc > greatest(?,
+            (SELECT max(raised_at_utc) FROM alerts WHERE delivery = 'delivered'))
+        ORDER BY raised_at_utc
+        """,
+        since,
+    )
+
+
+@contextmanager
+def running(store: Store, flow_run_id: str, title: str) -> Iterator[None]:
+    """Hold a marker for the life of a run. One that is left behind, unlocked, was killed."""
+    marker = _markers(store) / f"{flow_run_id}.run"
+    with FileLock(marker.with_suffix(".lock")):
+        marker.write_text(title, encoding="utf-8")
+        try:
+            yield
+        finally:
+            forget_run(store, flow_run_id)
+
+
+def dead_runs(store: Store) -> dict[str, str]:
+    """The titles of killed runs, by flow run."""
+    dead = {}
+    for marker in _markers(store).glob("*.run"):
+        try:
+            with FileLock(marker.with_suffix(".lock"), timeout=0):
+                dead[marker.stem] = marker.read_text(encoding="utf-8")
+        except (Timeout, FileNotFoundError):
+            continue
+    return dead
+
+
+def forget_run(store: Store, flow_run_id: str) -> None:
+    for suffix in (".run", ".lock"):
+        (_markers(store) / f"{flow_run_id}{suffix}").unlink(missing_ok=True)
+
+
+def _markers(store: Store) -> Path:
+    return store.path.parent / "running"

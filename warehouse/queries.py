@@ -1,0 +1,144 @@
+"""What the commands and the report read."""
+
+import datetime as dt
+import json
+from dataclasses import dataclass
+
+import pandas as pd
+
+from nokcurve.definitions.market import Market
+from nokcurve.definitions.method import Method
+from nokcurve.errors import WarehouseError
+from nokcurve.quotes import ROUTINE_REASONS
+from nokcurve.report.content import StoredDay
+from warehouse.state import frame
+from warehouse.store import Connection
+
+_ORDER = {"quotes": ", maturity_years, name", "curves": ", maturity_years"}
+VIEWS = ("curves", "parameters", "quotes", "days")
+
+
+@dataclass(frozen=True)
+class StoredCurve:
+    """One curve's current versions, or those that were current at a moment in UTC."""
+
+    connection: Connection
+    name: str
+    as_of: dt.datetime | None = None
+
+    def rows(
+        self, view: str, start: dt.date | None = None, end: dt.date | None = None
+    ) -> pd.DataFrame:
+        return self._select(
+            view, "*", "trade_date BETWEEN ? AND ?", start or dt.date.min, end or dt.date.max
+        )
+
+    def curve_dates(self) -> pd.DatetimeIndex:
+        """The days with a curve. Raises WarehouseError if there are none."""
+        dates = self._select("parameters", "trade_date", "true")["trade_date"]
+        if dates.empty:
+            names = [name for name in stored_names(self.connection) if name != self.name]
+            when = f" as of {self.as_of} UTC" if self.as_of else ""
+            raise WarehouseError(
+                f"The warehouse has no curve {self.name!r}{when}. "
+                + (f"It has: {', '.join(names)}." if len(names) else "See `nokcurve status`.")
+            )
+        return pd.DatetimeIndex(dates)
+
+    def day(self, date: dt.date | None) -> StoredDay:
+        """A day with a curve; by default the latest."""
+        dates = self.curve_dates()
+        date = date or dates[-1].date()
+        days = self.rows("days", date, date)
+        if pd.Timestamp(date) not in dates:
+            why = (
+                f"It is {days['status'][0]} ({days['reason'][0]})"
+                if len(days)
+                else "It was not run"
+            )
+            raise WarehouseError(
+                f"{self.name} has no curve for {date}. {why}. Its curves run from "
+                f"{dates[0].date()} to {dates[-1].date()}."
+            )
+        market, method = self.definitions(days["settings_hash"][0])
+        return StoredDay(
+            self.name, date, market, method, days.iloc[0].to_dict(),
+            self.rows("parameters", date, date).iloc[0].to_dict(),
+            self.rows("quotes", date, date), self.rows("curves", date, date),
+        )  # fmt: skip
+
+    def definitions(self, settings_hash: str) -> tuple[Market, Method]:
+        sql = "SELECT definition FROM audit.settings WHERE settings_hash = ?"
+        fields = json.loads(frame(self.connection, sql, settings_hash)["definition"][0])
+        return Market.model_validate(fields["market"]), Method.model_validate(fields["method"])
+
+    def rejected(self, start: dt.date, end: dt.date, most: int) -> pd.DataFrame:
+        """From each day's last version, a failed rerun too. Suspect quotes come first."""
+        return frame(
+            self.connection,
+            """
+            FROM audit.quotes WHERE curve = ? AND trade_date BETWEEN ? AND ?
+            QUALIFY version = max(version) OVER (PARTITION BY trade_date) AND NOT accepted
+            ORDER BY list_contains(?, reason), trade_date DESC, maturity_years LIMIT ?
+            """,
+            self.name, start, end, list(ROUTINE_REASONS), most,
+        )  # fmt: skip
+
+    def versions(self, date: dt.date) -> pd.DataFrame:
+        sql = "FROM audit.days WHERE curve = ? AND trade_date = ? ORDER BY version"
+        return frame(self.connection, sql, self.name, date)
+
+    def of_version(self, table: str, date: dt.date, version: int) -> pd.DataFrame:
+        sql = f"FROM audit.{table} WHERE curve = ? AND trade_date = ? AND version = ?"
+        return frame(
+            self.connection,
+            f"{sql} ORDER BY trade_date{_ORDER.get(table, '')}",
+            self.name,
+            date,
+            version,
+        )
+
+    def events(self, view: str, date: dt.date) -> pd.DataFrame:
+        """A day's alerts or overrides."""
+        return frame(
+            self.connection, f"FROM {view} WHERE curve = ? AND trade_date = ?", self.name, date
+        )
+
+    def _select(self, view: str, columns: str, condition: str, *parameters: object) -> pd.DataFrame:
+        source, moment = (f"{view}_as_of(?)", [self.as_of]) if self.as_of else (view, [])
+        return frame(
+            self.connection,
+            f"SELECT {columns} FROM {source} WHERE curve = ? AND {condition} "
+            f"ORDER BY trade_date{_ORDER.get(view, '')}",
+            *moment, self.name, *parameters,
+        )  # fmt: skip
+
+
+def stored_names(connection: Connection) -> list[str]:
+    return list(frame(connection, "SELECT DISTINCT curve FROM audit.days ORDER BY 1")["curve"])
+
+
+def key_rates(connection: Connection, market: Market) -> pd.Series:
+    """The market's policy rate by date, from whichever curve's quotes hold it."""
+    names = [name for name, instrument in market.instruments.items() if instrument.kind == "policy"]
+    rows = frame(
+        connection,
+        "SELECT trade_date, median(rate_pct) AS rate_pct FROM quotes "
+        "WHERE list_contains(CAST(? AS VARCHAR[]), instrument) AND rate_pct IS NOT NULL GROUP BY 1 ORDER BY 1",
+        names,
+    )
+    return rows.set_index("trade_date")["rate_pct"]
+
+
+def suite_results(
+    connection: Connection, curve: str, date: dt.date | None, most: int
+) -> pd.DataFrame:
+    return frame(
+        connection,
+        """
+        FROM audit.suite_results
+        WHERE curve = $1 AND (CAST($2 AS DATE) IS NULL OR $2 BETWEEN first_date AND last_date)
+        ORDER BY recorded_at_utc DESC LIMIT $3
+        """,
+        curve, date, most,
+    )  # fmt: skip

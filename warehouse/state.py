@@ -1,0 +1,116 @@
+"""What a run needs to know of earlier runs."""
+
+import datetime as dt
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from nokcurve.quotes import FLAG_TERMS, PRICES, TERMS
+from nokcurve.readers.merge import COLUMNS
+from warehouse.store import Connection
+
+# The reader's verdicts stand. All others are made anew whenever a day is screened.
+_READERS_REASONS = ["unreadable", "conflict", "duplicate", "outranked"]
+
+
+def frame(connection: Connection, sql: str, *parameters: Any) -> pd.DataFrame:
+    """A query's result, with dates in the one resolution that the library uses."""
+    rows = connection.execute(sql, list(parameters)).df()
+    return rows.astype({"trade_date": "datetime64[s]"}) if "trade_date" in rows else rows
+
+
+def latest_versions(connection: Connection, curve: str) -> pd.DataFrame:
+    """By trade date, the last version written, even if it is a failed rerun."""
+    return frame(
+        connection,
+        """
+        SELECT trade_date, version, status, coalesce(reason, '') AS reason, takes_effect,
+               settings_hash, quotes_hash, coalesce(n_quotes, 0) AS n_quotes
+        FROM audit.days LEFT JOIN (
+            SELECT trade_date, version, count(*) AS n_quotes FROM audit.quotes WHERE curve = $1
+            GROUP BY ALL
+        ) USING (trade_date, version)
+        WHERE curve = $1
+        QUALIFY version = max(version) OVER (PARTITION BY trade_date) ORDER BY trade_date
+        """,
+        curve,
+    ).set_index("trade_date")
+
+
+def received_quotes(connection: Connection, curve: str, dates: Sequence[Any]) -> pd.DataFrame:
+    """The quotes of these days' last versions, as they were before screening."""
+    terms = [f"CAST({c} AS DOUBLE) AS {c}" if c in FLAG_TERMS else c for c in (*PRICES, *TERMS)]
+    rows = frame(
+        connection,
+        f"""
+        SELECT trade_date, name, instrument, coalesce(tenor, '') AS tenor, rate_pct, source, line,
+               if(list_contains($4, reason), reason, '') AS reason,
+               if(list_contains($4, reason), detail, '') AS detail,
+               checksum, simulated, {", ".join(terms)}
+        FROM audit.quotes WHERE curve = $1 AND trade_date BETWEEN $2 AND $3
+        QUALIFY version = max(version) OVER (PARTITION BY trade_date)
+        """,
+        curve, min(dates, default=None), max(dates, default=None), _READERS_REASONS,
+    )  # fmt: skip
+    rows = rows[rows["trade_date"].isin(dates)].astype({**COLUMNS, "checksum": "str"})
+    return rows.drop(columns=[name for name in (*PRICES, *TERMS) if rows[name].isna().all()])
+
+
+def overrides(connection: Connection, curve: str) -> pd.DataFrame:
+    return frame(
+        connection,
+        """
+        SELECT trade_date, name, action, reason FROM audit.overrides WHERE curve = ?
+        QUALIFY row_number() OVER (PARTITION BY trade_date, name ORDER BY rowid DESC) = 1
+        """,
+        curve,
+    )
+
+
+def sources(connection: Connection, curve: str) -> pd.DataFrame:
+    return frame(connection, "FROM audit.sources WHERE curve = ?", curve)
+
+
+def first_stored(connection: Connection, curve: str, start: dt.date, end: dt.date) -> pd.DataFrame:
+    """When each value of each quote first stood undisputed in a version."""
+    return frame(
+        connection,
+        """
+        SELECT trade_date, name, coalesce(clean_price, dirty_price, rate_pct) AS value,
+               min(recorded_at_utc) AS stored_at_utc
+        FROM audit.quotes AS q JOIN audit.days USING (curve, trade_date, version)
+        WHERE curve = ? AND trade_date BETWEEN ? AND ? AND NOT list_contains(?, coalesce(q.reason, ''))
+        GROUP BY ALL
+        """,
+        curve, start, end, _READERS_REASONS,
+    )  # fmt: skip
+
+
+def usual_quotes(connection: Connection, curve: str, before: dt.date) -> pd.DataFrame:
+    """The quotes that the last curve before this date was fitted to."""
+    return frame(
+        connection,
+        """
+        SELECT name, tenor, coalesce(clean_price, dirty_price, rate_pct) AS value FROM quotes
+        WHERE curve = $1 AND accepted AND trade_date =
+              (SELECT max(trade_date) FROM parameters WHERE curve = $1 AND trade_date < $2)
+        """,
+        curve, before,
+    )  # fmt: skip
+
+
+def fate(connection: Connection, curve: str, date: dt.date, name: str) -> str:
+    """A quote's verdict in its day's last version."""
+    row = connection.execute(
+        "SELECT coalesce('left out: ' || detail, 'accepted') FROM (SELECT version, accepted, "
+        "if(accepted, NULL, detail) AS detail FROM audit.quotes "
+        "WHERE curve = ? AND trade_date = ? AND name = ?) ORDER BY version DESC, accepted DESC",
+        [curve, date, name],
+    ).fetchone()
+    return str(row[0]) if row else "absent"
+
+
+def was_alerted(connection: Connection, once_key: str) -> bool:
+    sql = "SELECT 1 FROM audit.alerts WHERE once_key = ? AND delivery <> 'failed'"
+    return connection.execute(sql, [once_key]).fetchone() is not None
