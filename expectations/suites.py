@@ -72,7 +72,7 @@ class Suites:
                     column=check.column, min_value=check.low, max_value=check.high
                 ),
             ]
-        table = table[["trade_date", *(check.column for check in checks)]]
+        table = table[["trade_date", *dict.fromkeys(check.column for check in checks)]]
         failed = self._run(suite, table, expectations)
         return failed[:, 0::2] | failed[:, 1::2]
 

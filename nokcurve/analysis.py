@@ -6,6 +6,7 @@ warehouse's `parameters` view, or what `read_parameters` returns.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -107,7 +108,7 @@ def errors_by_maturity(quotes: pd.DataFrame, edges: Sequence[float] = _BUCKETS) 
     `quotes` is `Fits.quotes` or the `quotes` view. A bucket includes its upper edge.
     """
     fitted = quotes[quotes["error_bp"].notna()]
-    labels = [f"{low:g}-{high:g}" for low, high in zip(edges, edges[1:], strict=False)]
+    labels = [f"{low:g}-{high:g}" for low, high in pairwise(edges)]
     bucket = pd.cut(
         fitted["maturity_years"], [*edges, np.inf], labels=[*labels, f"over {edges[-1]:g}"]
     )

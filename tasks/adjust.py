@@ -1,7 +1,6 @@
 """Adjust: from each curve to its rates, less the premia."""
 
 import pandas as pd
-from prefect import task
 
 from nokcurve.config import CurveSpec
 from nokcurve.rates import rate_table
@@ -9,7 +8,7 @@ from tasks.base import step
 from tasks.fit import Fitted
 
 
-@task(**step("adjust"))
+@step("adjust")
 def adjust(curve: CurveSpec, fits: list[Fitted]) -> pd.DataFrame:
     fitted = [fit.days for fit in fits if (fit.days["status"] != "failed").any()]
     return rate_table(pd.concat(fitted), curve.market, curve.method) if fitted else pd.DataFrame()

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import apprise
 import httpx
-from prefect import task
 from prefect.artifacts import create_markdown_artifact
 from prefect.context import FlowRunContext, TaskRunContext
 from prefect.runtime import flow_run
@@ -63,7 +62,7 @@ def send(store: Store, alerts: Alerts, alert: Alert) -> bool:
     return delivery != "failed"
 
 
-alert = task(send, **step("alert") | {"task_run_name": "alert {alert.kind}"})
+alert = step("alert", "send alert")(send)
 
 
 def heartbeat(alerts: Alerts) -> None:

@@ -4,31 +4,42 @@ from __future__ import annotations
 
 import logging
 import re
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 from uuid import UUID
 
-from prefect import get_run_logger
+from prefect import Task, get_run_logger
 from prefect.cache_policies import NO_CACHE
+from prefect.context import TaskRunContext
 from prefect.exceptions import MissingContextError
 
-# The task runs that have ended in this process. A command waits until the server has them all.
-ENDED: list[UUID] = []
+P = ParamSpec("P")
+R = TypeVar("R")
+# The task runs begun in this process. A command waits until the server has the end of each.
+BEGUN: set[UUID] = set()
 
 
-def _note_end(task: Any, task_run: Any, state: Any) -> None:
-    ENDED.append(task_run.id)
+def step(name: str, run_name: str = "", **options: Any) -> Callable[[Callable[P, R]], Task[P, R]]:
+    """Make a task. By default its runs are named after its `curve` argument."""
+
+    def decorate(function: Callable[P, R]) -> Task[P, R]:
+        @wraps(function)
+        def noted(*args: P.args, **kwargs: P.kwargs) -> R:
+            _note_task_run()
+            return function(*args, **kwargs)
+
+        return Task(
+            noted, name=name, task_run_name=run_name or f"{name} {{curve.name}}",
+            cache_policy=NO_CACHE, persist_result=False, **options,
+        )  # fmt: skip
+
+    return decorate
 
 
-def step(name: str) -> dict[str, Any]:
-    """The options of every task. Each takes a `curve`, after which its runs are named."""
-    return {
-        "name": name,
-        "task_run_name": f"{name} {{curve.name}}",
-        "cache_policy": NO_CACHE,
-        "persist_result": False,
-        "on_completion": [_note_end],
-        "on_failure": [_note_end],
-    }
+def _note_task_run() -> None:
+    if context := TaskRunContext.get():
+        BEGUN.add(context.task_run.id)
 
 
 def log() -> logging.Logger | logging.LoggerAdapter[logging.Logger]:

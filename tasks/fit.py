@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from prefect import task
 
 from expectations.suites import Suites
 from nokcurve.config import CurveSpec
@@ -36,7 +35,7 @@ def _may_be_cured(task: Any, task_run: Any, state: Any) -> bool:
     return isinstance(state.result(raise_on_failure=False), CurveRejectedError)
 
 
-@task(**step("fit"), retries=len(STEPS) - 1, retry_condition_fn=_may_be_cured)
+@step("fit", retries=len(STEPS) - 1, retry_condition_fn=_may_be_cured)
 def fit(curve: CurveSpec, job: Job) -> Fitted:
     attempts = job.attempts or Attempts(job.quotes, curve.market, curve.method, job.threads)
     job.attempts, job.suites.attempt = attempts, attempts.step + 1

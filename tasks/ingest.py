@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
-from prefect import task
 
 from nokcurve.config import CurveSpec, inbox_of
 from nokcurve.definitions.source import Source
@@ -114,7 +113,7 @@ class _Intake:
         self.problems.append(str(error))
 
 
-@task(**step("ingest"))
+@step("ingest")
 def ingest(
     store: Store, curve: CurveSpec, start: dt.date | None, end: dt.date, named: bool
 ) -> Received | InputError:

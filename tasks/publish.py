@@ -1,7 +1,6 @@
 """Publish: a chunk's days, quotes, parameters and curves, in one transaction."""
 
 import pandas as pd
-from prefect import task
 from prefect.runtime import flow_run
 
 from nokcurve.config import CurveSpec
@@ -13,7 +12,7 @@ from warehouse.store import Store
 from warehouse.writing import NewDays, write_days
 
 
-@task(**step("publish"))
+@step("publish")
 def publish(
     store: Store, curve: CurveSpec, validated: Validated, fits: list[Fitted], rates: pd.DataFrame
 ) -> pd.DataFrame:

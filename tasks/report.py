@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
-from prefect import task
 from prefect.artifacts import create_image_artifact, create_markdown_artifact
 
 from nokcurve.config import CurveSpec
@@ -22,7 +21,7 @@ from warehouse.store import Store
 _MOST_ROWS = 200
 
 
-@task(**step("report"))
+@step("report")
 def report(store: Store, curve: CurveSpec, date: dt.date, today: dt.date) -> Path:
     with store.reading() as connection:
         content = report_content(StoredCurve(connection, curve.name), date, today)
@@ -32,7 +31,7 @@ def report(store: Store, curve: CurveSpec, date: dt.date, today: dt.date) -> Pat
     return path
 
 
-@task(**step("list rejections"))
+@step("list rejections")
 def list_rejections(store: Store, curve: CurveSpec, start: dt.date, end: dt.date) -> None:
     with store.reading() as connection:
         quotes = StoredCurve(connection, curve.name).rejected(start, end, _MOST_ROWS)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from prefect import task
 
 from expectations.history import window_days
 from expectations.screening import Screened, screen
@@ -47,7 +46,7 @@ class Validated:
         ]
 
 
-@task(**step("validate"))
+@step("validate")
 def validate(
     store: Store, curve: CurveSpec, received: Received, chunk: Chunk, force: bool
 ) -> Validated:

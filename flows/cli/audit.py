@@ -1,6 +1,7 @@
 """The operator's commands: status, explain and data-docs."""
 
 import datetime as dt
+import json
 import shutil
 import sys
 from argparse import Namespace
@@ -13,6 +14,7 @@ from flows.cli.common import say, say_table
 from flows.cli.results import stored_curve
 from nokcurve import exports
 from nokcurve.config import Config
+from nokcurve.definitions.method import Method
 from nokcurve.errors import WarehouseError
 from nokcurve.models.svensson import PARAMETERS
 from warehouse import health
@@ -133,9 +135,11 @@ def explain(arguments: Namespace) -> None:
     say(
         f"\nSettings: market {market['name']}, method {method['name']} (--format json has them all)"
     )
-    for key, value in method.items():
-        if value and key not in ("name", "description", "ridge", "long_ridge", "spline"):
-            say(f"  {key}: {value}")
+    shown = Method.model_validate(method).model_dump(mode="json", exclude_defaults=True)
+    for key, value in ({"model": method["model"], "errors": method["errors"]} | shown).items():
+        if key not in ("name", "description"):
+            for item in value if key == "premia" else [value]:
+                say(f"  {key}: {json.dumps(item, ensure_ascii=False)}")
 
 
 def data_docs(arguments: Namespace) -> None:

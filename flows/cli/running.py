@@ -106,7 +106,7 @@ def run_flow(name: str, config: Config, parameters: dict[str, Any]) -> int:
 
 
 def _input(arguments: Namespace) -> dict[str, Any]:
-    quotes = [str(Path(path).expanduser().absolute()) for path in arguments.quotes or []]
+    quotes = [str(Path(path).expanduser().resolve()) for path in arguments.quotes or []]
     return {
         "curve": arguments.curve,
         "quotes": quotes or None,
@@ -140,20 +140,20 @@ def _wait_until_recorded() -> None:
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 
-    from tasks.base import ENDED
+    from tasks.base import BEGUN
 
     EventsWorker.drain_all()
     APILogWorker.drain_all()
     deadline = time.monotonic() + _RECORDING_SECONDS
     with get_client(sync_client=True) as client:
-        while ENDED and time.monotonic() < deadline:
-            wanted = TaskRunFilter(id=TaskRunFilterId(any_=ENDED[:100]))
+        while BEGUN and time.monotonic() < deadline:
+            wanted = TaskRunFilter(id=TaskRunFilterId(any_=list(BEGUN)[:100]))
             ended = {
                 r.id
                 for r in client.read_task_runs(task_run_filter=wanted)
                 if r.state and r.state.is_final()
             }
-            ENDED[:] = [task_run for task_run in ENDED if task_run not in ended]
-            time.sleep(0.05 * bool(ENDED))
-    if ENDED:
+            BEGUN.difference_update(ended)
+            time.sleep(0.05 * bool(BEGUN))
+    if BEGUN:
         logging.getLogger("nokcurve").warning("The Prefect UI may lack some of this run's tasks.")

@@ -11,6 +11,9 @@ from nokcurve.estimation.solution import Solution
 from nokcurve.models.svensson import Svensson
 
 _ON_BOUND = 1e-9
+# The ridge is a convenience, not a belief about the true curve. Bands that trusted it fully would
+# miss a curve far from its centre too often, so they count only this share of it.
+_BAND_RIDGE = 0.2
 
 
 def solve(problem: Problem, method: Method, nelson_siegel: Bools) -> Solution:
@@ -42,7 +45,7 @@ def solve(problem: Problem, method: Method, nelson_siegel: Bools) -> Solution:
     sides = free * (1.0 * (high - unknowns < _ON_BOUND) - (unknowns - low < _ON_BOUND))
     directions = free[:, None, :] * np.eye(6)
     directions[:, 1, 0] = -mix * free[:, 0]
-    root = np.sqrt(weight)[:, :, None] * np.eye(6)
+    root = np.sqrt(_BAND_RIDGE * weight)[:, :, None] * np.eye(6)
     return Solution(
         Svensson._stacked(curves), converged, directions, root[:, : 6 * method.stabilised], sides
     )

@@ -17,6 +17,8 @@ from nokcurve.estimation.solution import Solution
 FEWEST_DEGREES_OF_FREEDOM = 1.999
 # Past this condition number the parameters trade off so freely that an error bar means nothing.
 WORST_CONDITION = 1e6
+# The same goes for a standard error as wide as the default bounds.
+_WIDEST_ERROR = 30.0
 _NULL_DIRECTION = 1e-11
 
 
@@ -57,9 +59,13 @@ def measure(problem: Problem, solution: Solution, repriced: Repriced, extra: Flo
     usable = np.where(freedom >= FEWEST_DEGREES_OF_FREEDOM, freedom, np.nan)
     factor *= np.sqrt(problem.per_day(repriced.errors**2) / usable)[:, None, None]
     errors = np.full((len(problem), 6), np.nan)
-    if not np.isnan(solution.parameters).all():
+    if np.isnan(solution.parameters).all():
+        # A spline's error is mostly smoothing bias, which the delta method does not see: in
+        # simulation its "95%" bands held the true forward rate as little as 70% of the time.
+        factor[:] = np.nan
+    else:
         errors = np.sqrt((factor**2).sum(axis=2))
         errors[:, 4:] *= solution.parameters[:, 4:]
         errors[(solution.sides != 0) | (errors == 0)] = np.nan
-        errors[condition > WORST_CONDITION] = np.nan
+        errors[(condition > WORST_CONDITION)[:, None] | (errors > _WIDEST_ERROR)] = np.nan
     return Uncertainty(freedom, condition, errors, factor * stdtrit(usable, 0.975)[:, None, None])

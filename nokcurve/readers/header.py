@@ -8,6 +8,8 @@ from nokcurve.readers.names import Names
 from nokcurve.readers.sheets import Sheet
 
 Layout = Literal["wide", "long", "by ticker", "securities", "by maturity"]
+# The score of a row that names nothing, but stands over a column of dates.
+_DATE_ALONE = 3
 VALUE_ROLES = frozenset({"value", "bid", "ask"})
 
 
@@ -31,15 +33,9 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
     for index, row in enumerate(head):
         cells = [cell.strip() for cell in row]
         if cells and looks_like_a_date(cells[0]):
-            if best is None and len(cells) == 3 and not cells[1][:1].isdigit():
-                # ORE's files are date, key and value, with no header.
+            if _is_keyed(cells, names) and (best is None or best.score <= _DATE_ALONE):
                 roles: list[str | None] = ["date", "name", "value"]
-                keyed = "/" in cells[1] or names.quote(cells[1])
-                return (
-                    Header("long", ["date", "key", "value"], roles, index, head[:index], 5)
-                    if keyed
-                    else None
-                )
+                return Header("long", ["date", "key", "value"], roles, index, head[:index], 5)
             if best is not None and len(cells) > 1:
                 break
         header = _as_header(cells, index, head, names)
@@ -48,12 +44,17 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
     return best
 
 
+def _is_keyed(cells: list[str], names: Names) -> bool:
+    """ORE's files have no header, and each row is a date, a key and a value."""
+    return len(cells) == 3 and cells[1][:1].isalpha() and bool(names.quote(cells[1]) or cells[1].count("/") > 1)
+
+
 def _as_header(cells: list[str], index: int, head: list[list[str]], names: Names) -> Header | None:
     roles = [names.role(cell) for cell in cells]
     below = [row for row in head[index + 1 : index + 6] if any(cell.strip() for cell in row)]
-    if roles and "date" not in roles and roles[0] is None and not names.quote(cells[0]):
-        if below and looks_like_a_date(below[0][0]):
-            roles[0] = "date"
+    unnamed = roles and "date" not in roles and roles[0] is None and not names.quote(cells[0])
+    if unnamed and below and looks_like_a_date(below[0][0]):
+        roles[0] = "date"
     present = set(roles) - {None}
     quotes = sum(
         names.quote(cell) is not None for cell, role in zip(cells, roles, strict=True) if not role

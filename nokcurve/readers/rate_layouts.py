@@ -44,7 +44,7 @@ def read_wide(table: Table) -> pd.DataFrame | None:
         else:
             table.understood[header.cells[column] or "(first column)"] = "date"
     parts, details, count = [], {}, 0
-    for code, ((quote, dated_by, _), (numbers, columns)) in enumerate(
+    for code, ((_, dated_by, _), (numbers, columns)) in enumerate(
         zip(groups, read, strict=True)
     ):
         numbers = table.spoiled(numbers)

@@ -82,7 +82,7 @@ def read(
         ]
     tables = [_table(label, sheet, header, names, options) for sheet, header in found]
     frames = [frame for table in tables for frame in _frames(table) if frame is not None]
-    unknown = list(dict.fromkeys(name for table in tables for name in _unknown(table)))
+    unknown = list(dict.fromkeys(name for table in tables for name in _unknown(table, bool(frames))))
     warnings += [warning for table in tables for warning in table.warnings]
     shown = ", ".join(repr(name[:40]) for name in unknown[:12]) + ", ..." * (len(unknown) > 12)
     if not frames and unknown:
@@ -134,11 +134,13 @@ def _frames(table: Table) -> list[pd.DataFrame | None]:
     return [read_by_maturity(table) if layout == "by maturity" else read_wide(table)]
 
 
-def _unknown(table: Table) -> list[str]:
+def _unknown(table: Table, gave_quotes: bool) -> list[str]:
+    """Names that the market lacks; and if anything was read, all columns that were not."""
     unread = []
     for index, (cell, role) in enumerate(zip(table.header.cells, table.header.roles, strict=True)):
         column = table.body.columns[index]
-        if cell not in table.understood and role != "ignore":
-            if cell or (column.null_count < len(column) and role is None and index):
-                unread.append(cell or f"(column {index + 1})")
+        filled = bool(index) and role is None and column.null_count < len(column)
+        wanted = role is None or (gave_quotes and role != "ignore")
+        if cell not in table.understood and wanted and (cell or filled):
+            unread.append(cell or f"(column {index + 1})")
     return table.unknown + unread

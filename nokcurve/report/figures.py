@@ -102,7 +102,7 @@ def adjusted_forwards(day: StoredDay) -> Figure:
             )
         )
     title = (
-        "Forward rates with and without the premium"
+        "Forwards with and without the premium"
         if len(series) > 1
         else "Forward rates (no premium is configured)"
     )

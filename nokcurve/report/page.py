@@ -16,8 +16,6 @@ def render(content: Content) -> str:
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
     )
     environment.filters["number"] = words.number
     environment.tests["known"] = pd.notna

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+PIP = $(BIN)/python -m pip --disable-pip-version-check install --quiet
+
+.PHONY: install demo test lint bench
+
+install: $(VENV)/installed
+
+demo: $(VENV)/installed
+	$(BIN)/nokcurve demo
+
+test: $(VENV)/installed-test
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: $(VENV)/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/installed-bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
+$(VENV)/installed: pyproject.toml requirements.txt
+	@echo "Installing into $(VENV). This takes a minute or two."
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) -r requirements.txt
+	$(PIP) --no-deps -e .
+	touch $@
+
+# The old DuckDB stands for an analyst's client. Its test is skipped where it has no wheel.
+$(VENV)/installed-test: $(VENV)/installed requirements-test.txt
+	$(PIP) -r requirements-test.txt
+	-$(PIP) --upgrade --only-binary :all: --target $(VENV)/duckdb-1 duckdb==1.1.3
+	touch $@
+
+$(VENV)/installed-bench: $(VENV)/installed requirements-bench.txt
+	$(PIP) -r requirements-bench.txt
+	touch $@

@@ -1,0 +1,126 @@
+"""`nokcurve serve` and a work pool, with real schedules, kills and a browser."""
+
+import datetime as dt
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import httpx
+import pytest
+
+from tests.support import BIN, LAST, ROOT, free_port, simulated, until, without_prefect
+from tests.test_nightly import EVERY_DAY, up_to_today
+
+
+def look(page, name):
+    """Set $NOKCURVE_SCREENSHOTS to a folder to see what the browser saw."""
+    if folder := os.environ.get("NOKCURVE_SCREENSHOTS"):
+        page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
+
+
+def test_serving_beyond_loopback_needs_a_password(offline):
+    refused = offline.start("serve", "--host", "0.0.0.0", env=without_prefect())
+    assert "PREFECT_SERVER_API_AUTH_STRING" in refused.communicate()[0]
+    assert refused.returncode == 2
+
+
+def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(offline, pager, browser, tmp_path):
+    home, table, port = offline, up_to_today(5), free_port()
+    elsewhere = tmp_path / "elsewhere"
+    (elsewhere / "flows").mkdir(parents=True)
+    for name in ("flows/__init__.py", "tasks.py"):
+        (elsewhere / name).write_text("raise SystemExit('the wrong module')")
+    options = {"env": without_prefect(), "cwd": elsewhere}
+
+    # One day is run with no server up. The next three pass with nothing running.
+    home.configure(EVERY_DAY)
+    home.drop(table)
+    first = home.start("run", "--date", table.index[0], **options)
+    assert "Traceback" not in first.communicate()[0] and first.returncode == 0
+    home.configure(f'{EVERY_DAY}[schedule]\ncron = "* * * * *"\nwait_minutes = 0\ngrace_minutes = 0\nwatchdog_hours = 0.003')
+
+    with (tmp_path / "serve.log").open("w") as log:
+        server = home.start("serve", "--port", port, stdout=log, **options)
+    api = httpx.Client(base_url=f"http://127.0.0.1:{port}/api", timeout=60)
+
+    def runs(name):
+        return api.post("/flow_runs/filter", json={"flow_runs": {"name": {"like_": name}}}).json()
+
+    def ended(name, state):
+        return until(lambda: [run for run in runs(name) if run["state_type"] == state])[0]
+
+    try:
+        until(lambda: "The UI is at" in (tmp_path / "serve.log").read_text() or server.poll() is not None)
+        nightly = api.get("/deployments/name/nightly/nightly").json()
+        scheduled = ended(f"nok {table.index[-1]}", "COMPLETED")
+        api.post(f"/deployments/{nightly['id']}/pause_deployment")
+        assert scheduled["auto_scheduled"]
+        assert [status for (status,) in home.rows("SELECT status FROM days")] == ["published"] * 5
+
+        (early,) = runs(f"nok {table.index[0]}")
+        tasks = api.post("/task_runs/filter", json={"flow_runs": {"id": {"any_": [early["id"]]}}}).json()
+        assert len(tasks) == 7 and {task["state_type"] for task in tasks} == {"COMPLETED"}
+
+        # A curve that no run has dealt with: the automation starts the watchdog, which alerts.
+        home.configure((home.path / "nokcurve.toml").read_text() + "\n[curves.nok]\n[curves.forgotten]")
+        until(lambda: any("forgotten had no run" in alert for alert in pager.alerts))
+        for automation in api.post("/automations/filter").json():
+            api.delete(f"/automations/{automation['id']}")
+
+        # The backfill form's run is killed while it waits for its turn.
+        from warehouse.store import Store
+
+        with Store(home.path).lock("turn"):
+            backfill = api.get("/deployments/name/backfill/backfill").json()
+            assert backfill["parameter_openapi_schema"]["properties"]["start"]["anyOf"][0]["format"] == "date"
+            form = {"parameters": {"curve": "nok", "start": str(table.index[1])}}
+            api.post(f"/deployments/{backfill['id']}/create_flow_run", json=form)
+            os.kill(int(ended(f"nok {table.index[1]} to last", "RUNNING")["infrastructure_pid"].split(":")[-1]), signal.SIGKILL)
+        ended(f"nok {table.index[1]} to last", "CRASHED")
+        until(lambda: any("crashed" in alert for alert in pager.alerts))
+
+        failing = home.start("run", "--date", "2020-01-02", "--curve", "nok", **options)
+        assert failing.communicate() and failing.returncode == 1
+
+        page = browser.new_page(viewport={"width": 1300, "height": 1000})
+        page.set_default_timeout(90_000)
+        page.goto(f"http://127.0.0.1:{port}/v2/runs")
+        page.get_by_role("link", name=early["name"]).first.click()
+        page.get_by_text("nok: the report is").wait_for()
+        page.get_by_role("tab", name="Artifacts").click()
+        page.get_by_role("link", name="nok-chart").click()
+        page.wait_for_function("[...document.images].some(i => i.src.startsWith('data:image/png') && i.naturalWidth > 1000)")
+        look(page, "chart")
+        page.goto(f"http://127.0.0.1:{port}/v2/runs")
+        page.get_by_text("nok 2020-01-02").first.wait_for()
+        look(page, "runs")
+        page.get_by_role("link", name="nok 2020-01-02").first.click()
+        page.get_by_text("2020-01-02 failed: no_quotes").first.wait_for()
+        look(page, "failed")
+        page.goto(f"http://127.0.0.1:{port}/v2/deployments/deployment/{backfill['id']}/run")
+        page.get_by_text("The first trade date").wait_for()
+        look(page, "form")
+    finally:
+        server.terminate()
+        status = server.wait(90)
+    assert status == 0 and "Stopped." in (tmp_path / "serve.log").read_text()
+    assert sum("crashed" in alert for alert in pager.alerts) == 1
+    with pytest.raises(httpx.ConnectError):
+        api.get("/health")
+
+
+def test_the_work_pool_deployments_run(home, api):
+    home.drop(simulated(1))
+    options = {"env": os.environ | {"NOKCURVE_HOME": str(home.path)}, "cwd": home.path, "check": True, "capture_output": True}
+    api.post("/work_pools/", json={"name": "nokcurve", "type": "process"}).raise_for_status()
+    deploy = ["--no-prompt", "deploy", "--all", "--prefect-file", ROOT / "deploy" / "prefect.yaml"]
+    subprocess.run([BIN / "prefect", *deploy], **options)
+    nightly = api.get("/deployments/name/nightly/nightly").json()
+    assert nightly["schedules"][0]["schedule"]["timezone"] == "Europe/Oslo"
+    (automation,) = api.post("/automations/filter").json()
+    assert (automation["trigger"]["posture"], automation["trigger"]["within"]) == ("Proactive", 25 * 3600)
+    past = {"type": "SCHEDULED", "state_details": {"scheduled_time": dt.datetime(2024, 3, 15, 21, tzinfo=dt.UTC).isoformat()}}
+    api.post(f"/deployments/{nightly['id']}/create_flow_run", json={"state": past}).raise_for_status()
+    subprocess.run([BIN / "prefect", "worker", "start", "--pool", "nokcurve", "--type", "process", "--run-once"], **options)
+    assert home.rows("SELECT trade_date, status FROM days") == [(LAST, "published")]
