@@ -1,6 +1,7 @@
 """The Great Expectations suites. Their verdicts, row by row, decide what is accepted."""
 
 import json
+import logging
 import threading
 import warnings
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ from nokcurve.errors import InputError
 # Great Expectations keeps its current context in a global, and shared between threads it gives
 # wrong results without raising.
 _ONE_AT_A_TIME = threading.Lock()
+logging.getLogger("great_expectations.data_context.types.base").setLevel(logging.WARNING)
 _TYPES = {"trade_date": ["datetime64[s]"], "rate_pct": ["float64"], "line": ["int64"]}
 _REQUIRED = ("trade_date", "name", "instrument", "tenor", "rate_pct", "source", "line")
 _EXAMPLES = 20

@@ -70,6 +70,14 @@ class Run:
             self.alert(notices.error(self.config.home, curve, date, cause))
 
 
+class RunFailedError(Exception):
+    """Prefect wants a failed run's result to be an exception."""
+
+    def __init__(self, message: str, run: Run | None = None) -> None:
+        super().__init__(message)
+        self.run = run
+
+
 def execute(home: str | None, body: Callable[[Run], None]) -> State[Any]:
     """Run a flow's body, and end with a state whose message says how it went."""
     run = Run(Config(home_folder(home), Settings()))
@@ -84,8 +92,19 @@ def execute(home: str | None, body: Callable[[Run], None]) -> State[Any]:
                 run.store.publish()
     for line in run.lines:
         log().info(line, extra={"result": True})
-    state = Failed if run.exit_status else Completed
-    return state(message=" ".join(run.lines)[:2000], data=run)
+    message = " ".join(run.lines)[:2000]
+    if run.exit_status:
+        return Failed(message=message, data=RunFailedError(message, run))
+    return Completed(message=message, data=run)
+
+
+def run_of(state: State[Any]) -> Run:
+    """The tally of a flow that ran in this process."""
+    result = getattr(state.data, "result", state.data)
+    result = result.run if isinstance(result, RunFailedError) else result
+    if not isinstance(result, Run):
+        raise NokcurveError(state.message)
+    return result
 
 
 def report_dead_runs(store: Store, alerts: Alerts) -> None:

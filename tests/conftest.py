@@ -10,7 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import tasks  # noqa: F401 (turns Prefect's telemetry off)
-from tests.support import Home, Web, free_port, until
+from tests.support import Home, Web, api_client, free_port, until
 
 settings.register_profile(
     "seeded",
@@ -54,7 +54,7 @@ def api():
     command = [sys.executable, "-m", "flows.server_process", "127.0.0.1", str(_PORT)]
     with (
         subprocess.Popen(command, stdin=subprocess.PIPE, env=os.environ | quiet),
-        httpx.Client(base_url=os.environ["PREFECT_API_URL"], timeout=60) as client,
+        api_client(os.environ["PREFECT_API_URL"]) as client,
     ):
 
         def is_up():

@@ -17,6 +17,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import duckdb
+import httpx
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,13 +86,29 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def until(condition, seconds=180):
+def until(condition, seconds=150):
     """Wait for something that another process does."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.2)
     return result
+
+
+def api_client(url):
+    """Like Prefect's own client, it tries again while the server's SQLite is busy."""
+
+    class Patient(httpx.HTTPTransport):
+        def handle_request(self, request):
+            for _ in range(50):
+                reply = super().handle_request(request)
+                if reply.status_code != 503:
+                    break
+                reply.read()
+                time.sleep(0.2)
+            return reply
+
+    return httpx.Client(base_url=url, timeout=60, transport=Patient())
 
 
 def without_prefect(**extra):
@@ -110,7 +127,7 @@ class Result:
         return json.loads(self.out)
 
     def csv(self):
-        return pd.read_csv(io.StringIO(self.out), float_precision="round_trip")
+        return pd.read_csv(io.StringIO(self.out))
 
 
 class Home:

@@ -21,19 +21,34 @@ def loaded_by(code):
 
 
 def test_help_loads_nothing_slow():
-    assert not loaded_by("from flows.cli import main; main(['--help'])") & {"pandas", "numpy", "prefect", "pydantic"}
+    assert not loaded_by("from flows.cli import main; main(['--help'])") & {
+        "pandas",
+        "numpy",
+        "prefect",
+        "pydantic",
+    }
 
 
 def test_the_library_and_fit_need_no_pipeline(offline):
     path, heavy = offline.drop(simulated(1)), {"prefect", "great_expectations", "duckdb"}
-    assert not loaded_by(f"import nokcurve as n; [getattr(n, a) for a in n.__all__]; n.fit({str(path)!r})") & heavy
+    assert (
+        not loaded_by(
+            f"import nokcurve as n; [getattr(n, a) for a in n.__all__]; n.fit({str(path)!r})"
+        )
+        & heavy
+    )
     assert not loaded_by(f"from flows.cli import main; main(['fit', {str(path)!r}])") & heavy
 
 
 def test_telemetry_is_off_before_prefect_loads():
     script = "import flows.nightly, os, prefect.settings as s; print(s.get_current_settings().server.analytics_enabled, os.environ['DO_NOT_TRACK'])"
-    environment = {"PREFECT_SERVER_ANALYTICS_ENABLED": "true", "PREFECT_HOME": Config.load().home.parent}
-    assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).split() == ["False", "1"]
+    environment = {
+        "PREFECT_SERVER_ANALYTICS_ENABLED": "true",
+        "PREFECT_HOME": Config.load().home.parent,
+    }
+    assert subprocess.check_output(
+        [sys.executable, "-c", script], env=environment, text=True
+    ).split() == ["False", "1"]
 
 
 @pytest.mark.parametrize("layer", LAYERS[1:])
@@ -43,13 +58,20 @@ def test_imports_point_down(layer):
         for path in (ROOT / layer).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.Import | ast.ImportFrom)
-        for name in ([node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names])
+        for name in (
+            [node.module]
+            if isinstance(node, ast.ImportFrom)
+            else [alias.name for alias in node.names]
+        )
     }
     assert "nokcurve" in imported and not imported & set(LAYERS[: LAYERS.index(layer)])
 
 
 def test_the_version_is_stated_once_in_effect():
-    assert tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"] == nokcurve.__version__
+    assert (
+        tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+        == nokcurve.__version__
+    )
 
 
 def test_fit_prints_the_documented_forms(offline):
@@ -63,16 +85,43 @@ def test_fit_prints_the_documented_forms(offline):
     assert result.csv()["beta1"][2] == nokcurve.fit(table, date=LAST).parameters.beta1
 
     days = offline("fit", path, "--format", "json").json()
-    assert set(columns.split(",")) < days[2].keys() and [len(day["rates"]) for day in days] == [0, 41, 41]
-    steady = offline("fit", path, "--date", LAST, "--stabilised", "--set", "bounds.tau=[0.5,10]", "--format", "csv")
-    assert steady.csv()["tau2"][0] == nokcurve.fit(table, date=LAST, stabilised=True, bounds={"tau": (0.5, 10)}).parameters.tau2
+    assert set(columns.split(",")) < days[2].keys() and [len(day["rates"]) for day in days] == [
+        0,
+        41,
+        41,
+    ]
+    steady = offline(
+        "fit",
+        path,
+        "--date",
+        LAST,
+        "--stabilised",
+        "--set",
+        "bounds.tau=[0.5,10]",
+        "--format",
+        "csv",
+    )
+    assert (
+        steady.csv()["tau2"][0]
+        == nokcurve.fit(
+            table, date=LAST, stabilised=True, bounds={"tau": (0.5, 10)}
+        ).parameters.tau2
+    )
     assert "expected_key_rate_pct" in offline("fit", path, "--date", LAST).out
 
 
 def test_a_plain_table_has_cut_offs_only_if_a_method_is_named(offline):
-    path = offline.drop("maturity_years,yield_pct\n" + "".join(f"{y},{3 + y / (y + 4)}\n" for y in (0.02, 0.5, 1, 2, 3, 5, 7, 10, 30)))
-    counts = [offline("fit", path, "--quote-type", "par", *more, "--format", "json").json()[0] for more in ([], ["--method", "norges-bank"])]
-    assert [(day["trade_date"], day["n_quotes"], day["rates"][-1]["maturity_years"]) for day in counts] == [(None, 9, 30), (None, 7, 10)]
+    path = offline.drop(
+        "maturity_years,yield_pct\n"
+        + "".join(f"{y},{3 + y / (y + 4)}\n" for y in (0.02, 0.5, 1, 2, 3, 5, 7, 10, 30))
+    )
+    counts = [
+        offline("fit", path, "--quote-type", "par", *more, "--format", "json").json()[0]
+        for more in ([], ["--method", "norges-bank"])
+    ]
+    assert [
+        (day["trade_date"], day["n_quotes"], day["rates"][-1]["maturity_years"]) for day in counts
+    ] == [(None, 9, 30), (None, 7, 10)]
     assert counts[0]["rates"][20]["par_pct"] == pytest.approx(3 + 5 / 9, abs=0.005)
     assert counts[0]["rates"][20]["credit_premium_bp"] == 0
 
@@ -91,7 +140,7 @@ def test_a_plain_table_has_cut_offs_only_if_a_method_is_named(offline):
         ('[methods.a]\nextends = "b"\n[methods.b]\nextends = "a"', "extends itself"),
         ('[markets.x.calendar]\ncountry = "Atlantis"', "Atlantis"),
         ('[curves."a b"]', "'a b' is refused"),
-        ('[methods.uk]\nstabilised = true', "do not apply to smoothing-spline"),
+        ("[methods.uk]\nstabilised = true", "do not apply to smoothing-spline"),
     ],
 )
 def test_a_wrong_configuration_is_named_and_no_value_is_echoed(offline, text, message):
@@ -116,13 +165,21 @@ def test_init_writes_working_files_and_overwrites_nothing(offline):
     assert result.out.count("published") == 5 and "simulated" in result.err
 
     template = (offline.path / "nokcurve.toml").read_text()
-    offline.configure(re.sub(r"(?m)^# (\[|\w+ = )", r"\1", template))  # Every example in it is valid.
+    offline.configure(
+        re.sub(r"(?m)^# (\[|\w+ = )", r"\1", template)
+    )  # Every example in it is valid.
     assert "Kept" in offline("init").out
-    assert [curve.name for curve in Config.load(offline.path).curves()] == ["nok", "nok-government", "us-treasury"]
+    assert [curve.name for curve in Config.load(offline.path).curves()] == [
+        "nok",
+        "nok-government",
+        "us-treasury",
+    ]
     assert len(Config.load(ROOT / "deploy").curves()) == 3
 
 
-@pytest.mark.parametrize("words", [["show"], ["report"], ["export"], ["explain", "2024-01-02"], ["status"]])
+@pytest.mark.parametrize(
+    "words", [["show"], ["report"], ["export"], ["explain", "2024-01-02"], ["status"]]
+)
 def test_an_empty_home_says_so_and_stays_empty(offline, words):
     result = offline(*words)
     assert result.status == 1 and re.search("no warehouse|no curve yet", result.out + result.err)

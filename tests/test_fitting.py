@@ -161,7 +161,9 @@ def test_the_bounded_solver_agrees_with_scipy(seed):
     ours, _ = solve_box(
         tuple(gram), tuple(design.T @ target), tuple(low), tuple(high), (0, 0, 0, 0)
     )
-    assert ours == pytest.approx(lsq_linear(design, target, (low, high), method="bvls", max_iter=100).x, abs=1e-8)
+    assert ours == pytest.approx(
+        lsq_linear(design, target, (low, high), method="bvls", max_iter=100).x, abs=1e-8
+    )
 
 
 def test_the_fast_exponential_is_exact():

@@ -23,7 +23,9 @@ def scheduled(home, moment):
     parameters = {"home": str(home.path)}
     moment = dt.datetime.fromisoformat(moment) if isinstance(moment, str) else moment
     with get_client(sync_client=True) as client:
-        run = client.create_flow_run(nightly, parameters=parameters, state=Scheduled(scheduled_time=moment))
+        run = client.create_flow_run(
+            nightly, parameters=parameters, state=Scheduled(scheduled_time=moment)
+        )
         run_flow(nightly, flow_run=run, parameters=parameters, return_type="state")
         return client.read_flow_run(run.id)
 
@@ -40,7 +42,9 @@ def up_to_today(days):
 
 
 def test_the_date_is_the_scheduled_one_in_oslo_and_the_heartbeat_follows(home, web):
-    home.configure(f'[schedule]\nlook_back_days = 0\n[alerts]\nheartbeat_url = "http://{web.address}/ping"')
+    home.configure(
+        f'[schedule]\nlook_back_days = 0\n[alerts]\nheartbeat_url = "http://{web.address}/ping"'
+    )
     home.drop(simulated(3))
     run = scheduled(home, "2024-03-13T23:30:00Z")
     assert (run.name, statuses(home)) == ("nok 2024-03-14", {"03-14": "published"})
@@ -68,12 +72,17 @@ def test_gaps_are_filled_within_the_look_back_and_a_lost_day_is_told_once(home, 
     table.loc[dt.date(2024, 3, 13), "swap_2y"] += 0.01
     home.drop(table[4:6])
     scheduled(home, "2024-03-15T21:00:00Z")
-    assert home.rows("SELECT day(trade_date), status FROM days WHERE version > 1 ORDER BY 1") == [(12, "published"), (13, "published")]
+    assert home.rows("SELECT day(trade_date), status FROM days WHERE version > 1 ORDER BY 1") == [
+        (12, "published"),
+        (13, "published"),
+    ]
 
 
 def test_late_quotes_are_waited_for_and_hold_no_other_curve_up(home, pager):
     table = up_to_today(2)
-    home.configure(f"{EVERY_DAY}[schedule]\nfirst_retry_seconds = 0.2\n[curves.nok]\n[curves.prompt]")
+    home.configure(
+        f"{EVERY_DAY}[schedule]\nfirst_retry_seconds = 0.2\n[curves.nok]\n[curves.prompt]"
+    )
     home.drop(table[:1])
     home.drop(table, "prompt/quotes.csv")
 
@@ -85,7 +94,11 @@ def test_late_quotes_are_waited_for_and_hold_no_other_curve_up(home, pager):
     courier.start()
     assert scheduled(home, dt.datetime.now(dt.UTC)).state.is_completed()
     courier.join()
-    assert list(statuses(home).values()) == list(statuses(home, "prompt").values()) == ["published"] * 2
+    assert (
+        list(statuses(home).values())
+        == list(statuses(home, "prompt").values())
+        == ["published"] * 2
+    )
     assert pager.alerts == []
 
 
@@ -96,13 +109,18 @@ def test_at_the_deadline_the_day_goes_on_with_what_it_has_and_alerts(home, pager
     home.drop(table)
     home("run", "--date", table.index[0])
     result = home("run", "--wait")
-    assert result.status == 0 and result.err.count("waiting. Missing since the last curve: swap_9y") >= 2
+    assert (
+        result.status == 0
+        and result.err.count("waiting. Missing since the last curve: swap_9y") >= 2
+    )
     (alert,) = pager.alerts
     assert "published with quotes missing" in alert and "swap_9y" in alert
 
 
 def test_one_curves_failure_does_not_stop_the_others(home, pager):
-    home.configure('[schedule]\nlook_back_days = 0\n[curves.lost]\nsources = [{ path = "nowhere" }]\n[curves.nok]')
+    home.configure(
+        '[schedule]\nlook_back_days = 0\n[curves.lost]\nsources = [{ path = "nowhere" }]\n[curves.nok]'
+    )
     home.drop(simulated(1))
     assert scheduled(home, "2024-03-15T21:00:00Z").state.is_failed()
     assert (statuses(home, "lost"), statuses(home)) == ({"03-15": "failed"}, {"03-15": "published"})
@@ -115,11 +133,26 @@ def test_a_broken_configuration_alerts(home, pager):
     assert "nokcurve.toml" in pager.alerts[0]
 
 
-@pytest.mark.parametrize(("night", "due"), [("2024-03-18", "2024-03-15"), ("2024-04-02", "2024-03-27"), ("2024-04-01", "2024-03-26")])
+@pytest.mark.parametrize(
+    ("night", "due"),
+    [("2024-03-18", "2024-03-15"), ("2024-04-02", "2024-03-27"), ("2024-04-01", "2024-03-26")],
+)
 def test_a_source_that_is_a_day_late(offline, night, due):
-    assert str(Config.load(offline.path).curve("nok-government").due_date(dt.date.fromisoformat(night))) == due
+    assert (
+        str(
+            Config.load(offline.path).curve("nok-government").due_date(dt.date.fromisoformat(night))
+        )
+        == due
+    )
 
 
-@pytest.mark.parametrize(("now", "overdue"), [("2024-03-15T22:00Z", "2024-03-14"), ("2024-03-17T12:00Z", str(LAST)), ("2024-07-02T22:31Z", "2024-07-02")])
+@pytest.mark.parametrize(
+    ("now", "overdue"),
+    [
+        ("2024-03-15T22:00Z", "2024-03-14"),
+        ("2024-03-17T12:00Z", str(LAST)),
+        ("2024-07-02T22:31Z", "2024-07-02"),
+    ],
+)
 def test_a_night_is_overdue_after_its_wait_and_grace(now, overdue):
     assert f"{Schedule().last_overdue(dt.datetime.fromisoformat(now)):%F %H}" == f"{overdue} 22"

@@ -43,7 +43,9 @@ def test_a_corrected_file_is_a_revision_and_the_past_can_be_asked_for(home):
     assert (versions(home), swap_5y(home)) == ([2], [(3.99,)])
     assert home("show", "--format", "csv").out != shown
     assert home("show", "--format", "csv", "--as-of", then.isoformat()).out == shown
-    assert home.rows("SELECT rate_pct FROM quotes_as_of(?) WHERE name = 'swap_5y'", then.replace(tzinfo=None)) == [(original,)]
+    assert home.rows(
+        "SELECT rate_pct FROM quotes_as_of(?) WHERE name = 'swap_5y'", then.replace(tzinfo=None)
+    ) == [(original,)]
 
     home.drop(simulated(2), "vendor.csv")  # Rewritten, and still with the old value.
     home("run", "--date", LAST)
@@ -60,10 +62,14 @@ def test_two_sources_that_disagree_fail_that_day_until_one_has_priority(home):
     home.configure(sources % 0)
     result = home("backfill")
     assert "1 published, 0 degraded, 1 failed" in result.out and "priority" in result.out
-    assert home.rows("SELECT success FROM validations WHERE suite = 'duplicates' ORDER BY trade_date") == [(True,), (False,)]
+    assert home.rows(
+        "SELECT success FROM validations WHERE suite = 'duplicates' ORDER BY trade_date"
+    ) == [(True,), (False,)]
     home.configure(sources % 1)
     assert home("backfill").status == 0
-    assert home.rows("SELECT rate_pct FROM quotes WHERE name = 'swap_5y' AND accepted AND trade_date = ?", LAST) == [(3.99,)]
+    assert home.rows(
+        "SELECT rate_pct FROM quotes WHERE name = 'swap_5y' AND accepted AND trade_date = ?", LAST
+    ) == [(3.99,)]
 
 
 def test_a_correction_revises_just_the_later_days_whose_filtering_it_changes(home, tmp_path):
@@ -82,10 +88,15 @@ def test_a_correction_revises_just_the_later_days_whose_filtering_it_changes(hom
 def test_a_setting_makes_new_versions_but_a_premium_only_from_its_start(home):
     home.drop(simulated(2))
     home("backfill")
-    home.configure(f'[[curves.nok.premia]]\nname = "new"\nkind = "key_rate"\nstart = {LAST}\nbp = [40]')
+    home.configure(
+        f'[[curves.nok.premia]]\nname = "new"\nkind = "key_rate"\nstart = {LAST}\nbp = [40]'
+    )
     home("backfill")
     assert versions(home) == [1, 2]
-    assert home.rows("SELECT DISTINCT key_rate_spread_bp FROM curves ORDER BY trade_date") == [(25,), (40,)]
+    assert home.rows("SELECT DISTINCT key_rate_spread_bp FROM curves ORDER BY trade_date") == [
+        (25,),
+        (40,),
+    ]
     home.configure("[curves.nok.settings]\nstabilised = true")
     home("run", "--date", simulated(2).index[0])
     assert versions(home) == [2, 2]
@@ -112,7 +123,10 @@ def test_an_operator_excludes_and_forces_quotes_and_explain_tells_all(home):
     path = home.drop(table)
     home("backfill")
     assert home("override", LAST, "swap_77y", "--exclude", "--reason", "x").status == 2
-    assert "is now accepted" in home("override", LAST, "Swap 7 år", "--force", "--reason", "A quiet market").out
+    assert (
+        "is now accepted"
+        in home("override", LAST, "Swap 7 år", "--force", "--reason", "A quiet market").out
+    )
     home("override", LAST, "swap_2y", "--exclude", "--reason", "Vendor's ticket 12")
     assert versions(home) == [1, 1, 1, 3]
 
@@ -127,5 +141,8 @@ def test_an_operator_excludes_and_forces_quotes_and_explain_tells_all(home):
     assert [quote["reason"] for quote in first["quotes"] if not quote["accepted"]] == ["stale"]
     assert first["settings"]["method"]["bounds"]["tau"] == [0.1, 30]
 
-    assert "is now left out: unchanged" in home("override", LAST, "swap_7y", "--clear", "--reason", "It was stale").out
+    assert (
+        "is now left out: unchanged"
+        in home("override", LAST, "swap_7y", "--clear", "--reason", "It was stale").out
+    )
     assert home("explain", "2020-01-02").status == 1

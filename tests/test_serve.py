@@ -2,14 +2,15 @@
 
 import datetime as dt
 import os
-import signal
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import httpx
+import psutil
 import pytest
 
-from tests.support import BIN, LAST, ROOT, free_port, simulated, until, without_prefect
+from tests.support import BIN, LAST, ROOT, api_client, free_port, simulated, until, without_prefect
 from tests.test_nightly import EVERY_DAY, up_to_today
 
 
@@ -25,7 +26,9 @@ def test_serving_beyond_loopback_needs_a_password(offline):
     assert refused.returncode == 2
 
 
-def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(offline, pager, browser, tmp_path):
+def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(
+    offline, pager, browser, tmp_path
+):
     home, table, port = offline, up_to_today(5), free_port()
     elsewhere = tmp_path / "elsewhere"
     (elsewhere / "flows").mkdir(parents=True)
@@ -38,11 +41,13 @@ def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(offline, page
     home.drop(table)
     first = home.start("run", "--date", table.index[0], **options)
     assert "Traceback" not in first.communicate()[0] and first.returncode == 0
-    home.configure(f'{EVERY_DAY}[schedule]\ncron = "* * * * *"\nwait_minutes = 0\ngrace_minutes = 0\nwatchdog_hours = 0.003')
+    home.configure(
+        f'{EVERY_DAY}[schedule]\ncron = "* * * * *"\nwait_minutes = 0\ngrace_minutes = 0\nwatchdog_hours = 0.003'
+    )
 
     with (tmp_path / "serve.log").open("w") as log:
         server = home.start("serve", "--port", port, stdout=log, **options)
-    api = httpx.Client(base_url=f"http://127.0.0.1:{port}/api", timeout=60)
+    api = api_client(f"http://127.0.0.1:{port}/api")
 
     def runs(name):
         return api.post("/flow_runs/filter", json={"flow_runs": {"name": {"like_": name}}}).json()
@@ -51,7 +56,11 @@ def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(offline, page
         return until(lambda: [run for run in runs(name) if run["state_type"] == state])[0]
 
     try:
-        until(lambda: "The UI is at" in (tmp_path / "serve.log").read_text() or server.poll() is not None)
+        until(
+            lambda: (
+                "The UI is at" in (tmp_path / "serve.log").read_text() or server.poll() is not None
+            )
+        )
         nightly = api.get("/deployments/name/nightly/nightly").json()
         scheduled = ended(f"nok {table.index[-1]}", "COMPLETED")
         api.post(f"/deployments/{nightly['id']}/pause_deployment")
@@ -59,11 +68,15 @@ def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(offline, page
         assert [status for (status,) in home.rows("SELECT status FROM days")] == ["published"] * 5
 
         (early,) = runs(f"nok {table.index[0]}")
-        tasks = api.post("/task_runs/filter", json={"flow_runs": {"id": {"any_": [early["id"]]}}}).json()
+        tasks = api.post(
+            "/task_runs/filter", json={"flow_runs": {"id": {"any_": [early["id"]]}}}
+        ).json()
         assert len(tasks) == 7 and {task["state_type"] for task in tasks} == {"COMPLETED"}
 
         # A curve that no run has dealt with: the automation starts the watchdog, which alerts.
-        home.configure((home.path / "nokcurve.toml").read_text() + "\n[curves.nok]\n[curves.forgotten]")
+        home.configure(
+            (home.path / "nokcurve.toml").read_text() + "\n[curves.nok]\n[curves.forgotten]"
+        )
         until(lambda: any("forgotten had no run" in alert for alert in pager.alerts))
         for automation in api.post("/automations/filter").json():
             api.delete(f"/automations/{automation['id']}")
@@ -73,10 +86,18 @@ def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(offline, page
 
         with Store(home.path).lock("turn"):
             backfill = api.get("/deployments/name/backfill/backfill").json()
-            assert backfill["parameter_openapi_schema"]["properties"]["start"]["anyOf"][0]["format"] == "date"
+            assert (
+                backfill["parameter_openapi_schema"]["properties"]["start"]["anyOf"][0]["format"]
+                == "date"
+            )
             form = {"parameters": {"curve": "nok", "start": str(table.index[1])}}
-            api.post(f"/deployments/{backfill['id']}/create_flow_run", json=form)
-            os.kill(int(ended(f"nok {table.index[1]} to last", "RUNNING")["infrastructure_pid"].split(":")[-1]), signal.SIGKILL)
+            api.post(f"/deployments/{backfill['id']}/create_flow_run", json=form).raise_for_status()
+            waiting = ended(f"nok {table.index[1]} to last", "RUNNING")["id"]
+            until(lambda: (home.path / "store" / "running" / f"{waiting}.run").exists())
+            for child in psutil.Process(server.pid).children(recursive=True):
+                with suppress(psutil.Error):
+                    if any(waiting in file.path for file in child.open_files()):
+                        child.kill()
         ended(f"nok {table.index[1]} to last", "CRASHED")
         until(lambda: any("crashed" in alert for alert in pager.alerts))
 
@@ -90,7 +111,9 @@ def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(offline, page
         page.get_by_text("nok: the report is").wait_for()
         page.get_by_role("tab", name="Artifacts").click()
         page.get_by_role("link", name="nok-chart").click()
-        page.wait_for_function("[...document.images].some(i => i.src.startsWith('data:image/png') && i.naturalWidth > 1000)")
+        page.wait_for_function(
+            "[...document.images].some(i => i.src.startsWith('data:image/png') && i.naturalWidth > 1000)"
+        )
         look(page, "chart")
         page.goto(f"http://127.0.0.1:{port}/v2/runs")
         page.get_by_text("nok 2020-01-02").first.wait_for()
@@ -112,15 +135,42 @@ def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(offline, page
 
 def test_the_work_pool_deployments_run(home, api):
     home.drop(simulated(1))
-    options = {"env": os.environ | {"NOKCURVE_HOME": str(home.path)}, "cwd": home.path, "check": True, "capture_output": True}
+    options = {
+        "env": os.environ | {"NOKCURVE_HOME": str(home.path)},
+        "cwd": home.path,
+        "check": True,
+        "capture_output": True,
+    }
     api.post("/work_pools/", json={"name": "nokcurve", "type": "process"}).raise_for_status()
     deploy = ["--no-prompt", "deploy", "--all", "--prefect-file", ROOT / "deploy" / "prefect.yaml"]
     subprocess.run([BIN / "prefect", *deploy], **options)
     nightly = api.get("/deployments/name/nightly/nightly").json()
     assert nightly["schedules"][0]["schedule"]["timezone"] == "Europe/Oslo"
     (automation,) = api.post("/automations/filter").json()
-    assert (automation["trigger"]["posture"], automation["trigger"]["within"]) == ("Proactive", 25 * 3600)
-    past = {"type": "SCHEDULED", "state_details": {"scheduled_time": dt.datetime(2024, 3, 15, 21, tzinfo=dt.UTC).isoformat()}}
-    api.post(f"/deployments/{nightly['id']}/create_flow_run", json={"state": past}).raise_for_status()
-    subprocess.run([BIN / "prefect", "worker", "start", "--pool", "nokcurve", "--type", "process", "--run-once"], **options)
+    assert (automation["trigger"]["posture"], automation["trigger"]["within"]) == (
+        "Proactive",
+        25 * 3600,
+    )
+    past = {
+        "type": "SCHEDULED",
+        "state_details": {
+            "scheduled_time": dt.datetime(2024, 3, 15, 21, tzinfo=dt.UTC).isoformat()
+        },
+    }
+    api.post(
+        f"/deployments/{nightly['id']}/create_flow_run", json={"state": past}
+    ).raise_for_status()
+    subprocess.run(
+        [
+            BIN / "prefect",
+            "worker",
+            "start",
+            "--pool",
+            "nokcurve",
+            "--type",
+            "process",
+            "--run-once",
+        ],
+        **options,
+    )
     assert home.rows("SELECT trade_date, status FROM days") == [(LAST, "published")]

@@ -45,7 +45,9 @@ def stored(home, query):
 
 
 def test_every_column_has_a_comment(clean):
-    columns = clean.rows("SELECT table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal AND table_name NOT IN ('migrations', 'current_versions')")
+    columns = clean.rows(
+        "SELECT table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal AND table_name NOT IN ('migrations', 'current_versions')"
+    )
     assert len(columns) > 200
     assert [column for column in columns if not column[2]] == []
 
@@ -54,7 +56,15 @@ def test_a_duckdb_1_client_reads_it(clean):
     client = Path(sys.prefix) / "duckdb-1"
     if not client.exists():
         pytest.skip("`make test` installs DuckDB 1.1 for this")
-    views = ["days", "quotes", "parameters", "curves", "curves_as_of('2100-01-01')", "validations", "alerts"]
+    views = [
+        "days",
+        "quotes",
+        "parameters",
+        "curves",
+        "curves_as_of('2100-01-01')",
+        "validations",
+        "alerts",
+    ]
     script = (
         "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True);"
         "print(duckdb.__version__[0], *[len(c.sql('FROM ' + v).fetchall()) for v in sys.argv[2:]])"
@@ -71,11 +81,13 @@ import duckdb, sys
 c = duckdb.connect(sys.argv[1], read_only={read_only})
 {read_only} or c.execute("CREATE TABLE mine AS SELECT 42 AS answer")
 print("open", flush=True); input()
-print(c.sql("SELECT max(version) FROM days").fetchone()[0], flush=True); input()
+print(c.execute("SELECT max(version) FROM days").fetchone()[0], flush=True); input()
 """
     assert filled("show").status == 0
     command = [sys.executable, "-c", script, filled.path / "warehouse.duckdb"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1) as analyst:
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1
+    ) as analyst:
         assert analyst.stdout.readline() == "open\n"
         assert filled("backfill", "--force", "--start", LAST).status == 0
         assert filled("show").status == 0
@@ -84,7 +96,10 @@ print(c.sql("SELECT max(version) FROM days").fetchone()[0], flush=True); input()
         assert analyst.stdout.readline() == "1\n"
         analyst.kill()
     assert filled.rows(WHOLE_DAYS) == [(0,)]
-    kept = [duckdb.connect(path).sql("FROM mine").fetchall() for path in filled.path.glob("warehouse-edited-*.duckdb")]
+    kept = [
+        duckdb.connect(path).sql("FROM mine").fetchall()
+        for path in filled.path.glob("warehouse-edited-*.duckdb")
+    ]
     assert kept == ([] if read_only else [[(42,)]])
 
 
@@ -147,7 +162,9 @@ def test_a_newer_schema_is_refused_untouched(filled, file):
     assert {path: path.read_bytes() for path in filled.path.rglob("*.duckdb")} == before
 
 
-def test_a_later_migration_keeps_everything_and_one_that_fails_changes_nothing(filled, clean, tmp_path, monkeypatch):
+def test_a_later_migration_keeps_everything_and_one_that_fails_changes_nothing(
+    filled, clean, tmp_path, monkeypatch
+):
     migration = tmp_path / "0002_more.sql"
     monkeypatch.setattr(store_module, "MIGRATIONS", [*store_module.MIGRATIONS, migration])
     migration.write_text("DELETE FROM audit.curves; SELECT nonsense")
@@ -161,12 +178,20 @@ def test_a_later_migration_keeps_everything_and_one_that_fails_changes_nothing(f
 
 def test_two_dask_workers_store_the_same_numbers(home, clean, api):
     distributed = pytest.importorskip("distributed")
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         home.configure(f'[compute]\ndask_address = "{cluster.scheduler_address}"')
         home.drop(simulated(12))
         result = home("backfill")
         assert result.status == 0, result
         workers = client.run(lambda dask_worker: (os.getpid(), dask_worker.state.executed_count))
-    assert [(pid != os.getpid(), count) for pid, count in workers.values()] == [(True, 1), (True, 1)]
+    assert [(pid != os.getpid(), count) for pid, count in workers.values()] == [
+        (True, 1),
+        (True, 1),
+    ]
     assert_same_views(home.views(), clean.views())

@@ -13,7 +13,7 @@ from typing import Any
 from flows import server
 from flows.cli.common import read_options, say
 from nokcurve.config import ALERT_URLS_VARIABLE, Config
-from nokcurve.errors import ConfigError, NokcurveError
+from nokcurve.errors import ConfigError
 from warehouse.store import Store
 
 _RECORDING_SECONDS = 30
@@ -97,9 +97,9 @@ def run_flow(name: str, config: Config, parameters: dict[str, Any]) -> int:
     except server.ServerError as error:
         _alert_without_prefect(config, error)
         raise
-    result = getattr(state.data, "result", state.data)
-    if not hasattr(result, "exit_status"):
-        raise NokcurveError(state.message)
+    from flows.run import run_of
+
+    result = run_of(state)
     for line in result.lines:
         say(line)
     return int(result.exit_status)

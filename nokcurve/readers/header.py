@@ -46,7 +46,11 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
 
 def _is_keyed(cells: list[str], names: Names) -> bool:
     """ORE's files have no header, and each row is a date, a key and a value."""
-    return len(cells) == 3 and cells[1][:1].isalpha() and bool(names.quote(cells[1]) or cells[1].count("/") > 1)
+    return (
+        len(cells) == 3
+        and cells[1][:1].isalpha()
+        and bool(names.quote(cells[1]) or cells[1].count("/") > 1)
+    )
 
 
 def _as_header(cells: list[str], index: int, head: list[list[str]], names: Names) -> Header | None:

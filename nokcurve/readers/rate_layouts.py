@@ -44,9 +44,7 @@ def read_wide(table: Table) -> pd.DataFrame | None:
         else:
             table.understood[header.cells[column] or "(first column)"] = "date"
     parts, details, count = [], {}, 0
-    for code, ((_, dated_by, _), (numbers, columns)) in enumerate(
-        zip(groups, read, strict=True)
-    ):
+    for code, ((_, dated_by, _), (numbers, columns)) in enumerate(zip(groups, read, strict=True)):
         numbers = table.spoiled(numbers)
         rows = np.flatnonzero(usable[dated_by] & (numbers.bad | ~np.isnan(numbers.values)))
         bad = np.flatnonzero(numbers.bad[rows])

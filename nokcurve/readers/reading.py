@@ -82,7 +82,9 @@ def read(
         ]
     tables = [_table(label, sheet, header, names, options) for sheet, header in found]
     frames = [frame for table in tables for frame in _frames(table) if frame is not None]
-    unknown = list(dict.fromkeys(name for table in tables for name in _unknown(table, bool(frames))))
+    unknown = list(
+        dict.fromkeys(name for table in tables for name in _unknown(table, bool(frames)))
+    )
     warnings += [warning for table in tables for warning in table.warnings]
     shown = ", ".join(repr(name[:40]) for name in unknown[:12]) + ", ..." * (len(unknown) > 12)
     if not frames and unknown:
