@@ -22,7 +22,8 @@ NO_LIMITS = {"rmse_bp": 1e6, "forward_margin_bp": 1e6}
 def data(name):
     if not (DATA / name).exists():
         sys.exit(
-            f"This benchmark needs licensed market data: {name} in ../shared/data or $NOKCURVE_SHARED/data."
+            f"This benchmark needs licensed market data: {name} in ../shared/data or "
+            "$NOKCURVE_SHARED/data."
         )
     return DATA / name
 

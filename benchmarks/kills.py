@@ -17,9 +17,12 @@ from warehouse.store import Store
 KILLS = 50
 _PARTIAL_DAYS = """
 SELECT count(*) FROM audit.days AS d
-LEFT JOIN (SELECT trade_date, version, count(*) AS quotes FROM audit.quotes GROUP BY ALL) USING (trade_date, version)
-LEFT JOIN (SELECT trade_date, version, count(*) AS fits FROM audit.parameters GROUP BY ALL) USING (trade_date, version)
-LEFT JOIN (SELECT trade_date, version, count(*) AS rates FROM audit.curves GROUP BY ALL) USING (trade_date, version)
+LEFT JOIN (SELECT trade_date, version, count(*) AS quotes FROM audit.quotes GROUP BY ALL)
+    USING (trade_date, version)
+LEFT JOIN (SELECT trade_date, version, count(*) AS fits FROM audit.parameters GROUP BY ALL)
+    USING (trade_date, version)
+LEFT JOIN (SELECT trade_date, version, count(*) AS rates FROM audit.curves GROUP BY ALL)
+    USING (trade_date, version)
 WHERE quotes IS NULL OR (coalesce(fits, 0), coalesce(rates, 0))
     <> if(status IN ('published', 'degraded'), (1, 41), (0, 0))
 """

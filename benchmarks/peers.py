@@ -65,15 +65,15 @@ def _day_by_day(problem, prepare):
 
 
 def nss_engine(quotes, problem, smoothed=False):
-    """Half-yearly par yields. Smoothed, it starts from yesterday's fit, as it recommends for panels."""
+    """Half-yearly par yields. Smoothed, it uses yesterday's fit, as it advises for panels."""
     config = CalibrationConfig(lambda_smoothing=DEFAULT_PANEL_SMOOTHING * smoothed)
     previous = [None]
 
     def prepare(day):
         years, rate = day.flows.maturity_years, day.yield_pct / 100
-        # It takes simple rates up to a year, and above that whole numbers of coupons.
+        # Swaps go in at whole numbers of coupons, as it would otherwise add accrued interest.
         bill = (np.diff(day.flows.bounds) == 1) & (years < 0.52)
-        par = 100 * np.where(bill, np.expm1(rate * years) / years, 2 * np.expm1(rate / 2))
+        par = 200 * np.expm1(rate / 2)
         years = np.where(bill, years, np.round(2 * years) / 2)
 
         def fit():

@@ -106,7 +106,7 @@ def _distance(group: Ints, years: Floats, values: Floats) -> Floats:
         above_flat = values - ys[side]
         at_end = np.fmin(np.abs(above_flat), np.abs(above_line(2 * side, 3 * side)))
         at_end = np.where(above_flat * above_line(side, 2 * side) <= 0, 0.0, at_end)
-        # The further it is from that neighbour, beyond the step from 7 to 10 years, the less is known.
+        # Past a step like that from 7 to 10 years, the neighbour tells ever less.
         reach = np.maximum(np.abs(xs[side] - place) / 0.35, 1)
         distance = np.where(np.isnan(xs[-side]), np.fmin(distance, at_end) / reach, distance)
     _, index, sizes = np.unique(group, return_inverse=True, return_counts=True)

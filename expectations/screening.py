@@ -13,7 +13,7 @@ from nokcurve.checks import check_coverage, check_ranges
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.fitting import HOLIDAY, reject_holidays
-from nokcurve.quotes import KEY, accepted, reject
+from nokcurve.quotes import KEY, accepted, reject, with_plain_text
 from nokcurve.selection import drop_stand_ins, select
 
 # The verdicts that an operator may overrule. The others leave nothing that could be fitted.
@@ -35,7 +35,7 @@ def screen(
     quotes: pd.DataFrame, overrides: pd.DataFrame, market: Market, method: Method
 ) -> Screened:
     """Each day is judged on its own quotes and those of earlier days in the table."""
-    suites = Suites()
+    suites, quotes = Suites(), with_plain_text(quotes)
     suites.check_columns(quotes)
     disputed = quotes["reason"].isin(["", "conflict"]).to_numpy().copy()
     disputed[disputed] = suites.repeated(quotes[disputed])

@@ -91,7 +91,8 @@ def _backfill(
     asked_for = curve.market.calendar.between(start or first, last if end else final)
     if (start or end) and (empty := sorted(set(asked_for) - set(dates.date))):
         run.say(
-            f"  {len(empty):,} business days had no quotes and were not tried, the last on {empty[-1]}."
+            f"  {len(empty):,} business days had no quotes and were not tried, the last on "
+            f"{empty[-1]}."
         )
     if ahead := offered_dates(curve, received).to_series().gt(pd.Timestamp(today)).sum():
         run.say(f"  {ahead:,} dates in the input lie in the future and were not tried.")

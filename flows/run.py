@@ -113,7 +113,7 @@ def report_dead_runs(store: Store, alerts: Alerts) -> None:
         _report_crash(store, alerts, flow_run_id, title)
         with get_client(sync_client=True) as client, suppress(ObjectNotFound):
             if not _has_ended(client.read_flow_run(UUID(flow_run_id)).state):
-                crashed = Crashed(message="Its process was killed.")
+                crashed: State[Any] = Crashed(message="Its process was killed.")
                 client.set_flow_run_state(UUID(flow_run_id), crashed, force=True)
 
 

@@ -187,9 +187,12 @@ def _answers(url: str) -> bool:
     user, _, password = os.environ.get(_CLIENT_PASSWORD, "").partition(":")
     try:
         reply = httpx.get(
-            f"{url.rstrip('/')}/hello", auth=(user, password) if password else None, headers=headers,
-            timeout=30, verify=url.startswith("https"),  # Loading certificates is slow.
-        )  # fmt: skip
+            f"{url.rstrip('/')}/hello",
+            auth=(user, password) if password else None,
+            headers=headers,
+            timeout=30,
+            verify=url.startswith("https"),  # Loading certificates is slow.
+        )
     except (httpx.HTTPError, httpx.InvalidURL):
         return False
     if reply.status_code == 401:

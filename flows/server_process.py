@@ -1,4 +1,4 @@
-"""A Prefect server that ends when its standard input closes, so that it never outlives its owner."""
+"""A Prefect server that ends when its standard input closes, so it never outlives its owner."""
 
 import sys
 import threading

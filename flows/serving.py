@@ -5,6 +5,7 @@ import datetime as dt
 import logging
 import signal
 from collections.abc import Callable
+from typing import Any
 
 from prefect.runner import Runner
 from prefect.schedules import Cron
@@ -29,14 +30,14 @@ def serve(config: Config, server_is_up: Callable[[], bool], ready: Callable[[], 
         "nokcurve", query_seconds=_POLL_SECONDS, prefetch_seconds=0, pause_on_shutdown=False
     )
     schedule, home = config.settings.schedule, {"home": str(config.home)}
-    plans = [
+    plans: list[tuple[Any, dict[str, str], list[Any]]] = [
         (nightly, home, [Cron(schedule.cron, timezone=schedule.timezone)]),
         (backfill, home, []),
         (watchdog, home | {"since": dt.datetime.now(dt.UTC).isoformat()}, []),
     ]
     ids = [
         runner.add_deployment(
-            flow.to_deployment(  # type: ignore[attr-defined]
+            flow.to_deployment(
                 flow.name, parameters=parameters, schedules=schedules,
                 entrypoint_type=EntrypointType.MODULE_PATH,
             )

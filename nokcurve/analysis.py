@@ -7,6 +7,7 @@ warehouse's `parameters` view, or what `read_parameters` returns.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,7 @@ __all__ = [
     "principal_components", "spot_pct", "spread_bp", "volatilities",
 ]  # fmt: skip
 
-Curves = Fits | Fit | pd.DataFrame
+Curves: TypeAlias = Fits | Fit | pd.DataFrame
 # The supranational paper's maturities for principal components, and its buckets for errors.
 _YEARS = tuple(range(1, 11))
 _BUCKETS = (0, 2, 5, 7, 10)

@@ -117,7 +117,7 @@ class CurveSpec:
         if not late:
             return night
         calendar = self.market.calendar
-        return calendar.shift(calendar.roll(night, "preceding").item(), -late)
+        return calendar.shift(calendar.last_open(night), -late)
 
 
 @dataclass(frozen=True)

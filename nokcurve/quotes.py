@@ -28,6 +28,16 @@ ROUTINE_REASONS = (
 UNDATED = pd.Timestamp("1900-01-01")
 
 
+def with_plain_text(quotes: pd.DataFrame) -> pd.DataFrame:
+    """Readers hold text as categories, which cannot take a new value or be joined."""
+    names = [name for name, kind in quotes.dtypes.items() if isinstance(kind, pd.CategoricalDtype)]
+    spelled = {
+        name: quotes[name].cat.categories.array.take(quotes[name].cat.codes.to_numpy())
+        for name in names
+    }
+    return quotes.assign(**spelled) if names else quotes
+
+
 def numbers_of(quotes: pd.DataFrame, column: str) -> Floats:
     """A column as floats, all NaN if it is absent."""
     if column not in quotes:

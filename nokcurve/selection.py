@@ -11,7 +11,7 @@ from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method, Use
 from nokcurve.instruments.build import cash_flows, instrument_named, nominal_years
 from nokcurve.instruments.cashflows import annual_pct
-from nokcurve.quotes import accepted, dates_of, day_bounds, numbers_of, reject
+from nokcurve.quotes import accepted, dates_of, day_bounds, numbers_of, reject, with_plain_text
 
 _TOLERANCE_YEARS = 1e-6
 ANCHORS = ("overnight", "policy")
@@ -37,6 +37,7 @@ def select(quotes: pd.DataFrame, market: Market, method: Method) -> pd.DataFrame
 
     It gains the columns `kind`, `maturity_years` and `level_pct`.
     """
+    quotes = with_plain_text(quotes)
     quotes = quotes.assign(maturity_years=nominal_years(quotes, market))
     rank = quotes["name"].factorize(sort=True)[0]
     order = np.lexsort((rank, numbers_of(quotes, "maturity_years"), quotes["trade_date"]))
@@ -100,7 +101,7 @@ def drop_stand_ins(quotes: pd.DataFrame, market: Market, method: Method) -> None
 def fitted_rows(quotes: pd.DataFrame, method: Method) -> Bools:
     """The accepted quotes whose errors are minimised: all but an anchor rate."""
     if method.anchor in ANCHORS:
-        return accepted(quotes) & np.asarray(quotes["kind"] != method.anchor)
+        return np.asarray(accepted(quotes) & (quotes["kind"] != method.anchor))
     return accepted(quotes)
 
 

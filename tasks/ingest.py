@@ -14,7 +14,7 @@ from nokcurve.config import CurveSpec, inbox_of
 from nokcurve.definitions.source import Source
 from nokcurve.errors import InputError
 from nokcurve.exports import replace_file
-from nokcurve.quotes import KEY
+from nokcurve.quotes import KEY, with_plain_text
 from nokcurve.readers import bad_cells
 from nokcurve.readers.files import files_in, load
 from nokcurve.readers.http import fetch
@@ -36,7 +36,7 @@ class Received:
     problems: list[str]
 
     def on(self, dates: pd.Index) -> pd.DataFrame:
-        quotes = self.quotes[self.quotes["trade_date"].isin(dates)]
+        quotes = with_plain_text(self.quotes[self.quotes["trade_date"].isin(dates)])
         return quotes.assign(
             checksum=quotes["source"].map(self.checksums).astype("str"),
             simulated=quotes["source"].isin(self.simulated),

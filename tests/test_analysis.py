@@ -123,7 +123,8 @@ def test_the_standard_error_of_a_premium_allows_for_persistence():
 @pytest.mark.parametrize(
     "text",
     [
-        "A note, on the series\n\nSeries,Mnemonic\nParameters,BETA0 to TAU2\n\nDate,BETA0,BETA1,BETA2,BETA3,SVENY01,TAU1,TAU2\n"
+        "A note, on the series\n\nSeries,Mnemonic\nParameters,BETA0 to TAU2\n\n"
+        "Date,BETA0,BETA1,BETA2,BETA3,SVENY01,TAU1,TAU2\n"
         "1979-01-02,7.69,-4.13,-2.44,0,4,2.02,-999.99\n1979-01-03,NA,NA,NA,NA,NA,NA,NA\n",
         "KEY,DATA_TYPE_FM,TIME_PERIOD,OBS_VALUE\n"
         + "".join(

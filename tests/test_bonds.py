@@ -27,12 +27,18 @@ def assert_agrees_with_quantlib(bonds):
     for row, bond in enumerate(bonds.quotes.to_dict("records")):
         settlement, first = their(bonds.settlement[row].item()), bond.get("first_coupon")
         schedule = ql.Schedule(
-            their(bond["issue_date"]), their(bond["maturity"]), ql.Period(12 // frequency, ql.Months),
-            ql.NullCalendar(), ql.Unadjusted, ql.Unadjusted, ql.DateGeneration.Backward,
-            instrument.end_of_month, their(first) if pd.notna(first) else ql.Date(),
-        )  # fmt: skip
+            their(bond["issue_date"]),
+            their(bond["maturity"]),
+            ql.Period(12 // frequency, ql.Months),
+            ql.NullCalendar(),
+            ql.Unadjusted,
+            ql.Unadjusted,
+            ql.DateGeneration.Backward,
+            instrument.end_of_month,
+            their(first) if pd.notna(first) else ql.Date(),
+        )
         count = ql.ActualActual(ql.ActualActual.ISMA, schedule)
-        # QuantLib counts to the first settlement date without the coupon, the DMO to the last with it.
+        # QuantLib counts to the first day without the coupon, the DMO to the last with it.
         ex_days = ql.Period(max(instrument.ex_dividend_days - 1, 0), ql.Days)
         theirs = ql.FixedRateBond(
             0, 100.0, schedule, [bond["coupon_pct"] / 100], count, ql.Unadjusted, 100.0, ql.Date(),

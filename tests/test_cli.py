@@ -41,7 +41,10 @@ def test_the_library_and_fit_need_no_pipeline(offline):
 
 
 def test_telemetry_is_off_before_prefect_loads():
-    script = "import flows.nightly, os, prefect.settings as s; print(s.get_current_settings().server.analytics_enabled, os.environ['DO_NOT_TRACK'])"
+    script = (
+        "import flows.nightly, os, prefect.settings as s; "
+        "print(s.get_current_settings().server.analytics_enabled, os.environ['DO_NOT_TRACK'])"
+    )
     environment = {
         "PREFECT_SERVER_ANALYTICS_ENABLED": "true",
         "PREFECT_HOME": Config.load().home.parent,
@@ -151,7 +154,8 @@ def test_a_wrong_configuration_is_named_and_no_value_is_echoed(offline, text, me
 
 def test_a_user_defines_a_market_and_a_method(offline):
     offline.configure(
-        '[markets.sek]\nextends = "eur-swap"\nmethod = "short"\ninstruments.euribor.names = ["stibor{tenor}"]\n'
+        '[markets.sek]\nextends = "eur-swap"\nmethod = "short"\ninstruments.euribor.names = '
+        '["stibor{tenor}"]\n'
         '[methods.short]\nextends = "norges-bank"\nuse.swap.max_years = 7'
     )
     path = offline.drop(simulated(1).rename(columns=lambda name: name.replace("nibor", "stibor")))

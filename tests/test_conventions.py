@@ -89,9 +89,15 @@ def test_cash_flows_and_yields_agree_with_quantlib(market, deposit, months_a_cou
         start, rate = calendar.advance(their(quote.trade_date), 2, ql.Days), quote.rate_pct / 100
         if quote.instrument == "swap":
             schedule = ql.Schedule(
-                start, start + ql.Period(quote.tenor), ql.Period(months_a_coupon, ql.Months), calendar,
-                ql.ModifiedFollowing, ql.ModifiedFollowing, ql.DateGeneration.Forward, False,
-            )  # fmt: skip
+                start,
+                start + ql.Period(quote.tenor),
+                ql.Period(months_a_coupon, ql.Months),
+                calendar,
+                ql.ModifiedFollowing,
+                ql.ModifiedFollowing,
+                ql.DateGeneration.Forward,
+                False,
+            )
             payments = [
                 (c.date(), c.amount()) for c in ql.FixedRateLeg(schedule, BOND_BASIS, [1.0], [rate])
             ]

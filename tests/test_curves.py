@@ -142,5 +142,5 @@ def test_the_spot_rate_is_the_mean_forward_and_the_gradients_are_exact(values, y
     ],
 )
 def test_nonsense_arguments_are_refused(call):
-    with pytest.raises(ValueError, match="maturities|compounding"):
+    with pytest.raises(ValueError, match=r"maturities|compounding"):
         call()

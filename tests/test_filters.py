@@ -33,8 +33,10 @@ def test_a_swap_is_stale_from_its_fourth_observation_and_a_fixing_from_its_twent
     )  # A day without it neither counts nor ends the run.
     table.loc[table.index[-21:], "nibor_3m"] = 4.5555
     assert rejected(screened(table)) == [
-        (table.index[-2], "swap_5y", "stale"), (LAST, "nibor_3m", "stale"), (LAST, "swap_5y", "stale"),
-    ]  # fmt: skip
+        (table.index[-2], "swap_5y", "stale"),
+        (LAST, "nibor_3m", "stale"),
+        (LAST, "swap_5y", "stale"),
+    ]
 
 
 def test_each_kind_of_typo_costs_just_that_quote_at_every_tenor():

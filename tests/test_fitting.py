@@ -70,7 +70,8 @@ def test_refitting_the_ecbs_spot_rates_recovers_them():
         < 0
     )
     inside = theirs.eval(
-        "0 <= beta0 <= 15 and -30 <= beta2 <= 30 and -30 <= beta3 <= 30 and 0.1 <= tau1 <= 30 and 0.1 <= tau2 <= 30"
+        "0 <= beta0 <= 15 and -30 <= beta2 <= 30 and -30 <= beta3 <= 30 and 0.1 <= tau1 <= 30 and "
+        "0.1 <= tau2 <= 30"
     )
     inside &= (theirs["beta0"] + theirs["beta1"]).between(-15 * negative, 30)
     errors = days.set_index("trade_date")["rmse_bp"].reindex(theirs.index[inside]).dropna()

@@ -51,7 +51,7 @@ def test_other_4xx_are_not_retried(web, status):
 
 def test_a_source_that_does_not_answer_is_given_up_on(web):
     web.answer = lambda path: time.sleep(1) or (200, {}, b"late")
-    with pytest.raises(SourceUnavailableError, match="Timeout.*2 tries"):
+    with pytest.raises(SourceUnavailableError, match=r"Timeout.*2 tries"):
         get(web.address, timeout_seconds=0.1, retries=1)
     with pytest.raises(SourceUnavailableError, match="ConnectError"):
         get(f"127.0.0.1:{free_port()}", retries=0)
@@ -125,7 +125,8 @@ def test_norges_banks_open_data_with_zero_rates_and_with_yields_alone(home, web)
             ]
         elif "GOVT_GENERIC_RATES" in path:
             rows = [
-                "FREQ;Frequency;TENOR;Tenor;INSTRUMENT_TYPE;Instrument Type;DECIMALS;TIME_PERIOD;OBS_VALUE"
+                "FREQ;Frequency;TENOR;Tenor;INSTRUMENT_TYPE;Instrument "
+                "Type;DECIMALS;TIME_PERIOD;OBS_VALUE"
             ]
             for day, shift in (("2024-03-14", 0.01), ("2024-03-15", 0)):
                 rows += [

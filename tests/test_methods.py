@@ -13,9 +13,23 @@ from nokcurve.simulation import fair_rates
 from tests.support import CURVE, ROOT, largest_gap_bp, read, shared, simulated, simulated_bonds
 
 ON_BONDS = [
-    "norway-government", "belgium", "canada", "finland", "france", "germany", "japan", "spain", "sweden",
-    "sweden-svensson", "switzerland", "uk", "us", "us-bills", "iceland", "supranational",
-]  # fmt: skip
+    "norway-government",
+    "belgium",
+    "canada",
+    "finland",
+    "france",
+    "germany",
+    "japan",
+    "spain",
+    "sweden",
+    "sweden-svensson",
+    "switzerland",
+    "uk",
+    "us",
+    "us-bills",
+    "iceland",
+    "supranational",
+]
 ON_SWAPS = ["norges-bank", "italy", "uk-bank-liability"]
 
 

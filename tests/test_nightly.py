@@ -119,7 +119,8 @@ def test_at_the_deadline_the_day_goes_on_with_what_it_has_and_alerts(home, pager
 
 def test_one_curves_failure_does_not_stop_the_others(home, pager):
     home.configure(
-        '[schedule]\nlook_back_days = 0\n[curves.lost]\nsources = [{ path = "nowhere" }]\n[curves.nok]'
+        '[schedule]\nlook_back_days = 0\n[curves.lost]\nsources = [{ path = "nowhere" }]\n'
+        "[curves.nok]"
     )
     home.drop(simulated(1))
     assert scheduled(home, "2024-03-15T21:00:00Z").state.is_failed()

@@ -62,9 +62,18 @@ def test_options_combine_with_every_model(model, errors, robust):
     overnight = read(pd.DataFrame({"date": ["2024-03-15"], "estr": 3.1}), market="de-bund")
     quotes = pd.concat([noisy_bonds(), overnight])
     fit = nokcurve.fit(
-        quotes, market="de-bund", method="svensson", model=model, errors=errors, weighting="duration",
-        weighting_power=1, robust=robust, anchor="overnight", weights={"bill": 2}, search={"grid": 12},
-    )  # fmt: skip
+        quotes,
+        market="de-bund",
+        method="svensson",
+        model=model,
+        errors=errors,
+        weighting="duration",
+        weighting_power=1,
+        robust=robust,
+        anchor="overnight",
+        weights={"bill": 2},
+        search={"grid": 12},
+    )
     assert (fit.status, fit.model) == ("published", model)
     assert fit.curve.forward_pct(0) == pytest.approx(36500 * np.log1p(0.031 / 360), abs=1e-9)
     assert largest_gap_bp(fit.curve, CURVE, [1, 2, 5, 10]) < (15 if model == "nelson-siegel" else 4)

@@ -236,7 +236,8 @@ def test_bonds_and_a_spline_go_through_the_warehouse(home):
         dirty_price=lambda t: t["dirty_price"] + np.sin(np.arange(len(t))) / 100
     )
     home.configure(
-        '[curves.smooth]\nmarket = "de-bund"\nmethod = "uk"\n[curves.mles]\nmarket = "de-bund"\nmethod = "canada"'
+        '[curves.smooth]\nmarket = "de-bund"\nmethod = "uk"\n[curves.mles]\nmarket = "de-bund"\n'
+        'method = "canada"'
     )
     paths = [home.drop(table.set_index("date"), f"{name}/bonds.csv") for name in ("smooth", "mles")]
     assert home("backfill").status == 0
@@ -272,7 +273,8 @@ def test_stale_us_deposits_are_rejected_and_the_days_still_fitted(home):
         "2011-06-30",
     )
     ((stale,),) = home.rows(
-        "SELECT avg(CAST(coalesce(reason, '') = 'stale' AS INT)) FROM quotes WHERE instrument = 'deposit'"
+        "SELECT avg(CAST(coalesce(reason, '') = 'stale' AS INT)) FROM quotes WHERE instrument = "
+        "'deposit'"
     )
     statuses = dict(home.rows("SELECT status, count(*) FROM days GROUP BY 1"))
     assert 0.3 < stale < 0.9

@@ -116,11 +116,14 @@ BOTH = {("2024-01-31", "nibor_3m"): 4.7, ("2024-01-31", "swap_5y"): 3.75}
     "text",
     [
         "date,instrument,tenor,rate_pct\n2024-01-31,nibor,3M,4.7\n2024-01-31,SWAP,5y,3.75\n",
-        "Dato;Ticker;Kjøp;Salg\n31.01.2024;NIBOR3M Index;4,6;4,8\n31.01.2024;NKSW5 Curncy;3,7;3,8\n",
+        "Dato;Ticker;Kjøp;Salg\n31.01.2024;NIBOR3M Index;4,6;4,8\n31.01.2024;NKSW5 Curncy;3,7;3,8\n"
+        "",
         "date,nibor_3m,swap_5y bid,swap_5y ask\n2024-01-31,4.7,3.7,3.8",
         "# ORE\n20240131 MM/RATE/NOK/2D/3M 0.047\n20240131 IR_SWAP/RATE/NOK/2D/6M/5Y 0.0375\n",
-        ",NIBOR3M Index,,NKSW5 Curncy,\nDates,PX_BID,PX_ASK,PX_BID,PX_ASK\n2024-01-31,4.6,4.8,3.7,3.8\n",
-        "NIBOR3M Index,,,NKSW5 Curncy,\nDate,PX_LAST,,Date,PX_LAST\n2024-01-31,4.7,,2024-01-30,\n,,,2024-01-31,3.75\n",
+        ",NIBOR3M Index,,NKSW5 Curncy,\nDates,PX_BID,PX_ASK,PX_BID,PX_ASK\n"
+        "2024-01-31,4.6,4.8,3.7,3.8\n",
+        "NIBOR3M Index,,,NKSW5 Curncy,\nDate,PX_LAST,,Date,PX_LAST\n2024-01-31,4.7,,2024-01-30,\n"
+        ",,,2024-01-31,3.75\n",
         "Date          NIBOR 3 mnd   Swap 5 år\n31 Jan 2024   4.70 %        3.75 %\n",
         "sep=;\nDate;3M;5Y;\n2024-01-31;4.7;3.75\n",
         '"date","nibor_3m","swap_5y","note\nof mine"\n"2024-01-31","4,7","3,75","two\nlines"\n',
@@ -128,7 +131,8 @@ BOTH = {("2024-01-31", "nibor_3m"): 4.7, ("2024-01-31", "swap_5y"): 3.75}
             {"meta": 1, "data": [{"date": "2024-01-31", "nibor_3m": 4.7, "swap_5y": "3.75"}]}
         ),
         json.dumps({"2024-01-31": {"nibor_3m": 4.7, "swap_5y": 3.75}}),
-        '{"date": 1706659200000, "name": "nibor_3m", "value": 4.7}\n{"date": 1706659200000, "name": "swap_5y", "value": 3.75}',
+        '{"date": 1706659200000, "name": "nibor_3m", "value": 4.7}\n{"date": 1706659200000, '
+        '"name": "swap_5y", "value": 3.75}',
     ],
 )
 def test_layouts(file, text):
@@ -161,7 +165,8 @@ def test_settings_say_what_a_file_cannot(file):
 
 def test_a_bad_cell_costs_one_quote_and_unknown_columns_are_reported(file):
     path = file(
-        'date,nibor_3m,swap_5y,stibor\n2024-01-30,4.6,"4,2,5",1\n2024-01-31,4.7,3.75,1\n2024-13-01,4,4,1\nSource: us\n'
+        'date,nibor_3m,swap_5y,stibor\n2024-01-30,4.6,"4,2,5",1\n2024-01-31,4.7,3.75,1\n'
+        "2024-13-01,4,4,1\nSource: us\n"
     )
     with pytest.warns(InputWarning) as caught:
         quotes = nokcurve.read_quotes(path)

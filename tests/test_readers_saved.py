@@ -16,9 +16,20 @@ from nokcurve.definitions.source import ReadOptions
 from nokcurve.readers.reading import read as read_bytes
 from tests.support import NOK, read, simulated
 
-NORWEGIAN = (
-    "januar februar mars april mai juni juli august september oktober november desember".split()
-)
+NORWEGIAN = [
+    "januar",
+    "februar",
+    "mars",
+    "april",
+    "mai",
+    "juni",
+    "juli",
+    "august",
+    "september",
+    "oktober",
+    "november",
+    "desember",
+]
 DATES = {
     "iso": str,
     "dots": lambda d: f"{d:%d.%m.%Y}",

@@ -109,8 +109,8 @@ def test_a_page_that_was_fresh_says_so_when_it_has_aged(filled, browser, tmp_pat
 
 def test_real_reports_and_the_premia_estimate(home, browser):
     home.configure(
-        "[curves.nok]\n[curves.nok-government]\nsources = [{ path = '%s' }]"
-        % shared("nok/norges_bank/GOVT_ZEROCOUPON_en.csv")
+        "[curves.nok]\n[[curves.nok-government.sources]]\n"
+        f"path = '{shared('nok/norges_bank/GOVT_ZEROCOUPON_en.csv')}'"
     )
     home.drop(shared("nok/nibor_swaps_month_ends.csv").read_text())
     assert home("backfill").status == 0

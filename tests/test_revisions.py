@@ -132,10 +132,14 @@ def test_an_operator_excludes_and_forces_quotes_and_explain_tells_all(home):
 
     told = home("explain", LAST).out
     expected = [
-        str(path), hashlib.sha256(path.read_bytes()).hexdigest(), "forced by the operator: A quiet market",
-        "by the operator: Vendor's ticket 12", "the method's search: passed", "method norges-bank",
+        str(path),
+        hashlib.sha256(path.read_bytes()).hexdigest(),
+        "forced by the operator: A quiet market",
+        "by the operator: Vendor's ticket 12",
+        "the method's search: passed",
+        "method norges-bank",
         f"nokcurve {nokcurve.__version__}",
-    ]  # fmt: skip
+    ]
     assert [text for text in expected if text not in told] == []
     first = home("explain", LAST, "--version", 1, "--format", "json").json()
     assert [quote["reason"] for quote in first["quotes"] if not quote["accepted"]] == ["stale"]

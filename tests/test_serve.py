@@ -42,7 +42,8 @@ def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(
     first = home.start("run", "--date", table.index[0], **options)
     assert "Traceback" not in first.communicate()[0] and first.returncode == 0
     home.configure(
-        f'{EVERY_DAY}[schedule]\ncron = "* * * * *"\nwait_minutes = 0\ngrace_minutes = 0\nwatchdog_hours = 0.003'
+        f'{EVERY_DAY}[schedule]\ncron = "* * * * *"\nwait_minutes = 0\ngrace_minutes = 0\n'
+        "watchdog_hours = 0.003"
     )
 
     with (tmp_path / "serve.log").open("w") as log:
@@ -112,7 +113,8 @@ def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(
         page.get_by_role("tab", name="Artifacts").click()
         page.get_by_role("link", name="nok-chart").click()
         page.wait_for_function(
-            "[...document.images].some(i => i.src.startsWith('data:image/png') && i.naturalWidth > 1000)"
+            "[...document.images].some(i => i.src.startsWith('data:image/png') && i.naturalWidth > "
+            "1000)"
         )
         look(page, "chart")
         page.goto(f"http://127.0.0.1:{port}/v2/runs")

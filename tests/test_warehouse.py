@@ -46,7 +46,8 @@ def stored(home, query):
 
 def test_every_column_has_a_comment(clean):
     columns = clean.rows(
-        "SELECT table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal AND table_name NOT IN ('migrations', 'current_versions')"
+        "SELECT table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal AND "
+        "table_name NOT IN ('migrations', 'current_versions')"
     )
     assert len(columns) > 200
     assert [column for column in columns if not column[2]] == []

@@ -39,7 +39,7 @@ def look_back(curve: CurveSpec, due: dt.date, days: int) -> list[dt.date]:
 def curve_health(
     connection: Connection | None, curve: CurveSpec, due: dt.date, days: int
 ) -> CurveHealth:
-    expected = curve.market.calendar.roll(due, "preceding").item()
+    expected = curve.market.calendar.last_open(due)
     if connection is None:
         return CurveHealth(curve.name, expected, None, [expected], {}, {})
     versions = state.latest_versions(connection, curve.name)

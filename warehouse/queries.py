@@ -124,7 +124,8 @@ def key_rates(connection: Connection, market: Market) -> pd.Series:
     rows = frame(
         connection,
         "SELECT trade_date, median(rate_pct) AS rate_pct FROM quotes "
-        "WHERE list_contains(CAST(? AS VARCHAR[]), instrument) AND rate_pct IS NOT NULL GROUP BY 1 ORDER BY 1",
+        "WHERE list_contains(CAST(? AS VARCHAR[]), instrument) AND rate_pct IS NOT NULL GROUP BY 1 "
+        "ORDER BY 1",
         names,
     )
     return rows.set_index("trade_date")["rate_pct"]

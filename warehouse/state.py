@@ -80,7 +80,8 @@ def first_stored(connection: Connection, curve: str, start: dt.date, end: dt.dat
         SELECT trade_date, name, coalesce(clean_price, dirty_price, rate_pct) AS value,
                min(recorded_at_utc) AS stored_at_utc
         FROM audit.quotes AS q JOIN audit.days USING (curve, trade_date, version)
-        WHERE curve = ? AND trade_date BETWEEN ? AND ? AND NOT list_contains(?, coalesce(q.reason, ''))
+        WHERE curve = ? AND trade_date BETWEEN ? AND ?
+              AND NOT list_contains(?, coalesce(q.reason, ''))
         GROUP BY ALL
         """,
         curve, start, end, _READERS_REASONS,

@@ -16,16 +16,18 @@ from nokcurve.readers.parameters import read_parameters
 
 
 def spread(arguments: Namespace) -> None:
-    curves = (_parameters(arguments, name) for name in (arguments.curve, arguments.against))
+    one, other = (_parameters(arguments, name) for name in (arguments.curve, arguments.against))
     _say_by_date(
-        analysis.spread_bp(*curves, length=arguments.length, **_years(arguments)), "bp", arguments
+        analysis.spread_bp(one, other, length=arguments.length, **_years(arguments)),
+        "bp",
+        arguments,
     )
 
 
 def breakeven(arguments: Namespace) -> None:
-    curves = (_parameters(arguments, name) for name in (arguments.curve, arguments.against))
+    one, other = (_parameters(arguments, name) for name in (arguments.curve, arguments.against))
     _say_by_date(
-        analysis.break_even_pct(*curves, length=arguments.length, **_years(arguments)),
+        analysis.break_even_pct(one, other, length=arguments.length, **_years(arguments)),
         "pct",
         arguments,
     )
@@ -87,7 +89,8 @@ def _stored(arguments: Namespace, name: str | None, view: str) -> pd.DataFrame:
             logging.getLogger("nokcurve").info(f"{curve.name} is fitted to simulated quotes.")
     if rows.empty:
         raise InputError(
-            f"{curve.name} has no curve in that range. It runs from {dates[0].date()} to {dates[-1].date()}."
+            f"{curve.name} has no curve in that range. It runs from {dates[0].date()} to "
+            f"{dates[-1].date()}."
         )
     return rows
 

@@ -79,7 +79,8 @@ def status(arguments: Namespace) -> int:
             else "there is no curve yet"
         )
         say(
-            f"{curve.curve}: {'healthy' if curve.healthy else 'UNHEALTHY'}; {latest}, and {curve.expected_date} is due"
+            f"{curve.curve}: {'healthy' if curve.healthy else 'UNHEALTHY'}; {latest}, and "
+            f"{curve.expected_date} is due"
         )
         if curve.gaps:
             say(f"  not run: {', '.join(map(str, curve.gaps))}")
@@ -112,7 +113,8 @@ def explain(arguments: Namespace) -> None:
     if not day["takes_effect"]:
         say("  This rerun failed, so the earlier curve stands.")
     say(
-        f"  Written {day['recorded_at_utc']} UTC by nokcurve {day['software_version']}, flow run {day['flow_run_id']}"
+        f"  Written {day['recorded_at_utc']} UTC by nokcurve {day['software_version']}, flow run "
+        f"{day['flow_run_id']}"
     )
     say("\nAttempts\n  " + (day["attempts"] or "none").replace("\n", "\n  "))
     quotes = facts["quotes"]

@@ -19,7 +19,7 @@ from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.errors import ConfigError, FitError, InputError
 from nokcurve.fitting import choose_method, fit_days, one_day
-from nokcurve.quotes import ROUTINE_REASONS, UNDATED
+from nokcurve.quotes import ROUTINE_REASONS, UNDATED, with_plain_text
 from nokcurve.readers import Batch, read_all, refuse_conflicts
 from nokcurve.results import SUMMARY, Fits
 
@@ -54,7 +54,7 @@ def check(arguments: Namespace) -> None:
             f"{reading.label}: {reading.format}, market {batch.market.name}"
             + ", simulated" * reading.simulated
         )
-        frames = [frame for frame in reading.frames if len(frame)]
+        frames = [with_plain_text(frame) for frame in reading.frames if len(frame)]
         quotes = pd.concat(frames)
         dates = quotes["trade_date"].dropna()
         span = (
@@ -63,7 +63,8 @@ def check(arguments: Namespace) -> None:
             else "no dates"
         )
         say(
-            f"  {len(quotes):,} {'quotes' if 'rate_pct' in quotes else 'securities, terms only,'} on {span}"
+            f"  {len(quotes):,} {'quotes' if 'rate_pct' in quotes else 'securities, terms only,'} "
+            f"on {span}"
         )
         values = (
             quotes.reindex(columns=["name", "rate_pct"])

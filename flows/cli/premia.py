@@ -43,9 +43,11 @@ def estimate(arguments: Namespace) -> None:
             end = min(end, government.curve_dates()[-1].date())
         end = arguments.end or end
         start = arguments.start or (pd.Timestamp(end) - _WINDOW).date() + dt.timedelta(1)
-        credit = government and credit_premium(
-            swap.rows("parameters", start, end), government.rows("parameters", start, end)
-        )
+        credit = None
+        if government:
+            credit = credit_premium(
+                swap.rows("parameters", start, end), government.rows("parameters", start, end)
+            )
         quotes, stored_key_rate = (
             swap.rows("quotes", start, end),
             key_rates(swap.connection, latest.market),
@@ -57,8 +59,14 @@ def estimate(arguments: Namespace) -> None:
     )
     estimates = {"credit": credit, "key_rate": key_rate_spread(quotes, key_rate, latest.market)}
     lacking = {
-        "credit": f"The credit premium needs a stored government curve: backfill {_GOVERNMENT}, or name one with --government.",
-        "key_rate": f"The key-rate spread needs the key rate on days with a 3-month rate, from {start} to {end}: pass --key-rate FILE.",
+        "credit": (
+            f"The credit premium needs a stored government curve: backfill {_GOVERNMENT}, or name "
+            "one with --government."
+        ),
+        "key_rate": (
+            f"The key-rate spread needs the key rate on days with a 3-month rate, from {start} to "
+            f"{end}: pass --key-rate FILE."
+        ),
     }
     if not any(estimates.values()):
         raise InputError(" ".join(lacking.values()))
@@ -68,7 +76,8 @@ def estimate(arguments: Namespace) -> None:
             continue
         title = "Credit premium, relative to 6 months" if kind == "credit" else "Key-rate spread"
         say(
-            f"# {title}: {len(found.dates)} days, {found.dates[0].date()} to {found.dates[-1].date()}"
+            f"# {title}: {len(found.dates)} days, {found.dates[0].date()} to "
+            f"{found.dates[-1].date()}"
         )
         for years, mean, error in zip(
             found.years, found.mean_bp, found.standard_error_bp, strict=True
@@ -85,7 +94,8 @@ def fra(arguments: Namespace) -> None:
         day = curve.day(arguments.date)
     if day.fras.empty:
         raise InputError(
-            f"{day.name} has no FRA quotes on {day.date}. Add them to the input, named like fra_imm1x2 or fra_3x6."
+            f"{day.name} has no FRA quotes on {day.date}. Add them to the input, named like "
+            "fra_imm1x2 or fra_3x6."
         )
     say_table(day.fras.drop(columns="years"))
     say("\n".join(["", words.fra_summary(day), *words.fra_warning(day)]))

@@ -63,7 +63,8 @@ def export(arguments: Namespace) -> None:
         if days.empty:
             dates = curve.curve_dates()
             raise ConfigError(
-                f"{curve.name} has no days in that range. It runs from {dates[0].date()} to {dates[-1].date()}."
+                f"{curve.name} has no days in that range. It runs from {dates[0].date()} to "
+                f"{dates[-1].date()}."
             )
         tables = {
             view: curve.rows("parameters" if view == "bis" else view, start, end) for view in views
@@ -91,7 +92,8 @@ def say_day(content: Content) -> None:
     day = content.day
     fit = day.parameters
     say(
-        f"{day.name} {day.date}: {day.record['status']}, {fit['model']} on {fit['n_quotes']} quotes, RMSE {fit['rmse_bp']:.2f} bp"
+        f"{day.name} {day.date}: {day.record['status']}, {fit['model']} on {fit['n_quotes']} "
+        f"quotes, RMSE {fit['rmse_bp']:.2f} bp"
     )
     for banner in words.banners(content):
         say(banner)

@@ -33,7 +33,8 @@ def init(arguments: Namespace) -> None:
             say(f"Wrote {path}")
     option = f" --home {shlex.quote(str(home))}" * bool(arguments.home)
     say(
-        f"\nTry the simulated example:  nokcurve fit {shlex.quote(str(home / 'example-quotes.csv'))}"
+        "\nTry the simulated example:  nokcurve fit "
+        f"{shlex.quote(str(home / 'example-quotes.csv'))}"
     )
     say(f"Put your own quotes in {home / 'inbox'}, then:  nokcurve backfill{option}")
 
@@ -81,15 +82,16 @@ def _clear_for_demo(home: Path) -> None:
     if not (home / _DEMO_MARK).exists():
         if store.exists or (home / CONFIG_FILE).exists() or any(home.glob("inbox/*")):
             raise ConfigError(
-                f"{home} is in use, and the demo needs a home of its own. Name an empty one with --home."
+                f"{home} is in use, and the demo needs a home of its own. Name an empty one with "
+                "--home."
             )
     else:
-        real = [path for path in home.glob("inbox/*") if path.name != "simulated-quotes.csv"]
+        real = any(path.name != "simulated-quotes.csv" for path in home.glob("inbox/*"))
         if store.exists:
             with store.reading() as connection:
-                real += connection.execute(
-                    "FROM audit.quotes WHERE NOT simulated LIMIT 1"
-                ).fetchall()
+                real |= bool(
+                    connection.execute("FROM audit.quotes WHERE NOT simulated LIMIT 1").fetchall()
+                )
         if real:
             raise ConfigError(
                 f"{home} now holds quotes that are not the demo's. Name an empty home with --home."

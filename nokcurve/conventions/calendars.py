@@ -2,7 +2,7 @@
 
 import datetime as dt
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import holidays
 import numpy as np
@@ -67,8 +67,11 @@ class Calendar(Definition):
         return list(days[self.is_open(days)].tolist())
 
     def shift(self, day: dt.date, days: int) -> dt.date:
-        moved: dt.date = self.advance(day, days).item()
-        return moved
+        return cast(dt.date, self.advance(day, days).item())
+
+    def last_open(self, day: dt.date) -> dt.date:
+        """This day if it is open, else the last open one before it."""
+        return cast(dt.date, self.roll(day, "preceding").item())
 
     def _closed_in(self, years: range) -> set[dt.date]:
         closed: set[dt.date] = set()

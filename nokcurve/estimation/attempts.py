@@ -59,7 +59,7 @@ class Attempts:
                 for day in self.pending
             ]
         for row in np.flatnonzero(~passed):
-            verdict = verdicts[row] + self._worst_quote(row, problem, result)
+            verdict = verdicts[row] + self._worst_quote(int(row), problem, result)
             self.failures.setdefault(int(self.pending[row]), []).append(verdict)
         days = days.assign(status=np.where(reason == "", "published", "degraded"), reason=reason)
         self._passed.append(days if passed.all() else days[passed])

@@ -46,14 +46,13 @@ def solve(problem: Problem, method: Method, nelson_siegel: Bools) -> tuple[Probl
         # Imported here: scipy's optimisers take longer to load than a year of days takes to fit.
         from nokcurve.estimation import exponential, smoothing
 
-        module = smoothing if method.model == "smoothing-spline" else exponential
-        return module.solve(part, method)
+        spline = smoothing.solve if method.model == "smoothing-spline" else exponential.solve
+        return spline(part, method)
 
-    active = np.arange(len(problem))
     settled = np.ones(len(problem), dtype=bool)
     if method.robust or problem.spread_member.any():
         problem, settled = _reweight(problem, method, solver)
-    solution = solver(problem, active)
+    solution = solver(problem, np.arange(len(problem)))
     return problem, replace(solution, converged=solution.converged & settled)
 
 
@@ -123,7 +122,7 @@ def _describe(
 ) -> Estimate:
     repriced = solution.reprice(problem)
     error_bp, count = -100 * repriced.yield_error_pct, problem.counts
-    extra = _has_spread(problem) + float(method.model == "exponential-spline")
+    extra = _has_spread(problem).astype(np.float64) + float(method.model == "exponential-spline")
     spread = uncertainty.measure(problem, solution, repriced, extra)
     squares = problem.per_day(error_bp**2)
     freedom = np.where(spread.degrees_of_freedom > 0, spread.degrees_of_freedom, np.nan)

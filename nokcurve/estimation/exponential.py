@@ -20,7 +20,7 @@ def solve(problem: Problem, method: Method) -> Solution:
     def squares(log_alpha: float) -> float:
         return _given_alpha(problem, method, float(np.exp(log_alpha)))[0]
 
-    grid = np.linspace(*np.log(_ALPHA_RANGE), method.search.grid)
+    grid = np.log(np.geomspace(*_ALPHA_RANGE, method.search.grid))
     best = int(np.argmin([squares(value) for value in grid]))
     around = (grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
     refined = minimize_scalar(squares, bounds=around, method="bounded").x

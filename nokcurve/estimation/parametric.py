@@ -42,7 +42,9 @@ def solve(problem: Problem, method: Method, nelson_siegel: Bools) -> Solution:
     unknowns = curves.copy()
     unknowns[:, 1] += mix * curves[:, 0]
     free = low < high
-    sides = free * (1.0 * (high - unknowns < _ON_BOUND) - (unknowns - low < _ON_BOUND))
+    sides = np.select(
+        [~free, high - unknowns < _ON_BOUND, unknowns - low < _ON_BOUND], [0, 1.0, -1.0]
+    )
     directions = free[:, None, :] * np.eye(6)
     directions[:, 1, 0] = -mix * free[:, 0]
     root = np.sqrt(_BAND_RIDGE * weight)[:, :, None] * np.eye(6)

@@ -52,9 +52,16 @@ class Problem:
             anchor = _continuous_rates(anchors, market).reindex(dates).to_numpy(np.float64)
         member = (numbers_of(fitted, "strippable") == 1) & method.strippable_spread
         return cls(
-            bounds, flows, flows.yield_pct, yield_periods(fitted, market), method.errors == "yield", scale,
-            np.zeros(len(scale)), member.astype(np.float64), anchor,
-        )  # fmt: skip
+            bounds,
+            flows,
+            flows.yield_pct,
+            yield_periods(fitted, market),
+            method.errors == "yield",
+            scale,
+            np.zeros(len(scale)),
+            member.astype(np.float64),
+            anchor,
+        )
 
     def __len__(self) -> int:
         return len(self.bounds) - 1
@@ -75,10 +82,16 @@ class Problem:
 
     def keep(self, quotes: Ints, bounds: Ints) -> "Problem":
         return Problem(
-            bounds, self.flows.take(quotes), self.yield_pct[quotes], self.periods[quotes], self.in_yield,
-            self.scale[quotes], self.spread_pct[quotes], self.spread_member[quotes],
+            bounds,
+            self.flows.take(quotes),
+            self.yield_pct[quotes],
+            self.periods[quotes],
+            self.in_yield,
+            self.scale[quotes],
+            self.spread_pct[quotes],
+            self.spread_member[quotes],
             self.anchor_pct,
-        )  # fmt: skip
+        )
 
     def with_spread(self, spread_pct: Floats) -> "Problem":
         return replace(self, spread_pct=spread_pct)

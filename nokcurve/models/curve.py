@@ -76,7 +76,7 @@ def compound(continuous_pct: Floats, compounding: Compounding, length: Floats) -
         return continuous_pct
     if compounding == "simple":
         period = np.maximum(length, 1e-12)
-        return 100 * np.expm1(continuous_pct / 100 * period) / period * 360 / 365
+        return np.asarray(100 * np.expm1(continuous_pct / 100 * period) / period * 360 / 365)
     periods = 1 if compounding == "annual" else compounding
     if not isinstance(periods, int) or periods < 1:
         raise ValueError(

@@ -4,7 +4,7 @@ import json
 from abc import abstractmethod
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -102,5 +102,7 @@ class ExponentialSpline(SplineCurve):
 
 
 def spline_from_json(text: str) -> SplineCurve:
-    fields = {k: tuple(v) if isinstance(v, list) else v for k, v in json.loads(text).items()}
+    fields: dict[str, Any] = {
+        k: tuple(v) if isinstance(v, list) else v for k, v in json.loads(text).items()
+    }
     return (ExponentialSpline if "alpha" in fields else CubicSpline)(**fields)

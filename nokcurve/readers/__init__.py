@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -18,7 +18,7 @@ from nokcurve.readers.merge import combine, preference, settle
 from nokcurve.readers.names import Names
 from nokcurve.readers.reading import Reading, UnknownNamesError, read
 
-Input = str | os.PathLike[str] | pd.DataFrame
+Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _SHOWN = 5
 
 

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from nokcurve.arrays import Dates
+from nokcurve.conventions.dates import month_index, month_start
 from nokcurve.errors import InputError
 from nokcurve.readers.numbers import distinct
 
@@ -22,10 +24,14 @@ _MONTHS = {
     for spelling in (name, name[:3])
 }
 _WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun|man|tir|ons|tor|fre|lør|søn)[a-z]*\.?,? "
-_TIME = r"([t ]|,? kl\.? |, )\d{1,2}[:.]\d\d([:.]\d\d([.,]\d+)?)? ?([ap]m)? ?(z|[a-z]{3,4}|[+-]\d\d:?(\d\d)?)?$"
+_TIME = (
+    r"([t ]|,? kl\.? |, )\d{1,2}[:.]\d\d([:.]\d\d([.,]\d+)?)? ?([ap]m)? "
+    r"?(z|[a-z]{3,4}|[+-]\d\d:?(\d\d)?)?$"
+)
 _OSLO_MIDNIGHT_IN_UTC = r"[t ]2[23]:00(:00(\.0+)?)? ?(z|utc|\+00:?00)$"
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _FORMATS = {"dmy": "%d{0}%m{0}{1}", "mdy": "%m{0}%d{0}{1}", "ymd": "{1}{0}%m{0}%d"}
+_MANY = 200
 _NAT = np.datetime64("NaT", "D")
 
 # The readings of a text by order of day, month and year. The key "" means that it has only one.
@@ -40,22 +46,25 @@ def parse_dates(
     Each comes with whether its dates lie ahead, which decides the century of a two-digit year.
     A cell that is no date becomes NaT.
     """
-    encoded = [distinct(column) for column, _ in columns]
-    parsed = [_iso(texts) if date_format is None else None for _, texts in encoded]
-    unsure: dict[str, Readings] = {}
-    readings: list[list[Readings]] = []
-    for (_, texts), (_, ahead), quick in zip(encoded, columns, parsed, strict=True):
-        slow = texts if quick is None else []
-        readings.append([_read(text, ahead, label, date_format) for text in slow])
-        unsure |= {text: r for text, r in zip(slow, readings[-1], strict=True) if r and "" not in r}
-    order = _order(unsure, label)
-    result = []
-    for (codes, _), quick, column in zip(encoded, parsed, readings, strict=True):
-        if quick is None:
-            _refuse_half_converted(column, label)
-            quick = np.array([r.get("") or r.get(order) or _NAT for r in column], "datetime64[D]")
-        result.append(quick[codes])
-    return result
+    quick = [None if date_format else _all_iso(column) for column, _ in columns]
+    slow = {i: distinct(columns[i][0]) for i, dates in enumerate(quick) if dates is None}
+    if len(slow) == 1 and not date_format:
+        ((index, (codes, texts)),) = slow.items()
+        if (uniform := _all_alike(texts)) is not None:
+            quick[index], slow = uniform[codes], {}
+    readings = {
+        i: {text: _read(text, columns[i][1], label, date_format) for text in texts}
+        for i, (_, texts) in slow.items()
+    }
+    every = (item for column in readings.values() for item in column.items())
+    order = _order({text: r for text, r in every if r and "" not in r}, label)
+    for index, (codes, texts) in slow.items():
+        column = [readings[index][text] for text in texts]
+        _refuse_half_converted(column, label)
+        quick[index] = np.array(
+            [r.get("") or r.get(order) or _NAT for r in column], "datetime64[D]"
+        )[codes]
+    return [dates for dates in quick if dates is not None]
 
 
 def looks_like_a_date(text: str) -> bool:
@@ -68,21 +77,48 @@ def looks_like_a_date(text: str) -> bool:
 def date_in_name(name: str) -> dt.date | None:
     """The one ISO date in a file's name, if there is exactly one."""
     found = re.findall(r"(?<!\d)((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?!\d)", name)
-    return _date(*found[0], ahead=False) if len(found) == 1 else None
+    return _date(found[0][0], found[0][1], found[0][2], False) if len(found) == 1 else None
 
 
-def _iso(texts: list[str]) -> Dates | None:
-    """The quick way: all at once, if all but a footer are plain ISO dates."""
-    plain = [text if len(text) == 10 and text[4] == "-" else None for text in texts]
-    if any(
-        kept is None and looks_like_a_date(text) for kept, text in zip(plain, texts, strict=True)
-    ):
+def _all_iso(column: pa.Array) -> Dates | None:
+    """The quickest way, for a column of nothing but ISO dates."""
+    if column.type != pa.string():
         return None
     try:
-        dates = pa.array(plain, pa.string()).cast(pa.date32()).to_numpy(zero_copy_only=False)
+        column[:10].cast(pa.date32())  # Arrow is slow to fail on a long column.
+        dates: Dates = column.cast(pa.date32()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
-    return np.where(dates >= np.datetime64("1000-01-01"), dates, _NAT)
+    return None if (dates < np.datetime64("1000-01-01")).any() else dates
+
+
+def _all_alike(texts: list[str]) -> Dates | None:
+    """A quick way for many all-numeric dates of one form, which only one order fits."""
+    if len(texts) < _MANY:
+        return None
+    for form in (
+        r"(?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.](?P<y>[12]\d{3})",
+        r"(?P<y>[12]\d{3})-(?P<b>\d\d)-(?P<a>\d\d)",
+    ):
+        parts = pc.extract_regex(pa.array(texts, pa.string()), f"^{form}$")
+        matched = parts.is_valid().to_numpy(zero_copy_only=False)
+        others = np.flatnonzero(~matched)
+        if len(others) > _MANY // 2 or any(looks_like_a_date(texts[row]) for row in others):
+            continue
+        first, second, year = (
+            parts.drop_null().field(name).cast(pa.int64()).to_numpy() for name in "aby"
+        )
+        fitting = []
+        for day, month in ((first, second), (second, first))[: 1 + form.startswith("(?P<a>")]:
+            months = (year - 1970) * 12 + month - 1
+            dates = month_start(months) + (day - 1)
+            if ((month >= 1) & (month <= 12) & (month_index(dates) == months)).all():
+                fitting.append(dates)
+        if len(fitting) == 1:
+            result = np.full(len(texts), _NAT)
+            result[matched] = fitting[0]
+            return result
+    return None
 
 
 def _read(text: str, ahead: bool, label: str, date_format: str | None) -> Readings:

@@ -16,7 +16,7 @@ from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import InputError
 from nokcurve.readers import limits
 from nokcurve.readers.sheets import FrameSheet, RowSheet, Sheet
-from nokcurve.readers.text import DELIMITERS, TextSheet, decode
+from nokcurve.readers.text import DELIMITERS, TextSheet, as_utf8
 
 
 @dataclass(frozen=True)
@@ -43,12 +43,12 @@ def open_bytes(data: bytes, label: str, options: ReadOptions) -> Opened:
                     f"{label}: it cannot be opened as a {name} ({type(error).__name__}). It may be "
                     "cut short, damaged or locked with a password. Save it again."
                 ) from None
-    text, encoding = decode(data, label, options.encoding)
-    start = text[:1000].lstrip()
+    text, encoding = as_utf8(data, label, options.encoding)
+    start = text[:1000].decode(errors="replace").lstrip()
     if re.match(r'\{\s*["}]|\[\s*[\[{\]]', start):
-        return Opened("JSON", [FrameSheet(_json(text, label), label)])
+        return Opened("JSON", [FrameSheet(_json(text.decode(), label), label)])
     if re.match(r"<[?!a-zA-Z]", start):
-        return Opened("XML", [FrameSheet(_xml(text, label), label)])
+        return Opened("XML", [FrameSheet(_xml(text.decode(), label), label)])
     sheets = [TextSheet(label, text, delimiter) for delimiter in DELIMITERS]
     return Opened(f"text in {encoding}", sheets, rivals=True)
 

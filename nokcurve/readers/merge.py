@@ -7,8 +7,8 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from nokcurve.arrays import Bools
-from nokcurve.quotes import KEY, TERMS, accepted, dates_of, quoted_value, reject
+from nokcurve.arrays import Bools, Ints
+from nokcurve.quotes import KEY, TERMS, accepted, quoted_value, reject, with_plain_text
 from nokcurve.readers.reading import Reading
 
 COLUMNS = {
@@ -25,12 +25,20 @@ def combine(readings: Sequence[Reading]) -> pd.DataFrame:
     quoted = [frame for frame in frames if "rate_pct" in frame]
     if not quoted:
         return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
-    quotes = quoted[0] if len(quoted) == 1 else pd.concat(quoted, ignore_index=True)
+    quotes = (
+        quoted[0]
+        if len(quoted) == 1
+        else pd.concat(map(with_plain_text, quoted), ignore_index=True)
+    )
     for frame in frames:
         if "rate_pct" not in frame:
-            terms = frame[accepted(frame)].drop_duplicates("name", keep="last").set_index("name")
+            terms = (
+                with_plain_text(frame[accepted(frame)])
+                .drop_duplicates("name", keep="last")
+                .set_index("name")
+            )
             for column in terms.columns.intersection(list(TERMS)):
-                found = terms[column].reindex(quotes["name"]).set_axis(quotes.index)
+                found = terms[column].reindex(quotes["name"].astype("str")).set_axis(quotes.index)
                 quotes = quotes.assign(
                     **{column: quotes[column].fillna(found) if column in quotes else found}
                 )
@@ -55,10 +63,10 @@ def settle(
     A row that loses on priority is kept as `outranked`. One that a revision replaces is dropped,
     as an earlier version holds it, and so is one that only repeats another file.
     """
-    readable = accepted(quotes)
     if not _repeated(quotes).any():
         return quotes
-    quotes = quotes.reset_index(drop=True)
+    readable = accepted(quotes)
+    quotes = with_plain_text(quotes).reset_index(drop=True)
     # A cell that was unreadable in one file and is sound in another has been mended.
     mended = _repeated(quotes) & ~readable & _shared(quotes, readable)
     rivals = quotes[readable][_repeated(quotes[readable])]
@@ -87,17 +95,20 @@ def settle(
     return quotes.drop(dropped).reset_index(drop=True)
 
 
-def _keys(quotes: pd.DataFrame) -> np.ndarray:
-    codes, names = quotes["name"].factorize()
-    days = dates_of(quotes, "trade_date")
-    return np.asarray(
-        np.where(np.isnat(days), -(10**7), days.astype(np.int64)) * len(names) + codes
-    )
+def _keys(quotes: pd.DataFrame) -> Ints:
+    """One number for each date and name. It runs through a name's dates, as most files do."""
+    names = quotes["name"]
+    codes = names.cat.codes.to_numpy() if names.dtype == "category" else names.factorize()[0]
+    seconds = quotes["trade_date"].to_numpy("datetime64[s]").view(np.int64)
+    keys = codes.astype(np.int64)
+    keys <<= 40
+    keys += np.maximum(seconds, -(2**38))  # NaT is the lowest integer.
+    return np.asarray(keys)
 
 
 def _repeated(quotes: pd.DataFrame) -> Bools:
     keys = _keys(quotes)
-    ordered = np.sort(keys)
+    ordered = keys if (keys[1:] > keys[:-1]).all() else np.sort(keys)
     return np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]])
 
 

@@ -24,10 +24,11 @@ def parse_numbers(column: pa.Array) -> Numbers:
         column[:200].cast(pa.float64())
         values = column.cast(pa.float64()).to_numpy(zero_copy_only=False)
         bad = np.isinf(values)
-        return Numbers(np.where(bad, np.nan, values), bad, np.zeros(len(values), dtype=bool))
+        values = np.where(bad, np.nan, values) if bad.any() else values
+        return Numbers(values, bad, np.zeros(len(values), dtype=bool))
     except pa.ArrowInvalid:
         pass
-    encoded = column.fill_null("").dictionary_encode()
+    encoded = _encoded(column)
     text = pc.replace_substring_regex(encoded.dictionary, r"[\s\p{Z}\p{Cf}]+", " ")
     text = pc.utf8_trim(pc.replace_substring_regex(text, "[−–—]", "-"), " '")
     good = pc.match_substring_regex(text, _NUMBER)
@@ -40,6 +41,11 @@ def parse_numbers(column: pa.Array) -> Numbers:
     return Numbers(np.where(bad, np.nan, values)[codes], bad[codes], percent[codes])
 
 
+def _encoded(column: pa.Array) -> pa.DictionaryArray:
+    encoded = column.cast(pa.string()).fill_null("").dictionary_encode()
+    return encoded.combine_chunks() if isinstance(encoded, pa.ChunkedArray) else encoded
+
+
 def mid(bid: Numbers, ask: Numbers) -> Numbers:
     """One side alone is not a mid, so it counts as a bad cell."""
     lopsided = np.isnan(bid.values) != np.isnan(ask.values)
@@ -50,6 +56,6 @@ def mid(bid: Numbers, ask: Numbers) -> Numbers:
 
 def distinct(column: pa.Array) -> tuple[Ints, list[str]]:
     """Each cell's position among the column's distinct texts, and those texts."""
-    encoded = column.cast(pa.string()).fill_null("").dictionary_encode()
+    encoded = _encoded(column)
     texts = [text.strip() for text in encoded.dictionary.to_pylist()]
-    return encoded.indices.to_numpy().astype(np.int64), texts
+    return encoded.indices.to_numpy(), texts

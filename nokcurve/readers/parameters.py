@@ -15,6 +15,7 @@ from nokcurve.readers.formats import open_bytes
 from nokcurve.readers.names import squash
 from nokcurve.readers.numbers import distinct, parse_numbers
 from nokcurve.readers.sheets import Body
+from nokcurve.readers.units import TO_PERCENT
 
 _DATES = ("date", "tradedate", "timeperiod")
 
@@ -91,5 +92,5 @@ def _checked(table: pd.DataFrame, label: str, unit: str | None) -> pd.DataFrame:
         raise InputError(
             f'{label}: its betas look like decimals. Set unit (--unit) to "decimal" or "percent".'
         )
-    table[betas] *= {"decimal": 100.0, "bp": 0.01}.get(unit or "", 1.0)
+    table[betas] *= TO_PERCENT[unit or "percent"]
     return table.rename_axis(columns=None).reset_index()

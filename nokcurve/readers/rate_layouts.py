@@ -1,5 +1,6 @@
 """Tables of rates: a column per quote, a row per quote, or a row per maturity."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import PurePath
 
 import numpy as np
@@ -13,6 +14,8 @@ from nokcurve.readers.numbers import Numbers, distinct, parse_numbers
 from nokcurve.readers.table import Cells, Table, quote_frame, texts
 from nokcurve.readers.units import in_percent
 
+# Up to this many combinations of names, trying each is quicker than finding those that occur.
+_FEW_NAMES = 200
 _SIDES = {"value": "", "bid": "bid", "ask": "ask"}
 
 
@@ -32,7 +35,8 @@ def read_wide(table: Table) -> pd.DataFrame | None:
         return None
     dates: dict[int | None, Dates] = dict(zip(date_columns, table.dates(date_columns), strict=True))
     dates = dates or {None: table.named_date()}
-    read = [table.sided(sides, quote.name) for quote, _, sides in groups]
+    with ThreadPoolExecutor(4) as pool:  # Arrow releases the interpreter's lock.
+        read = list(pool.map(lambda group: table.sided(group[2], group[0].name), groups))
     usable = {}
     for column, values in dates.items():
         filled = np.zeros(len(values), dtype=bool)
@@ -43,18 +47,21 @@ def read_wide(table: Table) -> pd.DataFrame | None:
             usable[column] &= filled
         else:
             table.understood[header.cells[column] or "(first column)"] = "date"
-    parts, details, count = [], {}, 0
+    parts: list[tuple[np.ndarray, ...]] = []
+    details: dict[int, str] = {}
+    count = 0
     for code, ((_, dated_by, _), (numbers, columns)) in enumerate(zip(groups, read, strict=True)):
         numbers = table.spoiled(numbers)
         rows = np.flatnonzero(usable[dated_by] & (numbers.bad | ~np.isnan(numbers.values)))
-        bad = np.flatnonzero(numbers.bad[rows])
+        kept = slice(None) if len(rows) == len(numbers.bad) else rows
+        bad = np.flatnonzero(numbers.bad[kept])
         details |= dict(zip(count + bad, table.details(None, rows[bad], columns), strict=True))
-        parts.append((np.full(len(rows), code), rows, dates[dated_by][rows],
-                      numbers.values[rows], numbers.percent[rows]))  # fmt: skip
+        parts.append((np.full(len(rows), code, np.int16), rows, dates[dated_by][kept],
+                      numbers.values[kept], numbers.percent[kept]))  # fmt: skip
         count += len(rows)
-    codes, rows, days, values, percent = (np.concatenate(part) for part in zip(*parts, strict=True))
+    codes, rows, days, rates, percent = (np.concatenate(part) for part in zip(*parts, strict=True))
     return _frame(
-        table, Cells([q for q, _, _ in groups], codes, rows, days, values, percent, details)
+        table, Cells([q for q, _, _ in groups], codes, rows, days, rates, percent, details)
     )
 
 
@@ -73,7 +80,9 @@ def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
             more, words = distinct(table.body.columns[column])
             if role == "measure":  # R is a rate. Volumes and counts stay unknown.
                 words = ["" if word == "R" else word for word in words]
-            codes, pairs = pd.factorize(codes * len(words) + more)
+            codes, pairs = codes * len(words) + more, np.arange(len(labels) * len(words))
+            if len(pairs) > _FEW_NAMES:
+                codes, pairs = pd.factorize(codes)
             labels = [f"{labels[p // len(words)]} {words[p % len(words)]}".strip() for p in pairs]
     if statistical:  # Its other columns are labels for the codes.
         table.understood |= {c: "not needed" for c in header.cells if c not in table.understood}
@@ -106,11 +115,13 @@ def value_columns(table: Table) -> tuple[Numbers, list[int]]:
 def _read_rows(
     table: Table, codes: Ints, labels: list[str], found: list[QuoteName | None], only: Bools | None
 ) -> pd.DataFrame | None:
-    numbers, columns = value_columns(table)
+    column = table.use("date")
+    with ThreadPoolExecutor(1) as pool:
+        parsing = pool.submit(value_columns, table)
+        dates = table.named_date() if column is None else table.dates([column])[0]
+        numbers, columns = parsing.result()
     filled = ~np.isnan(numbers.values) & (True if only is None else only)
     numbers = table.spoiled(numbers)
-    column = table.use("date")
-    dates = table.named_date() if column is None else table.dates([column])[0]
     known = np.array([quote is not None for quote in found], dtype=bool)[codes]
     usable = table.dated_rows(column, dates, filled) & (True if only is None else only)
     for code in np.flatnonzero(np.bincount(codes[usable & (filled | known)])):
@@ -123,9 +134,12 @@ def _read_rows(
     rows = np.flatnonzero(usable & known & (numbers.bad | ~np.isnan(numbers.values)))
     bad = np.flatnonzero(numbers.bad[rows])
     details = {int(i): table.details(labels[codes[rows[i]]], rows[[i]], columns)[0] for i in bad}
-    quotes = [quote or QuoteName("zero", "") for quote in found]
-    values, percent = numbers.values[rows], numbers.percent[rows]
-    frame = _frame(table, Cells(quotes, codes[rows], rows, dates[rows], values, percent, details))
+    kept = slice(None) if len(rows) == len(codes) else rows
+    present = np.bincount(codes[kept], minlength=len(found)) > 0
+    quotes = [quote for quote, occurs in zip(found, present, strict=True) if quote and occurs]
+    renumbered = (np.cumsum(present, dtype=np.int32) - 1)[codes[kept]]
+    values, percent = numbers.values[kept], numbers.percent[kept]
+    frame = _frame(table, Cells(quotes, renumbered, rows, dates[kept], values, percent, details))
     if weights := table.numbers("weight"):
         wrong = rows[weights.bad[rows] | (weights.values[rows] <= 0)]
         if len(wrong):

@@ -15,7 +15,7 @@ from nokcurve.readers.rate_layouts import read_by_maturity, read_long, read_wide
 from nokcurve.readers.securities import read_securities
 from nokcurve.readers.sheets import FrameSheet, Sheet
 from nokcurve.readers.table import Table
-from nokcurve.readers.text import TextSheet
+from nokcurve.readers.text import FIRST_BY_SPACES, TextSheet
 
 
 class NoQuotesError(InputError):
@@ -60,8 +60,7 @@ def read(
     else:
         opened = open_bytes(content, label, options)
     names = Names(market, options.columns, options.quote_type)
-    headers = [(sheet, find_header(sheet, names)) for sheet in opened.sheets]
-    found = [(sheet, header) for sheet, header in headers if header]
+    found, headless = _headers(opened, names)
     if not found:
         if not any(cell.strip() for sheet in opened.sheets for row in sheet.head for cell in row):
             raise NoQuotesError(f"{label}: it is empty.")
@@ -70,16 +69,7 @@ def read(
             "either a column per quote (date,nibor_3m,swap_5y) or a row per quote "
             "(date,instrument,tenor,rate_pct). Other names can be mapped in columns (--column)."
         )
-    warnings = []
-    if opened.rivals:
-        # Any text splits at spaces, so that is the last resort.
-        marked = [pair for pair in found if len(getattr(pair[0], "delimiter", "")) == 1]
-        found = [max(marked or found, key=lambda pair: pair[1].score)]
-    else:
-        skipped = [sheet.name for sheet, header in headers if not header and sheet.head]
-        warnings += [
-            f"{label}, sheet {name}: it has no header, and was not read." for name in skipped
-        ]
+    warnings = [f"{label}, sheet {name}: it has no header, and was not read." for name in headless]
     tables = [_table(label, sheet, header, names, options) for sheet, header in found]
     frames = [frame for table in tables for frame in _frames(table) if frame is not None]
     unknown = list(
@@ -107,6 +97,23 @@ def read(
     return Reading(label, opened.format, frames, accounts, unknown, warnings, simulated)
 
 
+def _headers(opened: Opened, names: Names) -> tuple[list[tuple[Sheet, Header]], list[str]]:
+    """The sheets to read with their headers, and the names of worksheets that have none."""
+    found: list[tuple[Sheet, Header]] = []
+    headless = []
+    for sheet in opened.sheets:
+        # Any text splits at spaces, so that is the last resort.
+        if found and isinstance(sheet, TextSheet) and sheet.delimiter == FIRST_BY_SPACES:
+            break
+        if header := find_header(sheet, names):
+            found.append((sheet, header))
+        elif sheet.name and sheet.head:
+            headless.append(sheet.name)
+    if opened.rivals and found:
+        found = [max(found, key=lambda pair: pair[1].score)]
+    return found, headless
+
+
 def _table(label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions) -> Table:
     body = sheet.body(header.first_row, len(header.cells))
     named = max(index for index, cell in enumerate(header.cells) if cell) + 1
@@ -114,7 +121,7 @@ def _table(label: str, sheet: Sheet, header: Header, names: Names, options: Read
         if named <= count < len(header.cells):  # The header only ends in an extra delimiter.
             del body.ragged[row]
     table = Table(label, sheet.name, header, body, names, options)
-    if isinstance(sheet, TextSheet) and not sheet.text.endswith("\n"):
+    if isinstance(sheet, TextSheet) and not sheet.data.endswith(b"\n"):
         for row, count in body.ragged.items():
             last = body.lines[row] == body.lines.max()
             if last and count < len(header.cells) and body.text(0, row)[:1].isdigit():

@@ -7,7 +7,7 @@ from nokcurve.arrays import Bools, Dates, Floats
 from nokcurve.quotes import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES
 from nokcurve.readers.numbers import Numbers, distinct
 from nokcurve.readers.table import Table, quote_frame, texts
-from nokcurve.readers.units import refuse_unclear
+from nokcurve.readers.units import TO_PERCENT, refuse_unclear
 
 _FLAGS = dict.fromkeys(("1", "1.0", "true", "yes", "y", "ja", "x"), 1.0) | dict.fromkeys(
     ("", "0", "0.0", "false", "no", "n", "nei"), 0.0
@@ -31,8 +31,8 @@ def read_securities(table: Table) -> tuple[pd.DataFrame | None, Bools]:
         codes, labels = np.zeros_like(codes), [""]
     types = [table.names.security_type(label) for label in labels]
     for code in np.unique(codes[usable]):
-        if name := types[code]:
-            table.understood[labels[code] or "(no type)"] = name
+        if instrument := types[code]:
+            table.understood[labels[code] or "(no type)"] = instrument
         else:
             table.unknown.append(labels[code] or "bond")
     known = np.array([name is not None for name in types], dtype=bool)[codes]
@@ -103,8 +103,8 @@ def _numbers(table: Table, problems: dict[int, str]) -> dict[str, Floats]:
         problems |= dict(zip(bad.tolist(), table.details(None, bad, columns), strict=True))
         # A price of zero means that there was no quote.
         result[name] = np.where((name in PRICES) & (numbers.values == 0), np.nan, numbers.values)
-        if name in ("coupon_pct", "rate_pct") and table.options.unit in ("decimal", "bp"):
-            factor = 100.0 if table.options.unit == "decimal" else 0.01
+        if name in ("coupon_pct", "rate_pct") and table.options.unit:
+            factor = TO_PERCENT[table.options.unit]
             result[name] = np.round(np.where(numbers.percent, 1, factor) * result[name], 12)
     return result
 

@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from nokcurve.arrays import Bools, Dates, Floats, Ints
 from nokcurve.definitions.source import ReadOptions
@@ -37,7 +38,7 @@ class Table:
     def label(self) -> str:
         return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
 
-    def place(self, row: int) -> str:
+    def place(self, row: int | np.integer) -> str:
         return f"{self.label}, line {self.body.lines[row]}"
 
     def use(self, role: str) -> int | None:
@@ -142,7 +143,7 @@ class Cells:
     """Rates as written, one per quote, before their unit is settled."""
 
     quotes: list[QuoteName]
-    codes: Ints  # Positions in `quotes`.
+    codes: NDArray[np.integer]  # Positions in `quotes`.
     rows: Ints
     dates: Dates
     values: Floats
@@ -150,22 +151,36 @@ class Cells:
     details: dict[int, str]  # By position, for the bad cells.
 
 
-def texts(values: Sequence[str], codes: Ints) -> pd.api.extensions.ExtensionArray:
-    return pd.array(list(values), dtype="str").take(codes)
+def texts(values: Sequence[str], codes: NDArray[np.integer]) -> pd.Categorical:
+    """As categories: spelling a few texts out a million times would take most of a read."""
+    categories, positions = np.unique(np.array(values, dtype=object), return_inverse=True)
+    small = positions.astype(np.int8 if len(categories) < 127 else np.int32)
+    return pd.Categorical.from_codes(
+        small[codes] if len(values) > 1 else np.zeros(len(codes), np.int8),
+        pd.Index(categories, dtype="str"),
+        validate=False,
+    )
+
+
+def _in_seconds(dates: Dates) -> Dates:
+    """Much faster than numpy's own conversion."""
+    seconds = (dates.view(np.int64) * 86400).view("datetime64[s]")
+    seconds[np.isnat(dates)] = np.datetime64("NaT")
+    return seconds
 
 
 def quote_frame(
     table: Table, rows: Ints, dates: Dates, details: dict[int, str], **columns: object
 ) -> pd.DataFrame:
-    codes = np.zeros(len(rows), dtype=np.int64)
+    codes: NDArray[np.integer] = np.zeros(len(rows), dtype=np.int32 if details else np.int8)
     codes[list(details)] = np.arange(1, len(details) + 1)
     return pd.DataFrame(
         {
-            "trade_date": dates.astype("datetime64[s]"),
+            "trade_date": _in_seconds(dates),
             **columns,
-            "source": texts([table.file], np.zeros_like(codes)),
+            "source": texts([table.file], codes),
             "line": table.body.lines[rows],
-            "reason": texts(["", "unreadable"], np.minimum(codes, 1)),
+            "reason": texts(["", *["unreadable"] * len(details)], codes),
             "detail": texts(["", *details.values()], codes),
         },
         copy=False,

@@ -4,7 +4,7 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,27 +17,32 @@ from nokcurve.readers.limits import check_shape
 from nokcurve.readers.sheets import HEAD_ROWS, Body, columns_of
 
 # The last two are patterns, for columns that are lined up with spaces.
-DELIMITERS = (",", ";", "\t", "|", r"\s{2,}", r"\s+")
+FIRST_BY_SPACES = r"\s{2,}"
+DELIMITERS = (",", ";", "\t", "|", FIRST_BY_SPACES, r"\s+")
+_HEAD_BYTES = 2**18
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
 
 
-def decode(data: bytes, label: str, encoding: str | None) -> tuple[str, str]:
-    """The text, with Unix line ends, and the encoding that it had."""
+def as_utf8(data: bytes, label: str, encoding: str | None) -> tuple[bytes, str]:
+    """The text in UTF-8 with a line feed ending each line, and the encoding that it had."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if not (marked or encoding) and b"\0" in data[:200]:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     for name in [marked or encoding] if marked or encoding else ["utf-8", "windows-1252"]:
         try:
-            text = data.decode(str(name))
+            text = data if name == "utf-8" and data.isascii() else data.decode(str(name)).encode()
         except UnicodeError:
             continue
-        if "\0" not in text:
-            if "\r" in text:
-                text = text.replace("\r\n", "\n").replace("\r", "\n")
-            return text.rstrip("\x1a"), str(name)
+        if b"\0" not in text:
+            if b"\r" in text and b"\n" not in text[:_HEAD_BYTES]:
+                text = text.replace(b"\r", b"\n")
+            return text.rstrip(b"\x1a"), str(name)
     raise InputError(
         f"{label}: it is not text in UTF-8, UTF-16 or Windows-1252, nor a workbook or Parquet. "
         "If it is text in another encoding, set encoding."
@@ -49,18 +54,21 @@ class TextSheet:
     """The text as it looks when split at one delimiter."""
 
     label: str
-    text: str
+    data: bytes
     delimiter: str
     name = ""
 
     @cached_property
-    def _head_lines(self) -> list[str]:
-        return self.text[: 2**20].split("\n", HEAD_ROWS)[:HEAD_ROWS]
+    def _head_lines(self) -> list[bytes]:
+        return self.data[:_HEAD_BYTES].splitlines(keepends=True)[:HEAD_ROWS]
 
     @cached_property
     def _numbered_head(self) -> list[tuple[int, list[str]]]:
+        text = b"".join(self._head_lines).decode(errors="replace")
         try:
-            return list(self._split("\n".join(self._head_lines) + "\n"))
+            return (
+                list(self._split(text)) if len(self.delimiter) > 1 or self.delimiter in text else []
+            )
         except InputError:
             return []
 
@@ -70,14 +78,16 @@ class TextSheet:
 
     def body(self, first: int, width: int) -> Body:
         skipped = self._numbered_head[first - 1][0] if first else 0
-        text = self.text[sum(len(line) + 1 for line in self._head_lines[:skipped]) :]
-        count = text.count("\n") + (not text.endswith("\n"))
+        data = memoryview(self.data)[sum(map(len, self._head_lines[:skipped])) :]
+        count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+        count += not self.data.endswith(b"\n")
         check_shape(self.label, count, width)
-        return self._quickly(text, skipped, width, count) or self._carefully(text, skipped, width)
+        body = self._quickly(data, skipped, width, count)
+        return body or self._carefully(str(data, "utf-8"), skipped, width)
 
-    def _quickly(self, text: str, skipped: int, width: int, count: int) -> Body | None:
+    def _quickly(self, data: memoryview, skipped: int, width: int, count: int) -> Body | None:
         """With Arrow, if every line is one row and few of them have the wrong number of cells."""
-        if len(self.delimiter) > 1 or not text:
+        if len(self.delimiter) > 1 or not len(data):
             return None
         odd: dict[int, str] = {}
 
@@ -85,28 +95,37 @@ class TextSheet:
             odd[row.number - 1] = row.text
             return "skip" if len(odd) < 1000 else "error"
 
-        names = [str(index) for index in range(width)]
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.py_buffer(text.encode()),
-                pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**24),
-                pyarrow.csv.ParseOptions(
-                    delimiter=self.delimiter, ignore_empty_lines=False, invalid_row_handler=set_aside
-                ),
-                pyarrow.csv.ConvertOptions(
-                    column_types=dict.fromkeys(names, pa.string()),
-                    null_values=[""], strings_can_be_null=True, check_utf8=False,
-                ),
-            )  # fmt: skip
-        except pa.ArrowInvalid:
+        def parse(handler: Callable[[pyarrow.csv.InvalidRow], str] | None) -> pa.Table | None:
+            """Arrow knows a row's number only when it works on one thread."""
+            names = [str(index) for index in range(width)]
+            try:
+                return pyarrow.csv.read_csv(
+                    pa.py_buffer(data),
+                    pyarrow.csv.ReadOptions(column_names=names, use_threads=handler is None),
+                    pyarrow.csv.ParseOptions(
+                        delimiter=self.delimiter,
+                        ignore_empty_lines=False,
+                        invalid_row_handler=handler,
+                    ),
+                    pyarrow.csv.ConvertOptions(
+                        column_types=dict.fromkeys(names, pa.string()),
+                        null_values=[""],
+                        strings_can_be_null=True,
+                        check_utf8=False,
+                    ),
+                )
+            except pa.ArrowInvalid:
+                return None
+
+        table = parse(None) or parse(set_aside)
+        if table is None or table.num_rows + len(odd) != count:
             return None
-        if table.num_rows + len(odd) != count:
-            return None
-        positions = np.array(list(odd), dtype=np.int64)
-        lines = np.concatenate([np.delete(np.arange(count), positions), positions]) + skipped + 1
+        lines = np.arange(skipped + 1, skipped + 1 + count)
+        if odd:
+            lines = np.concatenate([np.delete(lines, list(odd)), lines[list(odd)]])
         rows = [next(self._split(line))[1] for line in odd.values()]
         columns = [
-            pa.concat_arrays([*column.chunks, rest])
+            pa.chunked_array([*column.chunks, rest])
             for column, rest in zip(table.columns, columns_of(rows, width), strict=True)
         ]
         return Body(columns, lines, _ragged(rows, width, table.num_rows))
@@ -119,6 +138,7 @@ class TextSheet:
 
     def _split(self, text: str, skipped: int = 0) -> Iterator[tuple[int, list[str]]]:
         """Each row's last line number and its cells."""
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
         if len(self.delimiter) > 1:
             for number, line in enumerate(text.removesuffix("\n").split("\n"), 1):
                 yield number, re.split(self.delimiter, line.strip())

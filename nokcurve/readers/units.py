@@ -8,38 +8,48 @@ from nokcurve.readers.table import Cells, Table
 
 # In decimals this is 20%. A whole file under it is more likely decimals than rates of 0.2%.
 LARGEST_DECIMAL = 0.2
-_TO_PERCENT = {"percent": 1.0, "decimal": 100.0, "bp": 0.01}
+_SAMPLE = 20_000
+TO_PERCENT = {"percent": 1.0, "decimal": 100.0, "bp": 0.01}
 _SETTLE = 'Set unit (--unit) to "decimal", "percent" or "bp".'
 
 
 def in_percent(table: Table, cells: Cells) -> Floats:
     instruments = table.names.market.instruments
-    kinds = np.array([instruments[quote.instrument].kind for quote in cells.quotes])
-    values = cells.values
-    # A future is quoted as 100 less its rate.
-    priced = (kinds == "future")[cells.codes] & (values > 50)
-    bare = ~cells.percent & ~priced
+    kinds = np.array([instruments[quote.instrument].kind for quote in cells.quotes], dtype=str)
+    keyed = np.array([quote.in_decimals for quote in cells.quotes], dtype=bool)
     if table.options.unit:
         table.unit = f"{table.options.unit}, as configured"
-        factor = np.where(bare, _TO_PERCENT[table.options.unit], 1.0)
+        factors = np.full(len(kinds), TO_PERCENT[table.options.unit])
     else:
-        keyed = np.array([quote.in_decimals for quote in cells.quotes])[cells.codes] & bare
-        factor = np.where(keyed, 100.0, 1.0)
-        if keyed.any():
-            table.unit = "decimal, as ORE's keys are"
-            if _typical(values[keyed]) > LARGEST_DECIMAL:
-                raise InputError(
-                    f"{table.label}: ORE's keys hold decimals, but these rates look like percent. "
-                    + _SETTLE
-                )
-        if not _says_percent(table):
-            refuse_unclear(table, values[bare & ~keyed])
-            _refuse_mixed(table, cells, kinds, bare & ~keyed)
-    if not priced.any() and (factor == 1).all():
-        return values
+        _check_unit(table, cells, kinds, keyed)
+        factors = np.where(keyed, 100.0, 1.0)
+    if (factors == 1).all() and "future" not in kinds:
+        return cells.values
+    # A future is quoted as 100 less its rate.
+    priced = (kinds == "future")[cells.codes] & (cells.values > 50)
+    factor = np.where(cells.percent, 1.0, factors[cells.codes])
     # Rounded, so that 0.0425 gives exactly the number that 4.25 does.
-    scaled = np.round(np.where(priced, 100 - values, values * factor), 12)
-    return np.where(priced | (factor != 1), scaled, values)
+    scaled = np.round(np.where(priced, 100 - cells.values, cells.values * factor), 12)
+    return np.where(priced | (factor != 1), scaled, cells.values)
+
+
+def _check_unit(table: Table, cells: Cells, kinds: np.ndarray, keyed: Bools) -> None:
+    sample = slice(None, None, len(cells.values) // _SAMPLE + 1)
+    values, codes = cells.values[sample], cells.codes[sample]
+    bare = ~cells.percent[sample] & (kinds != "future")[codes]
+    if (bare & keyed[codes]).any():
+        table.unit = "decimal, as ORE's keys are"
+        if _typical(values[bare & keyed[codes]]) > LARGEST_DECIMAL:
+            raise InputError(
+                f"{table.label}: ORE's keys hold decimals, but these rates look like percent. "
+                f"{_SETTLE}"
+            )
+    if not _says_percent(table):
+        bare &= ~keyed[codes]
+        refuse_unclear(table, values[bare])
+        _refuse_mixed(
+            table, {k: np.abs(values[bare & (kinds == k)[codes]]) for k in ("deposit", "swap")}
+        )
 
 
 def refuse_unclear(table: Table, values: Floats) -> None:
@@ -57,19 +67,16 @@ def refuse_unclear(table: Table, values: Floats) -> None:
         )
 
 
-def _refuse_mixed(table: Table, cells: Cells, kinds: np.ndarray, bare: Bools) -> None:
+def _refuse_mixed(table: Table, sizes: dict[str, Floats]) -> None:
     """Deposits and swaps often come from two vendors, of which one may use decimals."""
-    sizes = {
-        kind: np.abs(cells.values[bare & (kinds == kind)[cells.codes]][:10_000])
-        for kind in ("deposit", "swap")
-    }
     for small, large in (("deposit", "swap"), ("swap", "deposit")):
         if len(sizes[small]) > 1 and len(sizes[large]) > 1:
             low, high = _typical(sizes[small]), _typical(sizes[large])
             if not (sizes[small] >= LARGEST_DECIMAL).any() and high > max(1, 40 * low) and low:
                 raise InputError(
                     f"{table.label}: its {small} rates look like decimals ({low:g}) and its "
-                    f'{large} rates like percent ({high:g}). Correct them, or set unit to "percent".'
+                    f"{large} rates like percent ({high:g}). Correct them, or set unit to "
+                    '"percent".'
                 )
 
 

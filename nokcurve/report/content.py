@@ -13,6 +13,7 @@ from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.models.curve import Curve
 from nokcurve.premia_estimate import Estimate, fra_check
+from nokcurve.quotes import numbers_of
 from nokcurve.rates import curve_from_row
 
 
@@ -56,7 +57,8 @@ class StoredDay:
 
     def path_at(self, days: Floats) -> Floats:
         """The expected rate for these dates, so that two days' paths can be compared."""
-        return np.interp(days, self.path_days, self.rates["expected_key_rate_pct"], right=np.nan)
+        path = numbers_of(self.rates, "expected_key_rate_pct")
+        return np.interp(days, self.path_days, path, right=np.nan)
 
 
 @dataclass(frozen=True)

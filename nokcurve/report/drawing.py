@@ -1,4 +1,4 @@
-"""Lays a figure out in percent of its frame, so that the page can scale it and keep text legible."""
+"""Lays a figure out in percent of its frame, so that it scales while its text stays legible."""
 
 import datetime as dt
 import json
@@ -35,10 +35,10 @@ def draw(figure: Figure) -> Drawing:
     left, right = (0.0 if figure.axis == "years" else xs.min()), xs.max()
 
     def across(x: Floats) -> Floats:
-        return np.round(100 * (x - left) / (right - left), 2)
+        return np.asarray(100 * (x - left) / (right - left)).round(2)
 
     def down(y: Floats) -> Floats:
-        return np.round(100 * (y_ticks[-1] - y) / (y_ticks[-1] - y_ticks[0]), 2)
+        return np.asarray(100 * (y_ticks[-1] - y) / (y_ticks[-1] - y_ticks[0])).round(2)
 
     def points(x: Floats, y: Floats, texts: list[str]) -> list[tuple[float, str, str]]:
         labels = [f"{v:.3g} years" if figure.axis == "years" else str(date_of(v)) for v in x]

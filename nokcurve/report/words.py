@@ -78,10 +78,16 @@ def fra_summary(day: StoredDay) -> str:
     if short.empty:
         return ""
     gap, left = short["gap_bp"].mean(), short["unexplained_bp"].mean()
-    sentence = f"The curve's 3-month forwards are {abs(gap):.1f} bp {'above' if gap > 0 else 'below'} the FRAs on average."
+    sentence = (
+        f"The curve's 3-month forwards are {abs(gap):.1f} bp {'above' if gap > 0 else 'below'} the "
+        "FRAs on average."
+    )
     if left != gap:
         return f"{sentence} After the basis premium, the gap is {left:+.1f} bp."
-    return f"{sentence} Swaps against a 6-month rate lie above 3-month FRAs; a basis premium table takes that off the path."
+    return (
+        f"{sentence} Swaps against a 6-month rate lie above 3-month FRAs; a basis premium table "
+        "takes that off the path."
+    )
 
 
 def fra_warning(day: StoredDay) -> list[str]:
@@ -92,7 +98,8 @@ def fra_warning(day: StoredDay) -> list[str]:
     if not (gaps > limit).any():
         return []
     return [
-        f"FRAs: the curve is up to {gaps.max():.0f} bp from the 3-month FRAs, and the limit is {limit:g}."
+        f"FRAs: the curve is up to {gaps.max():.0f} bp from the 3-month FRAs, and the limit is "
+        f"{limit:g}."
     ]
 
 
@@ -108,7 +115,8 @@ def _premium_warnings(content: Content) -> list[str]:
         gap = recent.mean_bp[0] - in_use
         if abs(gap) > day.method.limits.key_rate_spread_gap_bp:
             found.append(
-                f"Key-rate spread: the path takes off {in_use:.0f} bp, but the 3-month rate has lately "
+                f"Key-rate spread: the path takes off {in_use:.0f} bp, but the 3-month rate has "
+                "lately "
                 f"been {recent.mean_bp[0]:.0f} bp above the key rate, so the path may be about "
                 f"{abs(gap):.0f} bp too {'high' if gap > 0 else 'low'}."
             )
