@@ -24,8 +24,9 @@ bench: $(VENV)/installed-bench
 $(VENV)/installed: pyproject.toml requirements.txt
 	@echo "Installing into $(VENV). This takes a minute or two."
 	$(PYTHON) -m venv $(VENV)
-	$(PIP) -r requirements.txt
+	$(PIP) --no-compile -r requirements.txt
 	$(PIP) --no-deps -e .
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 $(VENV)/lib || true
 	touch $@
 
 # The old DuckDB stands for an analyst's client. Its test is skipped where it has no wheel.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -133,6 +133,7 @@ def _fitter(compute: Compute) -> Iterator[Fitter]:
         dates = quotes["trade_date"].unique()
         parts = np.array_split(dates, min(sum(runner.client.nthreads().values()), len(dates)))
         jobs = [Job(quotes[quotes["trade_date"].isin(part)], 1) for part in parts]
+        curve = replace(curve, sources=())  # Their URLs may hold secrets, and workers need none.
         futures = [runner.submit(fit, {"curve": curve, "job": job}) for job in jobs]
         return [future.result() for future in futures]
 

@@ -3,11 +3,13 @@
 import sys
 import threading
 
+import uvicorn
+
+from flows.loading import load
+
 
 def main() -> None:
-    import uvicorn
-    from prefect.server.api.server import create_app
-
+    create_app = load("prefect.server.api.server").create_app
     host, port = sys.argv[1], int(sys.argv[2])
     server = uvicorn.Server(
         uvicorn.Config(

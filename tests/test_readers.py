@@ -243,6 +243,11 @@ def test_files_that_disagree_need_a_preference(file):
     assert values(quotes) == BOTH and sorted(quotes["reason"]) == ["", "", "outranked"]
 
 
+def test_yields_by_maturity_may_share_a_maturity(file):
+    quotes = read(file("maturity_years,yield_pct\n1,4.1\n2.5,4.3\n1,4.2\n"), quote_type="par")
+    assert quotes["name"].tolist() == ["par_1y", "par_2.5y", "par_1y#2"]
+
+
 def test_a_sheet_can_be_chosen(file):
     path = file(
         workbook(

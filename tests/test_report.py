@@ -107,13 +107,14 @@ def test_a_page_that_was_fresh_says_so_when_it_has_aged(filled, browser, tmp_pat
         assert page.get_by_text("Old: this curve").is_visible() == visible
 
 
-def test_real_reports_and_the_premia_estimate(home, browser):
+def test_real_reports_and_the_premia_estimate(home, request):
     home.configure(
         "[curves.nok]\n[[curves.nok-government.sources]]\n"
         f"path = '{shared('nok/norges_bank/GOVT_ZEROCOUPON_en.csv')}'"
     )
     home.drop(shared("nok/nibor_swaps_month_ends.csv").read_text())
     assert home("backfill").status == 0
+    browser = request.getfixturevalue("browser")  # Its event loop must not run beside a flow.
     for date, title in (("2008-10-31", "31 October 2008"), ("2023-12-29", "29 December 2023")):
         assert (
             title

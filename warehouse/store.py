@@ -10,6 +10,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import duckdb
@@ -113,7 +114,7 @@ class Store:
         if self.published.exists() and _stamp(self.published) not in self._known_copies():
             with suppress(duckdb.Error):  # Locked by an analyst, or damaged: it will be set aside.
                 _schema_version(self.published)
-        if self.path.exists() and _schema_version(self.path) == len(MIGRATIONS):
+        if self.path.exists() and _known_version(self.path, _stamp(self.path)) == len(MIGRATIONS):
             return
         # Built beside the store and then renamed, so that a kill leaves the old store or the new.
         if self.path.exists():
@@ -184,6 +185,12 @@ def _wal(path: Path) -> Path:
 def _stamp(path: Path) -> str:
     status = path.stat()
     return f"{status.st_size} {status.st_mtime_ns}"
+
+
+@lru_cache(maxsize=8)
+def _known_version(path: Path, stamp: str) -> int:
+    """Opening a file takes a while, and one that has not changed need not be asked again."""
+    return _schema_version(path)
 
 
 def _schema_version(path: Path, shown: Path | None = None) -> int:

@@ -1,12 +1,13 @@
 """The `nokcurve` command. Each command's module is imported only when it runs."""
 
+import io
 import logging
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 
 from flows.cli.parser import build_parser
+from flows.loading import load
 from nokcurve.errors import ConfigError, InputError, NokcurveError
 
 
@@ -14,9 +15,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 when done, 1 if a day failed, and 2 for bad usage, settings or input."""
     arguments = build_parser().parse_args(argv)
     _log_to_standard_error()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # The terminal may lack a letter that a file has.
+        sys.stdout.reconfigure(errors="backslashreplace")
     module, function = arguments.handler.split(".")
     try:
-        status = int(getattr(import_module(f"flows.cli.{module}"), function)(arguments) or 0)
+        status = int(getattr(load(f"flows.cli.{module}"), function)(arguments) or 0)
         sys.stdout.flush()
     except BrokenPipeError:  # The reader, such as `head`, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

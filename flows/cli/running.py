@@ -6,12 +6,12 @@ import logging
 import os
 import time
 from argparse import Namespace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from flows import server
 from flows.cli.common import read_options, say
+from flows.loading import load
 from nokcurve.config import ALERT_URLS_VARIABLE, Config
 from nokcurve.errors import ConfigError
 from warehouse.store import Store
@@ -68,7 +68,7 @@ def serve(arguments: Namespace) -> None:
     with server.for_serving(
         config.home, arguments.host or address.host, arguments.port or address.port
     ) as api:
-        from flows import serving
+        serving = load("flows.serving")
 
         def ready() -> None:
             schedule = config.settings.schedule
@@ -88,9 +88,7 @@ def run_flow(name: str, config: Config, parameters: dict[str, Any]) -> int:
     Store(config.home).prepare()
     try:
         with server.for_command(config.home) as api:
-            flow = getattr(
-                import_module(f"flows.{name}"), name
-            )  # Slow, so while the server starts.
+            flow = getattr(load(f"flows.{name}"), name)  # Slow, so while the server starts.
             api.wait()
             state = flow(home=str(config.home), **parameters, return_state=True)
             _wait_until_recorded()

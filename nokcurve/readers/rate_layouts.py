@@ -78,6 +78,7 @@ def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
     for role in [*roles, *["measure"] * statistical]:
         if (column := table.use(role)) is not None:
             more, words = distinct(table.body.columns[column])
+            words = [word.rstrip(".") for word in words]
             if role == "measure":  # R is a rate. Volumes and counts stay unknown.
                 words = ["" if word == "R" else word for word in words]
             codes, pairs = codes * len(words) + more, np.arange(len(labels) * len(words))
@@ -104,7 +105,14 @@ def read_by_maturity(table: Table) -> pd.DataFrame | None:
     years = np.full(len(labels), np.nan)
     years[codes] = parse_numbers(table.body.columns[column or 0]).values
     found = [QuoteName(quote_type, years_tenor(y)) if 1e-4 < y <= 100 else None for y in years]
-    return _read_rows(table, codes, labels, found, None)
+    frame = _read_rows(table, codes, labels, found, None)
+    if frame is not None:
+        # Two bonds may share a maturity, so a repeated one is another quote and no conflict.
+        earlier = frame.groupby(["trade_date", "name"], dropna=False).cumcount()
+        frame["name"] = frame["name"].astype("str") + ("#" + (earlier + 1).astype("str")).where(
+            earlier > 0, ""
+        )
+    return frame
 
 
 def value_columns(table: Table) -> tuple[Numbers, list[int]]:
