@@ -4,10 +4,13 @@ A fitter takes a table of quotes and their `Problem`, and returns `Fitted`. Only
 calls are timed, not the conversions made for it here.
 """
 
+import os
 import time
 import warnings
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import QuantLib as ql
@@ -103,7 +106,21 @@ def nelson_siegel_svensson(quotes, problem):
 
         return fit
 
-    return _day_by_day(problem, prepare)
+    with _silenced():
+        return _day_by_day(problem, prepare)
+
+
+@contextmanager
+def _silenced():
+    """LAPACK prints a complaint each time that this peer hands it a NaN."""
+    kept = os.dup(1)
+    with Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            os.dup2(kept, 1)
+            os.close(kept)
 
 
 def quantlib(quotes, problem):

@@ -1,6 +1,5 @@
 """The estimator's options, the stabilised fit and the uncertainty."""
 
-import datetime as dt
 import itertools
 
 import numpy as np
@@ -10,12 +9,12 @@ from scipy import stats
 from scipy.optimize import curve_fit
 
 import nokcurve
+from benchmarks.coverage import coverage
 from nokcurve import Svensson, analysis
 from nokcurve.definitions.catalogue import Catalogue
 from nokcurve.instruments.build import cash_flows
 from nokcurve.models.svensson import PARAMETERS
-from nokcurve.simulation import fair_rates
-from tests.support import CURVE, NOK, largest_gap_bp, read, shared, simulated, simulated_bonds
+from tests.support import CURVE, largest_gap_bp, read, shared, simulated, simulated_bonds
 
 MODELS = ["svensson", "nelson-siegel", "smoothing-spline", "exponential-spline"]
 YEARS = np.array([0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 25, 30])
@@ -166,36 +165,11 @@ def test_standard_errors_and_statistics_agree_with_scipy():
 
 
 @pytest.mark.parametrize("stabilised", [False, True])
-@pytest.mark.parametrize("left_out", [[], ["swap_4y", "swap_6y", "swap_8y", "swap_9y"]])
-def test_bands_cover_the_true_rate_90_to_98_percent_of_the_time(stabilised, left_out):
-    random = np.random.default_rng(95)
-    day = read(simulated(1).drop(columns=left_out))[["instrument", "tenor"]]
-    dates = NOK.calendar.between(dt.date(2015, 1, 1), dt.date(2022, 1, 1))
-    grid, tables, truths = np.arange(41) / 4, [], []
-    for start in range(0, 1200, 40):
-        betas, taus = (
-            random.normal([4.5, -1, 0, 0], [1, 1, 2, 2]),
-            random.uniform([0.3, 2], [1.5, 8]),
-        )
-        curve = Svensson(**dict(zip(PARAMETERS, [*betas, *taus], strict=True)))
-        table = day.merge(
-            pd.DataFrame({"trade_date": pd.to_datetime(dates[start : start + 40])}), how="cross"
-        )
-        tables.append(
-            table.assign(
-                rate_pct=fair_rates(table, curve, NOK) + random.normal(0, 0.02, len(table))
-            )
-        )
-        truths += [
-            [curve.spot_pct(grid), curve.forward_pct(grid), curve.forward_pct(grid, 0.25, "annual")]
-        ] * 40
-    rates = nokcurve.fit_many(pd.concat(tables, ignore_index=True), stabilised=stabilised).rates
-    for name, truth in zip(("spot", "forward", "forward_3m"), np.hstack(truths), strict=True):
-        band = rates[f"{name}_band_bp"]
-        assert band.notna().mean() > 0.98
-        assert (
-            0.90 <= (100 * abs(rates[f"{name}_pct"] - truth) <= band)[band.notna()].mean() <= 0.98
-        )
+@pytest.mark.parametrize("n_quotes", [9, 13])
+def test_bands_cover_the_true_rate_90_to_98_percent_of_the_time(stabilised, n_quotes):
+    for banded, held in coverage(n_quotes, stabilised).values():
+        assert banded > 0.98
+        assert 0.90 <= held <= 0.98
 
 
 def test_there_is_no_band_where_it_would_be_false():

@@ -51,7 +51,7 @@ def load(path: Path, settle: bool = False) -> bytes:
                 raise InputError(f"{path}: it is not a regular file.")
             time.sleep(min(max(before.st_mtime + SETTLE_SECONDS - time.time(), 0), SETTLE_SECONDS))
         with path.open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read(before.st_size if path.is_file() else limits.FILE_BYTES + 1)
         after = path.stat()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from None

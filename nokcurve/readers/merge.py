@@ -102,13 +102,15 @@ def _keys(quotes: pd.DataFrame) -> Ints:
     seconds = quotes["trade_date"].to_numpy("datetime64[s]").view(np.int64)
     keys = codes.astype(np.int64)
     keys <<= 40
-    keys += np.maximum(seconds, -(2**38))  # NaT is the lowest integer.
+    keys += np.maximum(seconds, -(2**38)) if quotes["trade_date"].hasnans else seconds
     return np.asarray(keys)
 
 
 def _repeated(quotes: pd.DataFrame) -> Bools:
     keys = _keys(quotes)
-    ordered = keys if (keys[1:] > keys[:-1]).all() else np.sort(keys)
+    if (keys[1:] > keys[:-1]).all():
+        return np.zeros(len(keys), dtype=bool)
+    ordered = np.sort(keys)
     return np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]])
 
 

@@ -19,15 +19,15 @@ class Numbers(NamedTuple):
 
 
 def parse_numbers(column: pa.Array) -> Numbers:
-    try:
-        # A sample first: Arrow is slow to fail on a long column.
-        column[:200].cast(pa.float64())
-        values = column.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    for respell in (lambda cells: cells, _comma_to_point):
+        try:
+            respell(column[:200]).cast(pa.float64())  # Arrow is slow to fail on a long column.
+            values = respell(column).cast(pa.float64()).to_numpy(zero_copy_only=False)
+        except pa.ArrowInvalid:
+            continue
         bad = np.isinf(values)
         values = np.where(bad, np.nan, values) if bad.any() else values
         return Numbers(values, bad, np.zeros(len(values), dtype=bool))
-    except pa.ArrowInvalid:
-        pass
     encoded = _encoded(column)
     text = pc.replace_substring_regex(encoded.dictionary, r"[\s\p{Z}\p{Cf}]+", " ")
     text = pc.utf8_trim(pc.replace_substring_regex(text, "[−–—]", "-"), " '")
@@ -39,6 +39,21 @@ def parse_numbers(column: pa.Array) -> Numbers:
     bad = ~np.isfinite(values) & ~missing
     codes = encoded.indices.to_numpy()
     return Numbers(np.where(bad, np.nan, values)[codes], bad[codes], percent[codes])
+
+
+def _comma_to_point(column: pa.Array) -> pa.Array:
+    """On the bytes, which is ten times faster than a text replacement."""
+    cells = (
+        column.combine_chunks()
+        if isinstance(column, pa.ChunkedArray)
+        else pa.concat_arrays([column])
+    )
+    present, offsets, data = cells.buffers()
+    letters = np.frombuffer(data or b"", np.uint8)
+    pointed = pa.py_buffer(letters + np.uint8(ord(".") - ord(",")) * (letters == ord(",")))
+    return pa.Array.from_buffers(
+        pa.string(), len(cells), [present, offsets, pointed], offset=cells.offset
+    )
 
 
 def _encoded(column: pa.Array) -> pa.DictionaryArray:

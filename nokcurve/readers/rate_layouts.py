@@ -49,15 +49,23 @@ def read_wide(table: Table) -> pd.DataFrame | None:
             table.understood[header.cells[column] or "(first column)"] = "date"
     parts: list[tuple[np.ndarray, ...]] = []
     details: dict[int, str] = {}
-    count = 0
+    count, every_row = 0, np.arange(len(table.body.lines), dtype=np.int32)
     for code, ((_, dated_by, _), (numbers, columns)) in enumerate(zip(groups, read, strict=True)):
         numbers = table.spoiled(numbers)
-        rows = np.flatnonzero(usable[dated_by] & (numbers.bad | ~np.isnan(numbers.values)))
-        kept = slice(None) if len(rows) == len(numbers.bad) else rows
+        wanted = usable[dated_by] & (numbers.bad | ~np.isnan(numbers.values))
+        kept = slice(None) if wanted.all() else wanted
+        rows = every_row[kept]
         bad = np.flatnonzero(numbers.bad[kept])
         details |= dict(zip(count + bad, table.details(None, rows[bad], columns), strict=True))
-        parts.append((np.full(len(rows), code, np.int16), rows, dates[dated_by][kept],
-                      numbers.values[kept], numbers.percent[kept]))  # fmt: skip
+        parts.append(
+            (
+                np.full(len(rows), code, np.min_scalar_type(len(groups))),
+                rows,
+                dates[dated_by][kept],
+                numbers.values[kept],
+                numbers.percent[kept],
+            )
+        )
         count += len(rows)
     codes, rows, days, rates, percent = (np.concatenate(part) for part in zip(*parts, strict=True))
     return _frame(

@@ -153,7 +153,7 @@ class Cells:
 
 def texts(values: Sequence[str], codes: NDArray[np.integer]) -> pd.Categorical:
     """As categories: spelling a few texts out a million times would take most of a read."""
-    categories, positions = np.unique(np.array(values, dtype=object), return_inverse=True)
+    positions, categories = pd.factorize(np.array(values, dtype=object))
     small = positions.astype(np.int8 if len(categories) < 127 else np.int32)
     return pd.Categorical.from_codes(
         small[codes] if len(values) > 1 else np.zeros(len(codes), np.int8),

@@ -87,12 +87,12 @@ def _x_ticks(figure: Figure, left: float, right: float) -> tuple[Floats, list[st
         values = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(left, right))
         values = values[(values >= left) & (values <= right)]
         return values, [f"{value:g}" for value in values]
-    for unit, form, shortest in (("Y", "%Y", 800), ("M", "%b %y", 70), ("D", "%d %b", 0)):
+    for unit, form, shortest in (("Y", "%Y", 800), ("M", "%b %Y", 70), ("D", "%d %b", 0)):
         if right - left > shortest:
             first, last = (np.datetime64(date_of(days), unit) for days in (left, right))  # type: ignore[call-overload]
             values = np.arange(first, last + 1).astype("datetime64[D]").astype(np.float64)
             values = values[values >= left]
-            values = values[:: -(-len(values) // (6 if unit == "Y" else 5))]
+            values = values[:: -(-len(values) // (6 if unit == "Y" else 4))]
             return values, [date_of(value).strftime(form) for value in values]
     return np.empty(0), []
 

@@ -20,8 +20,11 @@ def png(figures: Sequence[Figure], title: str) -> bytes:
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # It announces its font cache.
     import matplotlib.figure
 
-    canvas = matplotlib.figure.Figure((5.6 * len(figures), 4.1), dpi=110)
-    canvas.subplots_adjust(left=0.06, right=0.985, top=0.85, bottom=0.12, wspace=0.16)
+    crowded, legends = len(figures[0].series) > 5, []
+    canvas = matplotlib.figure.Figure((5.6 * len(figures), 4.1 + crowded), dpi=110)
+    canvas.subplots_adjust(
+        left=0.06, right=0.985, top=0.85, bottom=0.12 + 0.12 * crowded, wspace=0.16
+    )
     canvas.suptitle(title, x=0.06, ha="left", fontweight="bold", parse_math=False)
     for axes, figure in zip(
         canvas.subplots(1, len(figures), squeeze=False)[0], figures, strict=True
@@ -44,10 +47,15 @@ def png(figures: Sequence[Figure], title: str) -> bytes:
         axes.set_xlabel("Years" if figure.axis == "years" else "")
         axes.grid(axis="y", color="#e2e6ea")
         axes.spines[["top", "right"]].set_visible(False)
-        for text in axes.legend(
-            frameon=False, fontsize=8, ncols=1 + len(figure.series) // 8
-        ).get_texts():
-            text.set_parse_math(False)
+        if not crowded:
+            legends.append(axes.legend(frameon=False, fontsize=8))
+    if crowded:  # The figures show the same series, so one legend serves all.
+        handles, labels = axes.get_legend_handles_labels()
+        legends.append(
+            canvas.legend(handles, labels, loc="lower center", frameon=False, fontsize=8, ncols=7)
+        )
+    for text in (text for legend in legends for text in legend.get_texts()):
+        text.set_parse_math(False)
     content = io.BytesIO()
     canvas.savefig(content, format="png", metadata={"Software": None})
     return content.getvalue()
