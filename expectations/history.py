@@ -9,11 +9,12 @@ import pandas as pd
 from nokcurve.arrays import Bools, Floats, Ints
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
-from nokcurve.quotes import accepted, dates_of, numbers_of, quoted_value, reject
+from nokcurve.quotes import UNUSUAL_MOVE, accepted, dates_of, numbers_of, quoted_value, reject
 
 _REFERENCE_OBSERVATIONS = 5
 # An older observation says little about today's level. Month-ends still have three.
 _OLDEST_REFERENCE_DAYS = 100
+_FRESH_DAYS = 6  # Easter in Oslo.
 
 
 def window_days(method: Method) -> int:
@@ -63,6 +64,18 @@ class History:
         """The median of the recent levels, which an earlier typo does not move."""
         return row_medians(self.recent)
 
+    @cached_property
+    def move(self) -> Floats:
+        """The change since the last few days, or NaN if the quote was not observed in them.
+
+        It is the smaller of those from the last level and from the reference, so that neither a
+        trend nor the return from a typo counts.
+        """
+        before = self.earlier(1)
+        fresh = (before >= 0) & (self.dates - self.dates[before] <= _FRESH_DAYS)
+        last, usual = self.level - self.recent[:, 0], self.level - self.reference
+        return np.where(fresh, np.where(np.abs(last) < np.abs(usual), last, usual), np.nan)
+
     def by_day(self, values: Floats, how: str) -> Floats:
         """A statistic of each day's observed quotes."""
         series = pd.Series(np.where(self.observed, values, np.nan))
@@ -94,6 +107,35 @@ def reject_stale(quotes: pd.DataFrame, history: History, market: Market, method:
             if not stale.any():
                 break
         reject(quotes, stale, "stale", f"unchanged for more than {limit} observations in a row")
+
+
+def reject_leaps(quotes: pd.DataFrame, history: History, method: Method) -> None:
+    """Wrong quotes side by side vouch for one another, but not for their moves in a day.
+
+    Long rates move together, so one that leaves the others behind is wrong. Short rates can go
+    their own way, and only a leap as large as a whole day would be refused for is rejected.
+    """
+    screening = method.screening
+    long = (numbers_of(quotes, "maturity_years") >= 2) & accepted(quotes)
+    moves = np.where(long, history.move, np.nan)
+    common = np.where(history.by_day(moves, "count") >= 4, history.by_day(moves, "median"), np.nan)
+    apart = 100 * np.abs(moves - common[history.day]) > 1.5 * screening.gross_error_bp
+    # If half of them have moved, it is the ones that stood still which are right.
+    apart &= 100 * np.abs(moves) > screening.gross_error_bp
+    rows = apart | (100 * np.abs(history.move) > screening.level_jump_bp)
+    details = [
+        f"it moved {100 * move:+.0f} bp, and the other quotes did not"
+        for move in history.move[rows]
+    ]
+    reject(quotes, rows, "gross_error", details)
+
+
+def unusual_moves(quotes: pd.DataFrame, history: History, method: Method) -> pd.Series:
+    """By trade date, a note on accepted quotes whose move only a crisis or an error explains."""
+    rows = accepted(quotes) & (100 * np.abs(history.move) > method.screening.unusual_move_bp)
+    moves = [f" {100 * move:+.0f} bp" for move in history.move[rows]]
+    listed = (quotes["name"][rows] + pd.array(moves, dtype="str")).groupby(quotes["trade_date"])
+    return listed.agg(lambda names: f"{UNUSUAL_MOVE} {', '.join(names[:6])}.").astype("str")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from expectations.gross import reject_gross_errors
-from expectations.history import History, refuse_days, reject_stale
+from expectations.history import History, refuse_days, reject_leaps, reject_stale, unusual_moves
 from expectations.suites import Suites
 from nokcurve.arrays import Bools
 from nokcurve.checks import check_coverage, check_ranges
@@ -28,6 +28,8 @@ class Screened:
     quotes: pd.DataFrame
     # By trade date: why the day cannot be fitted, or an empty text.
     refusals: pd.Series
+    # By trade date, for the few days that have one.
+    remarks: pd.Series
     suites: Suites
 
 
@@ -39,7 +41,7 @@ def screen(
     suites.check_columns(quotes)
     disputed = quotes["reason"].isin(["", "conflict"]).to_numpy().copy()
     disputed[disputed] = suites.repeated(quotes[disputed])
-    conflicts = quotes[disputed].groupby("trade_date")["detail"].first()
+    conflicts = _conflicts(quotes[disputed], overrides, market, method)
 
     quotes = select(quotes, market, method)
     closed = reject_holidays(quotes, market)
@@ -57,6 +59,7 @@ def screen(
         refusals[days] = f"{refusal.code}: {refusal.message}"
     reject_stale(quotes, history, market, method)
     reject_gross_errors(quotes, method, history)
+    reject_leaps(quotes, history, method)
     overruled = forced & (accepted(quotes) | quotes["reason"].isin(FORCEABLE).to_numpy())
     if overruled.any():
         quotes.loc[overruled, "reason"] = ""
@@ -66,7 +69,17 @@ def screen(
     refusals = refusals.mask(refusals == "", check_coverage(quotes, method, suites.judge))
     refusals[conflicts.index] = "conflict: " + conflicts
     refusals[closed] = HOLIDAY
-    return Screened(quotes, refusals, suites)
+    return Screened(quotes, refusals, unusual_moves(quotes, history, method), suites)
+
+
+def _conflicts(
+    rivals: pd.DataFrame, overrides: pd.DataFrame, market: Market, method: Method
+) -> pd.Series:
+    """By trade date, a disagreement on a quote that the curve would have used."""
+    if len(rivals):
+        rivals = select(rivals.assign(reason=""), market, method)
+        rivals = rivals[accepted(rivals) & ~_overridden(rivals, overrides)[0]]
+    return rivals.groupby("trade_date")["detail"].first()
 
 
 def _overridden(quotes: pd.DataFrame, overrides: pd.DataFrame) -> tuple[Bools, Bools, np.ndarray]:

@@ -86,6 +86,10 @@ def _backfill(
     )
     for line in notices.day_lines(bad):
         run.say(f"  {line}")
+    if remarks := outcome.remarks:
+        run.say(
+            f"  {len(remarks):,} days had an unusual move (see days.notes). The last, {remarks[-1]}"
+        )
     for problem in received.problems:
         run.say(f"  Not read: {problem}", 2 if named else 0)
     asked_for = curve.market.calendar.between(start or first, last if end else final)
@@ -115,6 +119,9 @@ def _dates(
     inside = dates[(dates >= pd.Timestamp(start or dt.date.min)) & (dates <= pd.Timestamp(end))]
     if inside.empty:
         labels = ", ".join(source.label for source in curve.sources)
+        if received.quotes.empty and not len(dates):
+            problems = " ".join(received.problems[:3])
+            raise InputError(f"No quotes were found in {labels}. {problems}".strip())
         span = f" They run from {dates[0].date()} to {dates[-1].date()}." if len(dates) else ""
         raise InputError(
             f"There are no quotes for the method {curve.method.name} from {start or 'the start'} "

@@ -62,8 +62,7 @@ def nightly(
     def body(run: Run) -> None:
         schedule, scheduled = run.config.settings.schedule, flow_run.scheduled_start_time
         tonight = schedule.local_date(scheduled)
-        if date and date > schedule.local_date(dt.datetime.now(dt.UTC)):
-            raise ConfigError(f"{date} is in the future.")
+        schedule.refuse_future(date)
         curves = run.curves(curve, quotes, read_options)
         if stored_quotes:
             curves = [replace(spec, sources=()) for spec in curves]
@@ -106,13 +105,16 @@ class _Night:
         if missing and not last_chance:
             log().info(f"{curve.name} {self.date}: waiting. {missing[0]}")
             return False
+        with store.reading() as connection:
+            stored = state.latest_versions(connection, curve.name)
         outcome = process(
-            store, curve, received, self._dates(received), self.run.config.settings.compute
+            store, curve, received, self._dates(received, stored), self.run.config.settings.compute
         )
         try:
             store.publish()
         finally:
             self._tell(outcome, received, missing)
+            self._tell_of_long_outage(stored)
         first, last = outcome.days.index.min().date(), outcome.days.index.max().date()
         if len(outcome.with_status("skipped")) < len(outcome.days):
             list_rejections(store, curve, first, last)
@@ -121,11 +123,9 @@ class _Night:
             report(store, curve, with_curve.max().date(), self.tonight)
         return True
 
-    def _dates(self, received: Received) -> pd.DatetimeIndex:
+    def _dates(self, received: Received, stored: pd.DataFrame) -> pd.DatetimeIndex:
         """The day itself; and in the look-back, gaps, failed days and days with new quotes."""
         window = pd.DatetimeIndex(self.window).as_unit("s")
-        with self.run.store.reading() as connection:
-            stored = state.latest_versions(connection, self.curve.name)
         offered = window.isin(offered_dates(self.curve, received))
         # Days before a curve's first are no gaps.
         begun = window > stored.index.min() if len(stored) else False
@@ -151,10 +151,24 @@ class _Night:
         ]
         if len(bad):
             run.alert(notices.bad_days(home, name, bad, missing + received.problems[:5]))
-        elif missing and days["written"][pd.Timestamp(self.date)]:
-            run.alert(notices.incomplete(home, name, self.date, missing))
+        if self.scheduled:
+            for stamp in days.index[days["written"] & (days["status"] == "published")]:
+                if lacking := missing_quotes(run.store, self.curve, received, stamp.date()):
+                    run.alert(notices.incomplete(home, name, stamp.date(), lacking))
+        if outcome.remarks:
+            run.alert(notices.unusual(home, name, self.date, outcome.remarks))
         if received.problems and not len(bad):
             run.alert(notices.unreadable(home, name, self.date, received.problems))
+
+    def _tell_of_long_outage(self, stored: pd.DataFrame) -> None:
+        """Days that lie between the last stored one and the look-back are filled by no night."""
+        if self.scheduled and len(stored):
+            day = dt.timedelta(1)
+            lost = self.curve.market.calendar.between(
+                stored.index.max().date() + day, self.window[0] - day
+            )
+            if lost:
+                self.run.alert(notices.missed(self.run.config.home, self.curve.name, lost))
 
 
 def _run_when_ready(nights: list[_Night], deadline: dt.datetime, pause_seconds: float) -> None:

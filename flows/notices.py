@@ -21,8 +21,9 @@ _NEXT_STEPS = {
     "`nokcurve override`.",
 }
 _OTHERWISE = (
-    "See each quote's fate with `{explain}`. Send the missing or corrected quotes and run `{run}`, "
-    "or exclude or force a quote with `nokcurve override`."
+    "See each quote's fate with `{explain}`. Add the missing or corrected quotes to the curve's "
+    "source and run `{run}`; files named with --quotes must hold the whole day. Or exclude or "
+    "force a quote with `nokcurve override`."
 )
 
 
@@ -57,6 +58,15 @@ def incomplete(home: Path, curve: str, date: dt.date, missing: list[str]) -> Ale
     return Alert(
         "incomplete", f"nokcurve: {curve} {date} published with quotes missing", lines, curve, date
     )
+
+
+def unusual(home: Path, curve: str, date: dt.date, remarks: list[str]) -> Alert:
+    advice = (
+        "Next: check these quotes against another source. If they are right, do nothing. If not, "
+        f"send corrections and run `{command(home, f'run --date {date}', curve)}`."
+    )
+    title = f"nokcurve: {curve} {date} published after an unusual move"
+    return Alert("unusual", title, [*remarks[-_MOST_DAYS:], advice], curve, date)
 
 
 def digest(home: Path, outcome: Outcome, problems: list[str]) -> Alert:
@@ -99,7 +109,7 @@ def error(home: Path, curve: str | None, date: dt.date | None, cause: str) -> Al
 
 def crashed(home: Path, flow_run_id: str, title: str) -> Alert:
     lines = [
-        f"The run {title} was killed or lost its machine. The days that it stored are whole.",
+        f"The run {title} was stopped, killed or lost its machine. The days it stored are whole.",
         "Next: check the machine's memory and logs, and run it again; it resumes where it "
         f"stopped. `{command(home, 'status')}` shows what is missing.",
     ]
@@ -112,7 +122,7 @@ def crashed(home: Path, flow_run_id: str, title: str) -> Alert:
 def missed(home: Path, curve: str, dates: list[dt.date]) -> Alert:
     words = f"backfill --start {dates[0]} --end {dates[-1]}"
     lines = [
-        f"No run has dealt with {', '.join(map(str, dates))}.",
+        f"No run has dealt with {len(dates):,} trade dates from {dates[0]} to {dates[-1]}.",
         "Next: check that `nokcurve serve` or the worker is up and that the nightly schedule is "
         f"not paused. Then run `{command(home, words, curve)}`.",
     ]

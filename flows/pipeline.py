@@ -29,13 +29,19 @@ Fitter = Callable[[CurveSpec, pd.DataFrame], list[Fitted]]
 
 @dataclass(frozen=True)
 class Outcome:
-    """By trade date: `status`, `reason`, `takes_effect`, and whether a version was `written`."""
+    """By trade date: `status`, `reason`, `remark`, `takes_effect` and `written`."""
 
     curve: str
     days: pd.DataFrame
 
     def with_status(self, *statuses: str) -> pd.DataFrame:
         return self.days[self.days["status"].isin(statuses)]
+
+    @property
+    def remarks(self) -> list[str]:
+        """For each new curve that rests on an unusual move."""
+        remarks = self.with_status("published", "degraded")["remark"]
+        return [f"{date:%Y-%m-%d}: {remark}" for date, remark in remarks.items() if remark]
 
     def counts(self) -> str:
         counts = self.days["status"].value_counts()
@@ -60,14 +66,14 @@ def process(
         chunks = _chunks(store, curve, received, dates, compute.chunk_days)
         for done, chunk in enumerate(chunks, 1):
             validated = validate(store, curve, received, chunk, force)
-            results.append(validated.unchanged.assign(written=False))
+            results.append(validated.unchanged.assign(written=False, remark=""))
             if len(validated.days):
                 fits = fit_days(curve, validated.fittable) if len(validated.fittable) else []
                 rates = adjust(curve, fits)
                 results.append(publish(store, curve, validated, fits, rates).assign(written=True))
             if progress:
                 progress(done / len(chunks), chunk)
-    columns = ["status", "reason", "takes_effect", "written"]
+    columns = ["status", "reason", "remark", "takes_effect", "written"]
     return Outcome(
         curve.name, pd.concat([days[columns] for days in results if len(days)]).sort_index()
     )

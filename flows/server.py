@@ -197,7 +197,9 @@ def _answers(url: str) -> bool:
         return False
     if reply.status_code == 401:
         raise ConfigError(
-            f"The Prefect server asks for a password. Set {_CLIENT_PASSWORD} to user:password."
+            f"The Prefect server refused the password in {_CLIENT_PASSWORD} or {PASSWORD_VARIABLE}."
+            if password
+            else f"The Prefect server wants a password. Set {PASSWORD_VARIABLE} to user:password."
         )
     return reply.is_success
 

@@ -69,6 +69,7 @@ async def _until_stopped(
         raise NokcurveError(f"The runner has stopped: {running.exception()}")
     await runner.astop()
     await running
+    await asyncio.to_thread(_sweep, config)  # For the runs that this stop has cut short.
     if not stop.is_set():
         raise NokcurveError(
             f"The Prefect server has stopped. See {config.home / 'prefect' / 'server.log'}."

@@ -1,10 +1,12 @@
 """Array types, and helpers for ragged arrays kept as one flat array plus offsets."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
 

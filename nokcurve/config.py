@@ -53,6 +53,10 @@ class Schedule(Definition):
     def local_date(self, moment: dt.datetime) -> dt.date:
         return moment.astimezone(ZoneInfo(self.timezone)).date()
 
+    def refuse_future(self, date: dt.date | None) -> None:
+        if date and date > self.local_date(dt.datetime.now(dt.UTC)):
+            raise ConfigError(f"{date} is in the future.")
+
     def last_overdue(self, now: dt.datetime) -> dt.datetime:
         """The latest scheduled time whose run should have finished by now."""
         allowed = dt.timedelta(minutes=self.wait_minutes + self.grace_minutes)
@@ -183,10 +187,12 @@ class Config:
             )
         table = table or CurveTable()
         named = name if name in catalogue.market_names() else DEFAULT_MARKET
-        market = catalogue.market(table.market or named)
-        fields = merged(
-            catalogue.method(table.method or market.method).model_dump(), table.settings
-        )
+        try:
+            market = catalogue.market(table.market or named)
+            base = catalogue.method(table.method or market.method)
+        except ConfigError as error:
+            raise ConfigError(f"{where}: {error}") from None
+        fields = merged(base.model_dump(), table.settings)
         method = Method.build(fields, f"{where}, settings")
         method = method.model_copy(update={"premia": method.premia + table.premia})
         if table.sources is None and market.sources:

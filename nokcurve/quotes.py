@@ -24,6 +24,8 @@ ROUTINE_REASONS = (
     "not_used", "maturity_cutoff", "superseded", "holiday", "matured", "duplicate", "outranked",
     "special_terms", "issuer", "small_issue", "latest_issue", "far_from_par",
 )  # fmt: skip
+# Opens the note on a day whose quotes passed, but moved so much that someone should look.
+UNUSUAL_MOVE = "Unusual move:"
 # Stands in for the trade date of a table of yields by maturity, which needs none.
 UNDATED = pd.Timestamp("1900-01-01")
 

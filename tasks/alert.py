@@ -20,6 +20,8 @@ from warehouse.store import Store
 from warehouse.writing import record_alert
 
 _TRIES = 3
+# Apprise's own messages quote the URLs, which hold secrets.
+logging.getLogger("apprise").addFilter(lambda _: False)
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Alert:
 
 
 def send(store: Store, alerts: Alerts, alert: Alert) -> bool:
-    """Returns False if a URL could not be reached. A broken warehouse does not stop it."""
+    """Returns whether it has reached everyone. A broken warehouse does not stop it."""
     with ExitStack() as stack:
         with suppress(WarehouseError, OSError):
             stack.enter_context(store.lock("alert"))
@@ -59,7 +61,7 @@ def send(store: Store, alerts: Alerts, alert: Alert) -> bool:
         text = "\n\n".join(map(markdown_text, [*alert.lines, f"Delivery: {delivery}."]))
         key = artifact_key("alert", alert.curve or alert.kind)
         create_markdown_artifact(f"## {markdown_text(alert.title)}\n\n{text}", key, "Alert")
-    return delivery != "failed"
+    return delivery == "delivered"
 
 
 alert = step("alert", "send alert")(send)
@@ -77,9 +79,12 @@ def heartbeat(alerts: Alerts) -> None:
     log().warning("The heartbeat URL did not answer.")
 
 
+def unknown_urls(alerts: Alerts) -> list[int]:
+    """Their places in the list, from 1. The URLs themselves are secret."""
+    return [n for n, url in enumerate(alerts.all_urls(), 1) if not apprise.Apprise().add(url)]
+
+
 def _deliver(urls: list[str], title: str, body: str) -> str:
-    # Apprise's own messages quote the URLs, which hold secrets.
-    logging.getLogger("apprise").disabled = True
     delivery = "delivered" if urls else "no_url"
     for number, url in enumerate(urls, 1):
         service = apprise.Apprise()

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
@@ -34,6 +35,7 @@ class Received:
     checksums: dict[str, str]
     simulated: set[str]
     problems: list[str]
+    origin: Literal["named", "configured", "none"]
 
     def on(self, dates: pd.Index) -> pd.DataFrame:
         quotes = with_plain_text(self.quotes[self.quotes["trade_date"].isin(dates)])
@@ -147,7 +149,10 @@ def ingest(
         f"{curve.name}: read {len(quotes):,} quotes from {len(intake.readings)} files or replies."
     )
     simulated = {label for label, reading in intake.readings.items() if reading.simulated}
-    return Received(quotes, intake.checksums, simulated, intake.problems)
+    origin: Literal["named", "configured", "none"] = "named" if named else "configured"
+    return Received(
+        quotes, intake.checksums, simulated, intake.problems, origin if curve.sources else "none"
+    )
 
 
 def _keep(folder: Path, data: bytes) -> str:
@@ -175,11 +180,13 @@ def _recency(
     """For a stored quote, a source's newer file revises its older one. Two sources never do.
 
     A row is as new as its value or its file's name, whichever was first seen later. So a file
-    that is rewritten every night with the old value does not undo a correction.
+    that is rewritten every night with the old value does not undo a correction. Of files that
+    arrive together, the one with the newer value wins.
     """
     with store.reading() as connection:
         dates = rows["trade_date"].dt.date
         values = state.first_stored(connection, curve.name, dates.min(), dates.max())
+        values = values.groupby([*KEY, "value"], as_index=False)["stored_at_utc"].min()
         names = state.sources(connection, curve.name).groupby("source")["received_at_utc"].min()
     value_time = rows.merge(values, how="left", on=[*KEY, "value"])["stored_at_utc"].set_axis(
         rows.index
@@ -190,5 +197,9 @@ def _recency(
         stored &= (
             rows.assign(origin=origin).groupby(KEY)["origin"].transform("nunique") == 1
         ).to_numpy()
-    times = pd.concat([value_time.fillna(utc_now()), rows["source"].map(names)], axis=1).max(axis=1)
-    return times.rank(method="dense").where(stored, 0)
+    value_time = value_time.fillna(utc_now())
+    times = pd.concat([value_time, rows["source"].map(names)], axis=1).max(axis=1)
+    # Files are ranked, not rows: a file that has a quote twice is in conflict with itself.
+    order = ["time", "value_time"]
+    files = rows.assign(time=times, value_time=value_time).groupby([*KEY, "source"])[order]
+    return files.transform("max").groupby(order).ngroup().where(stored, 0)

@@ -26,9 +26,11 @@ def publish(
     suites = [validated.suites, *(fit.suites for fit in fits)]
     outcomes = [outcome for suite in suites for outcome in suite.outcomes]
     validations = pd.concat(outcomes or [pd.DataFrame(columns=["trade_date", "unexpected_count"])])
+    days = days.join(validated.days, on="trade_date")
+    notes = days.reindex(columns=["notes"])["notes"].astype("str").fillna("")
     new = NewDays(
         curve.name,
-        days.join(validated.days, on="trade_date"),
+        days.assign(notes=(notes + " " + days["remark"]).str.strip()),
         quotes,
         rates,
         validations[validations["trade_date"].isin(days["trade_date"])],
@@ -38,4 +40,4 @@ def publish(
     )
     with store.writing() as connection:
         written = write_days(connection, new)
-    return written.set_index("trade_date")[["status", "reason", "takes_effect"]]
+    return written.set_index("trade_date")[["status", "reason", "remark", "takes_effect"]]

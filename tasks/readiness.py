@@ -8,6 +8,7 @@ from nokcurve.checks import check_coverage, compare
 from nokcurve.config import CurveSpec
 from nokcurve.quotes import KEY, accepted, quoted_value
 from nokcurve.selection import select
+from tasks.assemble import quotes_for
 from tasks.ingest import Received
 from warehouse import state
 from warehouse.store import Store
@@ -20,12 +21,10 @@ def missing_quotes(store: Store, curve: CurveSpec, received: Received, date: dt.
     """What the day lacks beside the last day with a curve, as a sentence; or nothing."""
     if not curve.market.calendar.is_open(date):
         return []
-    day = pd.DatetimeIndex([date])
+    day = pd.DatetimeIndex([date]).as_unit("s")
     with store.reading() as connection:
         usual = state.usual_quotes(connection, curve.name, date)
-        quotes = received.on(day)
-        if quotes.empty:
-            quotes = state.received_quotes(connection, curve.name, day.tolist())
+        quotes = quotes_for(connection, curve.name, received, day)
     if quotes.empty:
         return ["No quotes have arrived."]
     quotes = select(quotes, curve.market, curve.method)
@@ -51,7 +50,7 @@ def revised_dates(store: Store, curve: CurveSpec, received: Received, dates: pd.
     A day whose files have merely been cleared away is not among them.
     """
     with store.reading() as connection:
-        stored = state.received_quotes(connection, curve.name, dates.tolist())
+        stored = state.received_quotes(connection, curve.name, dates.tolist(), last=True)
     offered, known = (q[KEY].assign(value=quoted_value(q)) for q in (received.on(dates), stored))
     found = offered.merge(known.drop_duplicates(), how="left", indicator=True)
     new = found["trade_date"][found["_merge"] == "left_only"]

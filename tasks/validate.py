@@ -10,11 +10,12 @@ from expectations.screening import Screened, screen
 from expectations.suites import Suites
 from nokcurve.config import CurveSpec
 from nokcurve.fitting import HOLIDAY
+from tasks.assemble import join_quotes, quotes_for
 from tasks.base import log, step
 from tasks.ingest import Received
 from warehouse import state
 from warehouse.fingerprints import quotes_hashes, settings_hashes
-from warehouse.store import Store
+from warehouse.store import Connection, Store
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Chunk:
 class Validated:
     """The days that need a new version, and the last versions of the asked days that do not."""
 
-    days: pd.DataFrame  # By trade date: its refusal, its hashes and whether it is simulated.
+    days: pd.DataFrame  # By trade date: its refusal, remark and hashes, and if it is simulated.
     quotes: pd.DataFrame
     suites: Suites
     settings: dict[str, str]
@@ -53,17 +54,12 @@ def validate(
     dates = chunk.dates
     with store.reading() as connection:
         stored = state.latest_versions(connection, curve.name)
-        from_input, from_store = _origins(curve, received, chunk, stored)
-        parts = [
-            received.on(from_input),
-            state.received_quotes(connection, curve.name, from_store.tolist()),
-        ]
+        quotes = _with_history(connection, curve, received, chunk, stored)
         overrides = state.overrides(connection, curve.name)
-    quotes = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     screened = (
         screen(quotes, overrides, curve.market, curve.method)
         if len(quotes)
-        else Screened(quotes, pd.Series(dtype="str"), Suites())
+        else Screened(quotes, pd.Series(dtype="str"), pd.Series(dtype="str"), Suites())
     )
     quotes = screened.quotes[screened.quotes["trade_date"].isin(dates)]
     absent = np.where(curve.market.calendar.is_open(dates), _no_quotes(received), HOLIDAY)
@@ -72,33 +68,36 @@ def validate(
     days = pd.DataFrame(
         {
             "refusal": refusals,
+            "remark": screened.remarks.reindex(dates, fill_value=""),
             "quotes_hash": quotes_hashes(quotes, refusals),
             "settings_hash": hashes,
             "simulated": dates.isin(quotes["trade_date"][quotes["simulated"]]),
         }
     )
     before, asked = stored.reindex(dates), dates.isin(chunk.asked)
-    changed = days["quotes_hash"] != before["quotes_hash"]
+    changed = days["quotes_hash"] != before["quotes_hash"].where(
+        asked, before["current_quotes_hash"]
+    )
     changed |= asked & (force | (days["settings_hash"] != before["settings_hash"]))
     quotes = quotes[quotes["trade_date"].isin(dates[changed])]
     _log_rejections(curve, quotes)
     return Validated(days[changed], quotes, screened.suites, settings, before[asked & ~changed])
 
 
-def _origins(
-    curve: CurveSpec, received: Received, chunk: Chunk, stored: pd.DataFrame
-) -> tuple[pd.Index, pd.Index]:
-    """Which days' quotes come from the input, and which from the warehouse.
-
-    The input has the say on the days that were asked for, and the warehouse on all others.
-    """
+def _with_history(
+    connection: Connection, curve: CurveSpec, received: Received, chunk: Chunk, stored: pd.DataFrame
+) -> pd.DataFrame:
+    """The asked days' quotes, and those of the days around them: stored, or else in the input."""
     offered = pd.DatetimeIndex(received.quotes["trade_date"].unique())
     kept = stored.index[stored["n_quotes"] > 0]
     timeline, dates = offered.union(kept), chunk.dates
     first = max(int(timeline.searchsorted(dates[0])) - window_days(curve.method), 0)
-    window = timeline[first : timeline.searchsorted(dates[-1], "right")]
-    from_input = window.isin(offered) & (window.isin(chunk.asked) | ~window.isin(kept))
-    return window[from_input], window[~from_input]
+    others = timeline[first : timeline.searchsorted(dates[-1], "right")].difference(chunk.asked)
+    return join_quotes(
+        quotes_for(connection, curve.name, received, chunk.asked),
+        state.received_quotes(connection, curve.name, others[others.isin(kept)].tolist()),
+        received.on(others[~others.isin(kept)]),
+    )
 
 
 def _no_quotes(received: Received) -> str:

@@ -134,12 +134,13 @@ def test_a_plain_table_has_cut_offs_only_if_a_method_is_named(offline):
     [
         ("[schedule\n", "line 1"),
         ("[schedule]\ncrom = 1", "schedule.crom: there is no such setting"),
+        ("[curves.nok.settings]\nstabilized = true", "no such setting (perhaps stabilised)"),
         ('[schedule]\ncron = "nightly"', "not a cron schedule"),
         ('[schedule]\ntimezone = "Oslo"', "not a time zone"),
-        ('[curves.nok]\nmethod = "norway"', "no method 'norway'. Choose one of"),
+        ('[curves.nok]\nmethod = "norway"', "curve 'nok': There is no method 'norway'. Choose"),
         ("[curves.nok.settings.bounds]\ntau = [5, 1]", "bounds.tau: the lower limit is above"),
         ('[curves.nok]\nsources = [{ url = "https://x/{secret-s3cret}" }]', "url may hold only"),
-        ('[alerts]\nurls = "json://s3cret"', "alerts.urls"),
+        ('[alerts]\nurls = "json://s3cret"', "alerts.urls: it must be a list"),
         ('[methods.a]\nextends = "b"\n[methods.b]\nextends = "a"', "extends itself"),
         ('[markets.x.calendar]\ncountry = "Atlantis"', "Atlantis"),
         ('[curves."a b"]', "'a b' is refused"),
@@ -150,6 +151,11 @@ def test_a_wrong_configuration_is_named_and_no_value_is_echoed(offline, text, me
     offline.configure(text)
     result = offline("run")
     assert result.status == 2 and message in result.err and "s3cret" not in result.err
+
+
+def test_a_date_in_the_future_is_refused_and_wakes_nobody(offline, pager):
+    result = offline("run", "--date", "2200-01-02")
+    assert result.status == 2 and "in the future" in result.err and not pager.alerts
 
 
 def test_a_user_defines_a_market_and_a_method(offline):

@@ -83,6 +83,29 @@ def test_a_day_that_is_wrong_as_a_whole_is_refused_and_the_next_is_not(factor, c
     assert [reason.split(":")[0] for reason in screened(table).refusals] == [""] * 7 + [cause, ""]
 
 
+@pytest.mark.parametrize(
+    ("names", "change"),
+    [
+        (["swap_9y", "swap_10y"], 1),
+        (["swap_9y", "swap_10y"], -1),
+        (["nibor_1m", "nibor_3m", "nibor_6m"], -4.5),
+    ],
+)
+def test_wrong_quotes_side_by_side_do_not_vouch_for_each_other(names, change):
+    table = simulated(8)
+    table.loc[LAST, names] += change
+    assert rejected(screened(table)) == [(LAST, name, "gross_error") for name in names]
+
+
+def test_a_move_that_may_be_a_crisis_passes_with_a_remark_for_that_day_alone():
+    table = simulated(9)
+    table.loc[table.index[-3] :] -= 1
+    result = screened(table)
+    assert rejected(result) == []
+    assert result.remarks.index.date.tolist() == [table.index[-3]]
+    assert result.remarks.iloc[0].startswith("Unusual move: nibor_1m -")
+
+
 def test_later_days_never_change_a_days_verdict():
     table = simulated(20)
     table.iloc[8:14, 5] = table.iloc[8, 5]

@@ -35,6 +35,11 @@ def test_templates_give_a_request_for_the_range_each_day_or_each_year(web):
     assert [request[0] for request in web.requests] == paths
 
 
+def test_a_day_that_a_service_lacks_does_not_block_the_next(web):
+    web.replies = [(404, {}, b"")]
+    assert get(web.address, "/{date}", dt.date(2024, 3, 14)) == [("127.0.0.1 2024-03-15", b"ok")]
+
+
 def test_429_and_5xx_are_retried_with_backoff_and_retry_after(web):
     web.replies = [(503, {}, b""), (500, {}, b""), (429, {"Retry-After": "1"}, b"")]
     assert get(web.address) == [("127.0.0.1", b"ok")]

@@ -66,7 +66,10 @@ def test_gaps_are_filled_within_the_look_back_and_a_lost_day_is_told_once(home, 
     expected = dict.fromkeys(["03-06", "03-08", "03-11", "03-13", "03-14", "03-15"], "published")
     assert statuses(home) == expected | {"03-12": "failed"}
     assert scheduled(home, "2024-03-15T21:00:00Z").state.is_completed()
-    assert len(pager.alerts) == 1 and "2024-03-12 failed: no_quotes" in pager.alerts[0]
+    lost, too_old = pager.alerts
+    assert (
+        "2024-03-12 failed: no_quotes" in lost and "--start 2024-03-07 --end 2024-03-07" in too_old
+    )
 
     # The late day arrives with a correction of another, and the old file is cleared away.
     table.loc[dt.date(2024, 3, 13), "swap_2y"] += 0.01
@@ -115,6 +118,23 @@ def test_at_the_deadline_the_day_goes_on_with_what_it_has_and_alerts(home, pager
     )
     (alert,) = pager.alerts
     assert "published with quotes missing" in alert and "swap_9y" in alert
+
+
+def test_a_filled_gap_that_lacks_quotes_and_an_unusual_move_are_told(home, pager):
+    table = simulated(4)
+    table.iloc[1:, -1] = None
+    table.iloc[-1] += 0.9
+    home.drop(table)
+    assert scheduled(home, "2024-03-15T21:00:00Z").state.is_completed()
+    incomplete, unusual = pager.alerts
+    assert "2024-03-13 published with quotes missing" in incomplete and "swap_10y" in incomplete
+    assert "2024-03-15: Unusual move: nibor_1m +" in unusual and "Unusual move" in home("show").out
+
+
+def test_there_is_no_heartbeat_after_an_alert_that_reached_nobody(home, web):
+    home.configure(f'[alerts]\nheartbeat_url = "http://{web.address}/ping"')
+    assert scheduled(home, "2024-03-15T21:00:00Z").state.is_failed()
+    assert web.requests == []
 
 
 def test_one_curves_failure_does_not_stop_the_others(home, pager):

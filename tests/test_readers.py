@@ -125,6 +125,11 @@ BOTH = {("2024-01-31", "nibor_3m"): 4.7, ("2024-01-31", "swap_5y"): 3.75}
         "NIBOR3M Index,,,NKSW5 Curncy,\nDate,PX_LAST,,Date,PX_LAST\n2024-01-31,4.7,,2024-01-30,\n"
         ",,,2024-01-31,3.75\n",
         "Date          NIBOR 3 mnd   Swap 5 år\n31 Jan 2024   4.70 %        3.75 %\n",
+        "Dag;Dato;3M;5Y\nonsdag;31.01.24;4,7;3,75\n",
+        "timestamp,date,3M,5Y\n2024-02-01 06:00,2024-01-31,4.7,3.75\n",
+        "date,ccy,tenor,rate\n2024-01-31,NOK,3M,4.7\n2024-01-31,SEK,3M,4\n2024-01-31,nok,5Y,3.75\n",
+        "date,tenor,side,rate\n45322,3M,mid,4.7\n45322,3M,bid,4\n45322,5Y,Ask,3.8\n45322,5Y,bid,3.7",
+        "date,3M,5Y\n2024-01-31,4.7,3.75,,\n",
         "sep=;\nDate;3M;5Y;\n2024-01-31;4.7;3.75\n",
         '"date","nibor_3m","swap_5y","note\nof mine"\n"2024-01-31","4,7","3,75","two\nlines"\n',
         json.dumps(
@@ -176,7 +181,9 @@ def test_a_bad_cell_costs_one_quote_and_unknown_columns_are_reported(file):
     assert "line 4: '2024-13-01' is not a date" in messages and "'stibor'" in messages
 
 
-@pytest.mark.parametrize("row", ["2024-01-30,4,6,3,7", "2024-01-30,3.7", "2024-01-30,inf,#REF!"])
+@pytest.mark.parametrize(
+    "row", ["2024-01-30,4,6,3,7", "2024-01-30,3.7", "2024-01-30,,4.6,", "2024-01-30,inf,#REF!"]
+)
 def test_a_row_whose_cells_cannot_be_matched_is_not_guessed_at(file, row):
     quotes = read(file(f"date,nibor_3m,swap_5y\n{row}\n2024-01-31,4.7,3.75\n"))
     assert values(quotes) == BOTH
@@ -190,6 +197,10 @@ def test_a_row_whose_cells_cannot_be_matched_is_not_guessed_at(file, row):
             "date,nibor_3m\n01/02/2024,4.7\n",
             r'day and month cannot be told apart.*date_format.*"%d/%m/%Y" or "%m/%d/%Y"',
         ),
+        ("date,nibor_3m\n24/01/15,4.7\n24/01/16,4.7\n", "cannot be told apart"),
+        ("date,trade_date,3M\n2024-01-30,2024-01-31,4.7\n", "may each hold the trade date"),
+        ("date,currency,2Y,5Y\n2024-01-31,SEK,3,3\n", "currency SEK"),
+        ("date,3 Months,1 Year\n2024-01-31,4.7,4.8\n", "may be a deposit or a swap"),
         ("date,nibor_3m\n24-01-05,4.7\n", "cannot be told apart"),
         ("date,nibor_3m\n13/02/2024,4.7\n02/14/2024,4.7\n", "mix orders"),
         ("date,nibor_3m\n2024-12-02,4.7\n13/02/2024,4.7\n", "swapped day and month"),
@@ -246,6 +257,17 @@ def test_files_that_disagree_need_a_preference(file):
 def test_yields_by_maturity_may_share_a_maturity(file):
     quotes = read(file("maturity_years,yield_pct\n1,4.1\n2.5,4.3\n1,4.2\n"), quote_type="par")
     assert quotes["name"].tolist() == ["par_1y", "par_2.5y", "par_1y#2"]
+
+
+def test_a_unit_is_judged_on_all_the_evidence(file):
+    assert read(file("date;3M;2Y;5Y\n2024-01-31;4,7 %;0,041;3,75 %\n"))["rate_pct"].tolist() == [
+        4.7,
+        0.041,
+        3.75,
+    ]
+    assert read(file("2024-01-31 NOK-NIBOR-3M 0.047\n"), unit="percent")["rate_pct"].tolist() == [
+        4.7
+    ]
 
 
 def test_a_sheet_can_be_chosen(file):

@@ -55,6 +55,36 @@ def test_a_corrected_file_is_a_revision_and_the_past_can_be_asked_for(home):
     assert (versions(home), swap_5y(home)) == ([3], [(original,)])
 
 
+def test_a_correction_outlasts_the_old_file_and_archiving_withdraws_nothing(home, tmp_path):
+    table = simulated(1)
+    original = home.drop(table)
+    home("run", "--date", LAST)
+    table.assign(swap_5y=3.99).to_csv(tmp_path / "fix.csv")
+    home("run", "--date", LAST, "--quotes", tmp_path / "fix.csv")
+    assert "unchanged" in home("run", "--date", LAST).out
+
+    original.unlink()
+    home.drop("date,swap_2y,nowa\n2024-03-15,4.2,4.5\n", "late.csv")
+    home.drop("date,nowa\n2024-03-15,4.49\n", "rival.csv")  # A quote that the method does not use.
+    assert home("run", "--date", LAST).status == 0
+    assert (versions(home), swap_5y(home)) == ([3], [(3.99,)])
+    assert home.rows("SELECT n_quotes FROM parameters") == [(13,)]
+
+    home.drop("date,swap_2y\n2024-03-15,4.2\n2024-03-15,4.3\n", "late.csv")
+    assert "conflict" in home("run", "--date", LAST).out and versions(home) == [3]
+
+
+def test_a_correction_that_arrives_with_a_copy_of_the_original_wins(home, tmp_path):
+    table, fix = simulated(1), "date,swap_5y\n2024-03-15,3.99\n"
+    table.to_csv(tmp_path / "vendor.csv")
+    (tmp_path / "fix.csv").write_text(fix)
+    home("run", "--date", LAST, "--quotes", tmp_path / "vendor.csv")
+    assert home("run", "--date", LAST, "--quotes", tmp_path / "fix.csv").status == 1
+    home.drop(table, "vendor.csv")
+    home.drop(fix, "fix.csv")
+    assert home("run", "--date", LAST).status == 0 and swap_5y(home) == [(3.99,)]
+
+
 def test_two_sources_that_disagree_fail_that_day_until_one_has_priority(home):
     home.drop(simulated(2), "a/quotes.csv")
     home.drop(simulated(1).assign(swap_5y=3.99), "b/quotes.csv")
@@ -108,13 +138,16 @@ def test_a_failed_rerun_leaves_the_good_curve_and_is_not_hidden(home, pager):
     home("run", "--date", LAST)
     good = home.sql("FROM curves")
     assert home("status", "--date", LAST).status == 0
-    home.drop(simulated(1).iloc[:, :3])
+    path = home.drop(simulated(1).iloc[:, :3])
     assert home("run", "--date", LAST).status == 1
     pd.testing.assert_frame_equal(home.sql("FROM curves"), good)
     assert home.rows("SELECT status, version FROM days") == [("published", 1)]
     assert "The earlier curve stands" in pager.alerts[0]
     assert home("status", "--date", LAST).status == 1
     assert "A later run for this day failed" in home("show").out
+
+    path.unlink()  # With the bad file gone, the good quotes are the day's again.
+    assert home("run", "--date", LAST).status == home("status", "--date", LAST).status == 0
 
 
 def test_an_operator_excludes_and_forces_quotes_and_explain_tells_all(home):

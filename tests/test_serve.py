@@ -126,11 +126,21 @@ def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(
         page.goto(f"http://127.0.0.1:{port}/v2/deployments/deployment/{backfill['id']}/run")
         page.get_by_text("The first trade date").wait_for()
         look(page, "form")
+
+        # The server is stopped in the middle of a run.
+        with Store(home.path).lock("turn"):
+            form = {"parameters": {"curve": "nok", "start": str(table.index[2])}}
+            api.post(f"/deployments/{backfill['id']}/create_flow_run", json=form).raise_for_status()
+            waiting = ended(f"nok {table.index[2]} to last", "RUNNING")["id"]
+            until(lambda: (home.path / "store" / "running" / f"{waiting}.run").exists())
+            server.terminate()
+            server.wait(90)
     finally:
         server.terminate()
         status = server.wait(90)
     assert status == 0 and "Stopped." in (tmp_path / "serve.log").read_text()
-    assert sum("crashed" in alert for alert in pager.alerts) == 1
+    for start in table.index[1:3]:
+        assert sum(f"{start} to last crashed" in alert for alert in pager.alerts) == 1
     with pytest.raises(httpx.ConnectError):
         api.get("/health")
 

@@ -128,7 +128,7 @@ def test_a_killed_backfill_leaves_whole_days_alerts_and_resumes(home, clean, pag
             writer.kill()
         assert stored(home, WHOLE_DAYS) == 0
     assert 0 < stored(home, "SELECT count(*) FROM days") < 12
-    assert "was killed" in home("status").out
+    assert "stopped or killed" in home("status").out
     assert "unchanged" in home("backfill").out
     assert_same_views(home.views(), clean.views())
     assert home.rows("SELECT count(*) FROM audit.days") == [(12,)]

@@ -14,7 +14,7 @@ from nokcurve.quotes import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES, dates_
 
 # Labels and ways to read a file change no curve, so they make no new version.
 _MARKET_LABELS = {
-    "name": True, "description": True, "method": True, "sources": True,
+    "name": True, "description": True, "method": True, "sources": True, "currency": True,
     "instruments": {"__all__": {"names"}},
 }  # fmt: skip
 

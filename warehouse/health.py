@@ -33,7 +33,7 @@ class CurveHealth:
 def look_back(curve: CurveSpec, due: dt.date, days: int) -> list[dt.date]:
     """The open days among the due date and so many business days before it."""
     calendar = curve.market.calendar
-    return calendar.between(calendar.shift(due, -days) if days else due, due)
+    return calendar.between(calendar.shift(calendar.last_open(due), -days) if days else due, due)
 
 
 def curve_health(
@@ -79,14 +79,16 @@ def undelivered_alerts(connection: Connection, since: dt.datetime) -> pd.DataFra
 
 @contextmanager
 def running(store: Store, flow_run_id: str, title: str) -> Iterator[None]:
-    """Hold a marker for the life of a run. One that is left behind, unlocked, was killed."""
+    """Hold a marker for the life of a run. One left behind, unlocked, was stopped or killed."""
     marker = _markers(store) / f"{flow_run_id}.run"
     with FileLock(marker.with_suffix(".lock")):
         marker.write_text(title, encoding="utf-8")
         try:
             yield
-        finally:
+        except (Exception, KeyboardInterrupt):  # Prefect turns SIGTERM into neither.
             forget_run(store, flow_run_id)
+            raise
+        forget_run(store, flow_run_id)
 
 
 def dead_runs(store: Store) -> dict[str, str]:

@@ -38,9 +38,13 @@ class StoredCurve:
         dates = self._select("parameters", "trade_date", "true")["trade_date"]
         if dates.empty:
             names = [name for name in stored_names(self.connection) if name != self.name]
-            when = f" as of {self.as_of} UTC" if self.as_of else ""
+            if self.as_of and self.name in stored_names(self.connection):
+                raise WarehouseError(
+                    f"No curve {self.name!r} had been stored by {self.as_of} UTC. --as-of is the "
+                    "time of storing; --date picks a trade date."
+                )
             raise WarehouseError(
-                f"The warehouse has no curve {self.name!r}{when}. "
+                f"The warehouse has no curve {self.name!r}. "
                 + (f"It has: {', '.join(names)}." if len(names) else "See `nokcurve status`.")
             )
         return pd.DatetimeIndex(dates)

@@ -26,20 +26,24 @@ def latest_versions(connection: Connection, curve: str) -> pd.DataFrame:
         connection,
         """
         SELECT trade_date, version, status, coalesce(reason, '') AS reason, takes_effect,
-               settings_hash, quotes_hash, coalesce(n_quotes, 0) AS n_quotes
+               settings_hash, quotes_hash, coalesce(max(n_quotes) OVER day, 0) AS n_quotes,
+               arg_max(quotes_hash, if(takes_effect, version, 0)) OVER day AS current_quotes_hash
         FROM audit.days LEFT JOIN (
             SELECT trade_date, version, count(*) AS n_quotes FROM audit.quotes WHERE curve = $1
             GROUP BY ALL
         ) USING (trade_date, version)
         WHERE curve = $1
-        QUALIFY version = max(version) OVER (PARTITION BY trade_date) ORDER BY trade_date
+        WINDOW day AS (PARTITION BY trade_date)
+        QUALIFY version = max(version) OVER day ORDER BY trade_date
         """,
         curve,
     ).set_index("trade_date")
 
 
-def received_quotes(connection: Connection, curve: str, dates: Sequence[Any]) -> pd.DataFrame:
-    """The quotes of these days' last versions, as they were before screening."""
+def received_quotes(
+    connection: Connection, curve: str, dates: Sequence[Any], last: bool = False
+) -> pd.DataFrame:
+    """These days' quotes before screening: the current version's, or the `last` one's."""
     terms = [f"CAST({c} AS DOUBLE) AS {c}" if c in FLAG_TERMS else c for c in (*PRICES, *TERMS)]
     rows = frame(
         connection,
@@ -48,7 +52,8 @@ def received_quotes(connection: Connection, curve: str, dates: Sequence[Any]) ->
                if(list_contains($4, reason), reason, '') AS reason,
                if(list_contains($4, reason), detail, '') AS detail,
                checksum, simulated, {", ".join(terms)}
-        FROM audit.quotes WHERE curve = $1 AND trade_date BETWEEN $2 AND $3
+        FROM {"audit.quotes" if last else "quotes"}
+        WHERE curve = $1 AND trade_date BETWEEN $2 AND $3
         QUALIFY version = max(version) OVER (PARTITION BY trade_date)
         """,
         curve, min(dates, default=None), max(dates, default=None), _READERS_REASONS,
@@ -73,11 +78,11 @@ def sources(connection: Connection, curve: str) -> pd.DataFrame:
 
 
 def first_stored(connection: Connection, curve: str, start: dt.date, end: dt.date) -> pd.DataFrame:
-    """When each value of each quote first stood undisputed in a version."""
+    """When each value of each quote from each source first stood undisputed."""
     return frame(
         connection,
         """
-        SELECT trade_date, name, coalesce(clean_price, dirty_price, rate_pct) AS value,
+        SELECT trade_date, name, source, coalesce(clean_price, dirty_price, rate_pct) AS value,
                min(recorded_at_utc) AS stored_at_utc
         FROM audit.quotes AS q JOIN audit.days USING (curve, trade_date, version)
         WHERE curve = ? AND trade_date BETWEEN ? AND ?

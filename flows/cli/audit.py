@@ -83,14 +83,14 @@ def status(arguments: Namespace) -> int:
             f"{curve.expected_date} is due"
         )
         if curve.gaps:
-            say(f"  not run: {', '.join(map(str, curve.gaps))}")
+            say(f"  not run: {', '.join(map(str, curve.gaps))} (`nokcurve run` fills recent gaps)")
         for kind in ("failed", "degraded"):
             for date, reason in getattr(curve, kind).items():
                 say(f"  {date} {kind}: {reason}")
     for title in undelivered:
         say(f"UNHEALTHY: this alert reached nobody: {title}")
     for title in killed:
-        say(f"UNHEALTHY: the run {title} was killed")
+        say(f"UNHEALTHY: the run {title} was stopped or killed")
     return int(not healthy)
 
 

@@ -38,6 +38,8 @@ def show(arguments: Namespace) -> None:
 
 
 def report(arguments: Namespace) -> None:
+    if Path(arguments.output or "").suffix.lower() == ".pdf":
+        raise ConfigError("The report is HTML. For a PDF, open it in a browser and print it.")
     config = Config.load(arguments.home)
     content = _content(config, arguments)
     if arguments.output:

@@ -21,7 +21,9 @@ _RECORDING_SECONDS = 30
 
 def run(arguments: Namespace) -> int:
     parameters = {"date": arguments.date, "wait": arguments.wait, **_input(arguments)}
-    return run_flow("nightly", Config.load(arguments.home), parameters)
+    config = Config.load(arguments.home)
+    config.settings.schedule.refuse_future(arguments.date)
+    return run_flow("nightly", config, parameters)
 
 
 def backfill(arguments: Namespace) -> int:
@@ -42,7 +44,9 @@ def override(arguments: Namespace) -> int:
     curve, date, store = config.one_curve(arguments.curve), arguments.date, Store(config.home)
     name = getattr(Names(curve.market).quote(arguments.quote), "name", arguments.quote)
     with store.reading() as connection:
-        known = state.received_quotes(connection, curve.name, [pd.Timestamp(date)])["name"].tolist()
+        known = state.received_quotes(connection, curve.name, [pd.Timestamp(date)], last=True)[
+            "name"
+        ].tolist()
     if name not in known:
         has = f"It has: {', '.join(known[:40])}." if known else "Run that day first."
         raise ConfigError(f"{curve.name} has no quote {arguments.quote!r} on {date}. {has}")
@@ -69,12 +73,15 @@ def serve(arguments: Namespace) -> None:
         config.home, arguments.host or address.host, arguments.port or address.port
     ) as api:
         serving = load("flows.serving")
+        from tasks.alert import unknown_urls
 
         def ready() -> None:
             schedule = config.settings.schedule
             say(f"Serving nightly ({schedule.cron}, {schedule.timezone}) and backfill.")
             if not config.settings.alerts.all_urls():
                 say(f"No alert URL is set, so nobody will be woken. Set {ALERT_URLS_VARIABLE}.")
+            for number in unknown_urls(config.settings.alerts):
+                say(f"Alert URL {number} is not one that Apprise knows, so it will wake nobody.")
             print(f"The UI is at {api.ui}", flush=True)
 
         serving.serve(config, api.is_up, ready)

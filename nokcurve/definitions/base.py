@@ -1,11 +1,17 @@
 """What every definition shares: it is checked when built, and never changes."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from nokcurve.errors import ConfigError
+
+_CAUSES = {
+    "extra_forbidden": "there is no such setting",
+    "tuple_type": "it must be a list, in square brackets",
+}
 
 
 class Definition(BaseModel):
@@ -20,15 +26,22 @@ class Definition(BaseModel):
             problems = []
             for problem in error.errors():
                 key = ".".join(str(part) for part in problem["loc"])
-                unknown = problem["type"] == "extra_forbidden"
-                cause = "there is no such setting" if unknown else problem["msg"]
-                cause = cause.removeprefix("Value error, ")
+                cause = _CAUSES.get(problem["type"], problem["msg"]).removeprefix("Value error, ")
+                if problem["type"] == "extra_forbidden":
+                    near = get_close_matches(str(problem["loc"][-1]), _setting_names(), 1, 0.8)
+                    cause += "".join(
+                        f" (perhaps {name})" for name in near if name not in key.split(".")
+                    )
                 problems.append(f"{key}: {cause}" if key else cause)
             raise ConfigError(f"{where}: {'; '.join(problems)}.") from None
 
     def replace(self, **changes: Any) -> Self:
         """A checked copy. Tables are merged key by key; anything else is replaced."""
         return self.build(merged(self.model_dump(), changes), "settings")
+
+
+def _setting_names(model: type[BaseModel] = Definition) -> set[str]:
+    return set(model.model_fields).union(*map(_setting_names, model.__subclasses__()))
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -51,6 +51,7 @@ class Market(Definition):
     name: str
     description: str = ""
     method: str = "svensson"
+    currency: str | None = Field(default=None, pattern="^[A-Z]{3}$")
     calendar: Calendar = Calendar()
     settlement_days: int = Field(default=2, ge=0, le=10)
     coupon_frequency: Frequency = 1

@@ -59,6 +59,7 @@ class Screening(Definition):
     stale_fixing_observations: int = Field(default=20, ge=1, le=250)
     gross_error_bp: PositiveFloat = 50
     level_jump_bp: PositiveFloat = 300
+    unusual_move_bp: PositiveFloat = 60
 
 
 class Coverage(Definition):

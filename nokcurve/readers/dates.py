@@ -155,9 +155,9 @@ def _read(text: str, ahead: bool, label: str, date_format: str | None) -> Readin
             return _only(_date(match["y"], _MONTHS[match["m"]], match["d"], ahead))
     if not (match := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", lower)):
         return {}
-    first, mark, second, last = match.groups()
+    first, _, second, last = match.groups()
     options = {"dmy": _date(last, second, first, ahead), "mdy": _date(last, first, second, ahead)}
-    if mark == "-" and len(last) == len(first) == 2:
+    if len(last) == len(first) == 2:
         options["ymd"] = _date(first, second, last, ahead)
     if date_format:  # Only the order can be kept, for a text in another form.
         places = {code: date_format.lower().find(f"%{code}") for code in "dmy"}
@@ -188,13 +188,19 @@ def _order(unsure: dict[str, Readings], label: str) -> str:
             f"{label}: its dates mix orders of day and month ({', '.join(examples.values())}). "
             "Correct them, or set date_format (--date-format)."
         )
+    if "ymd" in orders and len(orders) > 1 and not _may_start_with_year(unsure, orders):
+        orders.remove("ymd")
     # Nobody writes the month first with full stops, unless the dates prove it.
-    if orders[0] == "dmy" and all(re.search(r"\d\. ?\d\d?\. ?\d", text) for text in unsure):
+    if (
+        orders[0] == "dmy"
+        and "ymd" not in orders
+        and all(re.search(r"\d\. ?\d\d?\. ?\d", text) for text in unsure)
+    ):
         return "dmy"
     for text, readings in unsure.items():
         if len({readings[order] for order in orders}) > 1:
             mark, year = (
-                "-" if "-" in text[:3] else "/",
+                text[:3].strip("0123456789")[:1],
                 "%Y" if re.search(r"\d{4}", text) else "%y",
             )
             choices = " or ".join(f'"{_FORMATS[order].format(mark, year)}"' for order in orders)
@@ -206,6 +212,19 @@ def _order(unsure: dict[str, Readings], label: str) -> str:
     return orders[0]
 
 
+def _may_start_with_year(unsure: dict[str, Readings], orders: list[str]) -> bool:
+    """That is usual with hyphens. Otherwise it must bring the dates far closer together."""
+    if any("-" in text[:3] for text in unsure):
+        return True
+    dates = {order: [readings[order] for readings in unsure.values()] for order in orders}
+    spans = {order: max(found) - min(found) for order, found in dates.items() if found}
+    return (
+        bool(spans)
+        and 10 * spans.pop("ymd") < min(spans.values())
+        and min(dates["ymd"]).year > 1980
+    )
+
+
 def _refuse_half_converted(column: list[Readings], label: str) -> None:
     """Excel in the wrong locale swaps day and month where it can, and leaves the rest as text."""
     converted = [r[""] for r in column if "" in r]
@@ -213,7 +232,7 @@ def _refuse_half_converted(column: list[Readings], label: str) -> None:
     if (
         converted
         and left
-        and all(len(r) == 1 for r in left)
+        and all(len(r.keys() - {"ymd"}) == 1 for r in left)
         and all(d.day <= 12 for d in converted)
     ):
         raise InputError(

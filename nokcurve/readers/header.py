@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from nokcurve.readers.dates import looks_like_a_date
-from nokcurve.readers.names import Names
+from nokcurve.readers.names import Names, squash
 from nokcurve.readers.sheets import Sheet
 
 Layout = Literal["wide", "long", "by ticker", "securities", "by maturity"]
@@ -59,6 +59,10 @@ def _as_header(cells: list[str], index: int, head: list[list[str]], names: Names
     unnamed = roles and "date" not in roles and roles[0] is None and not names.quote(cells[0])
     if unnamed and below and looks_like_a_date(below[0][0]):
         roles[0] = "date"
+    # A time of export is the trade date only where nothing else is.
+    stamps = [squash(cell) in ("timestamp", "datetime") for cell in cells]
+    if any(role == "date" and not stamp for role, stamp in zip(roles, stamps, strict=True)):
+        roles = [None if stamp else role for role, stamp in zip(roles, stamps, strict=True)]
     present = set(roles) - {None}
     quotes = sum(
         names.quote(cell) is not None for cell, role in zip(cells, roles, strict=True) if not role

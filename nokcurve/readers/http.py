@@ -82,7 +82,7 @@ def _get_once(client: httpx.Client, url: str, source: Source) -> bytes:
             status = reply.status_code
             if status == 429 or status >= 500:
                 raise _TryAgainError(f"HTTP {status}", _retry_after(reply))
-            if status == 404 and source.empty_on_404:
+            if status == 404 and (source.empty_on_404 or "{date" in (source.url or "")):
                 return b""
             if status >= 300:
                 advice = (

@@ -10,7 +10,7 @@ from nokcurve.definitions.market import Instrument, Market
 
 _ROLES = {
     "date": "date dates dato tradedate handelsdato handelsdag timeperiod observationdate timestamp "
-    "datetime asofdate asof closeofbusinessdate fixingdate quotedate dag day",
+    "datetime asofdate asof closeofbusinessdate fixingdate quotedate",
     "name": "name ticker security ric series symbol key quote navn giltname instrumentname",
     "instrument": "instrument instrumenttype type securitytype kind",
     "tenor": "tenor løpetid term",
@@ -35,6 +35,8 @@ _ROLES = {
     "benchmark": "benchmark",
     "strippable": "strippable",
     "weight": "weight",
+    "currency": "currency ccy valuta",
+    "side": "side",
     "measure": "unitmeasure",
     "ignore": "ignore",
 }

@@ -1,5 +1,6 @@
 """Numbers as people and spreadsheets write them."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,8 @@ class Numbers(NamedTuple):
 
 
 def parse_numbers(column: pa.Array) -> Numbers:
-    for respell in (lambda cells: cells, _comma_to_point):
+    spellings: list[Callable[[pa.Array], pa.Array]] = [lambda cells: cells, _comma_to_point]
+    for respell in spellings:
         try:
             respell(column[:200]).cast(pa.float64())  # Arrow is slow to fail on a long column.
             values = respell(column).cast(pa.float64()).to_numpy(zero_copy_only=False)

@@ -1,6 +1,8 @@
 """Tables of rates: a column per quote, a row per quote, or a row per maturity."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import PurePath
 
 import numpy as np
@@ -8,8 +10,9 @@ import pandas as pd
 
 from nokcurve.arrays import Bools, Dates, Ints
 from nokcurve.errors import InputError
+from nokcurve.quotes import KEY, accepted, reject, with_plain_text
 from nokcurve.readers.header import VALUE_ROLES
-from nokcurve.readers.names import QuoteName, years_tenor
+from nokcurve.readers.names import QuoteName, squash, years_tenor
 from nokcurve.readers.numbers import Numbers, distinct, parse_numbers
 from nokcurve.readers.table import Cells, Table, quote_frame, texts
 from nokcurve.readers.units import in_percent
@@ -33,6 +36,9 @@ def read_wide(table: Table) -> pd.DataFrame | None:
         sides[quote.side] = index
     if not groups:
         return None
+    for one, other in pairwise(date_columns):
+        if all(dated_by != one for _, dated_by, _ in groups) and other == one + 1:
+            raise table.rivals([header.cells[one], header.cells[other]], "date")
     dates: dict[int | None, Dates] = dict(zip(date_columns, table.dates(date_columns), strict=True))
     dates = dates or {None: table.named_date()}
     with ThreadPoolExecutor(4) as pool:  # Arrow releases the interpreter's lock.
@@ -83,7 +89,7 @@ def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
     elif "instrument" not in header.roles:
         roles[0] = "name"
     codes, labels = np.zeros(len(table.body.lines), dtype=np.int64), ["sdmx" * statistical]
-    for role in [*roles, *["measure"] * statistical]:
+    for role in [*roles, "side", *["measure"] * statistical]:
         if (column := table.use(role)) is not None:
             more, words = distinct(table.body.columns[column])
             words = [word.rstrip(".") for word in words]
@@ -96,8 +102,6 @@ def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
     if statistical:  # Its other columns are labels for the codes.
         table.understood |= {c: "not needed" for c in header.cells if c not in table.understood}
     found = [table.names.quote(label) for label in labels]
-    if any(quote and quote.side for quote in found):
-        raise InputError(f"{table.label}: bid and ask are on separate rows. Give each a column.")
     return _read_rows(table, codes, labels, found, only)
 
 
@@ -161,7 +165,32 @@ def _read_rows(
         if len(wrong):
             raise InputError(f"{table.place(wrong[0])}: the weight is not a positive number.")
         frame["weight"] = weights.values[rows]
-    return frame
+    sides = np.array([quote.side for quote in quotes], dtype=str)
+    return _mids(table, with_plain_text(frame), sides[renumbered]) if any(sides) else frame
+
+
+def _mids(table: Table, frame: pd.DataFrame, sides: np.ndarray) -> pd.DataFrame:
+    """A bid's row and an ask's become one, unless the table has the mid too."""
+    keys = [frame[column] for column in KEY]
+
+    def count(rows: Bools) -> pd.Series:
+        return pd.Series(rows & accepted(frame)).groupby(keys, dropna=False).transform("sum")
+
+    needed = (sides != "") & (count(sides == "") == 0)
+    paired = (count(sides == "bid") == 1) & (count(sides == "ask") == 1)
+    mean = frame["rate_pct"].groupby(keys, dropna=False).transform("mean").round(12)
+    lone = (needed & ~paired).to_numpy()
+    reject(
+        frame,
+        lone,
+        "unreadable",
+        [
+            f"{table.label}, line {line}: {name} has not one bid and one ask, so there is no mid"
+            for line, name in frame.loc[lone, ["line", "name"]].to_numpy()
+        ],
+    )
+    frame["rate_pct"] = frame["rate_pct"].mask(needed, mean.where(paired))
+    return frame[(sides == "") | lone | (needed & (sides == "bid"))].reset_index(drop=True)
 
 
 def _column_quotes(table: Table) -> dict[int, QuoteName]:
@@ -203,6 +232,16 @@ def _ticker(table: Table, column: int) -> QuoteName | None:
 
 
 def _frame(table: Table, cells: Cells) -> pd.DataFrame:
+    # A bare "1Y" is a swap, but in a table that ends there it may well be the longest deposit.
+    instruments = table.names.market.instruments
+    swaps = {quote.name for quote in cells.quotes if instruments[quote.instrument].kind == "swap"}
+    for text, name in table.understood.items():
+        bare = re.fullmatch("1(y|year|år|aar)", squash(text)) and not table.options.columns
+        if bare and swaps == {name} and len(cells.quotes) > 1:
+            raise InputError(
+                f"{table.label}: {text!r} may be a deposit or a swap. Say which in columns "
+                "(--column)."
+            )
     return quote_frame(
         table, cells.rows, cells.dates, cells.details,
         name=texts([quote.name for quote in cells.quotes], cells.codes),

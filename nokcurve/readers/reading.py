@@ -77,7 +77,7 @@ def read(
     )
     warnings += [warning for table in tables for warning in table.warnings]
     shown = ", ".join(repr(name[:40]) for name in unknown[:12]) + ", ..." * (len(unknown) > 12)
-    if not frames and unknown:
+    if unknown and not any(len(frame) for frame in frames):
         raise UnknownNamesError(
             f"{label}: the market {market.name} has no quote named {shown}. Name the right market "
             "(--market), or map the names in columns (--column).",
@@ -89,11 +89,11 @@ def read(
         raise NoQuotesError(f"{label}: it has a header but no quotes.")
     if unknown:
         warnings.append(
-            f"{label}: not read, as the market {market.name} has no such name: {shown}."
+            f"{label}: left out {shown}, as the market {market.name} has no such quote name."
         )
     titles = " ".join(cell for _, header in found for row in header.titles for cell in row)
     accounts = [Account(t.label, t.header.layout, t.unit, t.understood) for t in tables]
-    simulated = bool(re.search(r"(?i)\bsimulated\b", titles))
+    simulated = bool(re.search(r"(?i)\b(simulated|simulerte?)\b", titles))
     return Reading(label, opened.format, frames, accounts, unknown, warnings, simulated)
 
 
@@ -116,10 +116,6 @@ def _headers(opened: Opened, names: Names) -> tuple[list[tuple[Sheet, Header]], 
 
 def _table(label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions) -> Table:
     body = sheet.body(header.first_row, len(header.cells))
-    named = max(index for index, cell in enumerate(header.cells) if cell) + 1
-    for row, count in list(body.ragged.items()):
-        if named <= count < len(header.cells):  # The header only ends in an extra delimiter.
-            del body.ragged[row]
     table = Table(label, sheet.name, header, body, names, options)
     if isinstance(sheet, TextSheet) and not sheet.data.endswith(b"\n"):
         for row, count in body.ragged.items():

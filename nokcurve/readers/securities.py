@@ -1,9 +1,12 @@
 """Tables of bonds and bills: their prices, their terms, or both."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from nokcurve.arrays import Bools, Dates, Floats
+from nokcurve.errors import InputError
 from nokcurve.quotes import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES
 from nokcurve.readers.numbers import Numbers, distinct
 from nokcurve.readers.table import Table, quote_frame, texts
@@ -96,6 +99,13 @@ def _numbers(table: Table, problems: dict[int, str]) -> dict[str, Floats]:
         cell = table.header.cells[roles.index("value")]
         if cell.lower() == "rate":
             read["coupon_pct"], table.understood[cell] = read.pop("rate_pct"), "coupon_pct"
+    if "amount_outstanding" in read:
+        written = _text(table, "amount_outstanding")
+        for row in np.flatnonzero([bool(re.fullmatch(r"\d{1,3},\d{3}", text)) for text in written]):
+            raise InputError(
+                f'{table.place(row)}: the comma in the amount "{written[row]}" may mark thousands '
+                "or decimals. Write amounts without separators of thousands."
+            )
     result = {}
     for name, (numbers, columns) in read.items():
         numbers = table.spoiled(numbers)

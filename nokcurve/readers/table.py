@@ -14,7 +14,7 @@ from nokcurve.errors import InputError
 from nokcurve.readers.dates import date_in_name, parse_dates
 from nokcurve.readers.header import Header
 from nokcurve.readers.names import Names, QuoteName, squash
-from nokcurve.readers.numbers import Numbers, mid, parse_numbers
+from nokcurve.readers.numbers import Numbers, distinct, mid, parse_numbers
 from nokcurve.readers.sheets import Body
 
 _SHOWN = 5
@@ -48,13 +48,28 @@ class Table:
             cells = [
                 c for c, r in zip(self.header.cells, self.header.roles, strict=True) if r == role
             ]
-            if role == "value" and len(cells) > 1:
-                raise InputError(
-                    f"{self.label}: {' and '.join(map(repr, cells))} may each hold the rates. In "
-                    'columns (--column), map all but one of them to "ignore".'
-                )
+            if role in ("value", "date") and len(cells) > 1:
+                raise self.rivals(cells, role)
             self.understood[self.header.cells[column]] = role
         return column
+
+    def rivals(self, cells: list[str], role: str) -> InputError:
+        what = "the rates" if role == "value" else "the trade date"
+        return InputError(
+            f"{self.label}: {' and '.join(map(repr, cells))} may each hold {what}. In columns "
+            '(--column), map all but one of them to "ignore".'
+        )
+
+    def in_currency(self) -> Bools:
+        """The rows that do not say that they are in another currency than the market's."""
+        column, currency = self.use("currency"), self.names.market.currency
+        if column is None or currency is None:
+            return np.ones(len(self.body.lines), dtype=bool)
+        codes, labels = distinct(self.body.columns[column])
+        self.unknown += [
+            f"(currency {label})" for label in labels if label.upper() not in ("", currency)
+        ]
+        return np.isin(np.char.upper(np.array(labels, dtype=str)), ["", currency])[codes]
 
     def numbers(self, role: str) -> Numbers | None:
         column = self.use(role)
@@ -87,7 +102,7 @@ class Table:
     def dated_rows(self, column: int | None, dates: Dates, filled: Bools) -> Bools:
         """The rows to read. One that has numbers but no date is reported; a footer is not."""
         if column is None:
-            return np.ones(len(dates), dtype=bool)
+            return self.in_currency()
         undated = np.isnat(dates)
         lost = np.flatnonzero(undated & filled)
         for row in lost[:_SHOWN]:
@@ -98,7 +113,7 @@ class Table:
         if len(lost) > _SHOWN:
             self.warnings.append(f"{self.label}: {len(lost) - _SHOWN} more rows have no date.")
         self._refuse_second_header(column, np.flatnonzero(undated & ~filled)[:1000])
-        return ~undated
+        return ~undated & self.in_currency()
 
     def details(self, name: str | None, rows: Ints, columns: Sequence[int]) -> list[str]:
         """Why each of these rows' cells is no quote."""

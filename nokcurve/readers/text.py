@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -82,10 +83,14 @@ class TextSheet:
         count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
         count += not self.data.endswith(b"\n")
         check_shape(self.label, count, width)
-        body = self._quickly(data, skipped, width, count)
-        return body or self._carefully(str(data, "utf-8"), skipped, width)
+        header = self.head[first - 1] if first else []
+        header = header if len(header) == width else ["?"] * width  # ORE's files have none.
+        body = self._quickly(data, skipped, header, count)
+        return body or self._carefully(str(data, "utf-8"), skipped, header)
 
-    def _quickly(self, data: memoryview, skipped: int, width: int, count: int) -> Body | None:
+    def _quickly(
+        self, data: memoryview, skipped: int, header: list[str], count: int
+    ) -> Body | None:
         """With Arrow, if every line is one row and few of them have the wrong number of cells."""
         if len(self.delimiter) > 1 or not len(data):
             return None
@@ -97,7 +102,7 @@ class TextSheet:
 
         def parse(handler: Callable[[pyarrow.csv.InvalidRow], str] | None) -> pa.Table | None:
             """Arrow knows a row's number only when it works on one thread."""
-            names = [str(index) for index in range(width)]
+            names = [str(index) for index in range(len(header))]
             try:
                 return pyarrow.csv.read_csv(
                     pa.py_buffer(data),
@@ -118,7 +123,7 @@ class TextSheet:
                 return None
 
         table = parse(None) or parse(set_aside)
-        if table is None or table.num_rows + len(odd) != count:
+        if table is None or table.num_rows + len(odd) != count or len(odd) > count / 4:
             return None
         lines = np.arange(skipped + 1, skipped + 1 + count)
         if odd:
@@ -126,15 +131,15 @@ class TextSheet:
         rows = [next(self._split(line))[1] for line in odd.values()]
         columns = [
             pa.chunked_array([*column.chunks, rest])
-            for column, rest in zip(table.columns, columns_of(rows, width), strict=True)
+            for column, rest in zip(table.columns, columns_of(rows, len(header)), strict=True)
         ]
-        return Body(columns, lines, _ragged(rows, width, table.num_rows))
+        return Body(columns, lines, _ragged(rows, header, table.num_rows))
 
-    def _carefully(self, text: str, skipped: int, width: int) -> Body:
+    def _carefully(self, text: str, skipped: int, header: list[str]) -> Body:
         numbered = list(self._split(text, skipped))
         rows = [cells for _, cells in numbered]
         lines = np.array([skipped + line for line, _ in numbered], dtype=np.int64)
-        return Body(columns_of(rows, width), lines, _ragged(rows, width, 0))
+        return Body(columns_of(rows, len(header)), lines, _ragged(rows, header, 0))
 
     def _split(self, text: str, skipped: int = 0) -> Iterator[tuple[int, list[str]]]:
         """Each row's last line number and its cells."""
@@ -155,11 +160,24 @@ class TextSheet:
             raise InputError(f"{self.label}, line {skipped + start}: {error}.") from None
 
 
-def _ragged(rows: list[list[str]], width: int, offset: int) -> dict[int, int]:
-    """A missing or extra delimiter shifts every later cell, so such a row cannot be trusted."""
+def _ragged(rows: list[list[str]], header: list[str], offset: int) -> dict[int, int]:
+    """A missing or extra delimiter shifts every later cell, so such a row cannot be trusted.
+
+    `offset` rows as wide as the header come before these. If most rows, or the header, only end
+    in more delimiters than the other, the rows' width is the right one.
+    """
+    filled = {offset + index: row for index, row in enumerate(rows) if any(map(str.strip, row))}
+    named = max(
+        (index + 1 for index, cell in enumerate(header) if cell.strip()), default=len(header)
+    )
+    widths = Counter({len(header): offset})
+    widths.update(
+        len(row) for row in filled.values()
+        if len(row) >= named and not any(map(str.strip, row[len(header) :]))
+    )  # fmt: skip
+    usual = widths.most_common(1)[0][0]
     return {
-        offset + index: len(row)
-        for index, row in enumerate(rows)
-        if len(row) != width
-        and any(cell.strip() for cell in (row if len(row) < width else row[width:]))
+        index: len(row)
+        for index, row in filled.items()
+        if len(row) != usual or any(map(str.strip, row[len(header) :]))
     }

@@ -20,6 +20,8 @@ def in_percent(table: Table, cells: Cells) -> Floats:
     if table.options.unit:
         table.unit = f"{table.options.unit}, as configured"
         factors = np.full(len(kinds), TO_PERCENT[table.options.unit])
+        if keyed.any() and _typical(cells.values[keyed[cells.codes]]) < LARGEST_DECIMAL:
+            factors[keyed] = 100.0  # A unit that is set for a whole folder does not unmake ORE's.
     else:
         _check_unit(table, cells, kinds, keyed)
         factors = np.where(keyed, 100.0, 1.0)
@@ -44,7 +46,7 @@ def _check_unit(table: Table, cells: Cells, kinds: np.ndarray, keyed: Bools) -> 
                 f"{table.label}: ORE's keys hold decimals, but these rates look like percent. "
                 f"{_SETTLE}"
             )
-    if not _says_percent(table):
+    if not _says_percent(table) and 2 * cells.percent[sample].sum() <= len(values):
         bare &= ~keyed[codes]
         refuse_unclear(table, values[bare])
         _refuse_mixed(

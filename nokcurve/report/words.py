@@ -1,9 +1,11 @@
 """The report's sentences and its main table, which the page, the UI and `show` share."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
-from nokcurve.quotes import numbers_of
+from nokcurve.quotes import UNUSUAL_MOVE, numbers_of
 from nokcurve.report.content import Content, StoredDay
 from nokcurve.report.drawing import date_of
 
@@ -19,6 +21,8 @@ def banners(content: Content) -> list[str]:
         found.append("Simulated: this curve is fitted to simulated quotes, not to market data.")
     if day.record["status"] == "degraded":
         found.append(f"Degraded: {_sentence(day.record['reason'])}.")
+    if unusual := re.search(f"{UNUSUAL_MOVE}.*", str(day.record["notes"])):
+        found.append(unusual[0])
     if is_old(content):
         newer = f" The newest is from {content.newest}." * (content.newest > day.date)
         found.append(f"Old: this curve is from {day.date}, and today is {content.today}.{newer}")

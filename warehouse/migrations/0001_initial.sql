@@ -30,7 +30,7 @@ COMMENT ON COLUMN audit.days.reason IS 'Why the day is not plainly published: a 
 COMMENT ON COLUMN audit.days.flow_run_id IS 'The Prefect flow run that wrote this version';
 COMMENT ON COLUMN audit.days.recorded_at_utc IS 'When this version was written';
 COMMENT ON COLUMN audit.days.simulated IS 'True if any of the quotes was simulated';
-COMMENT ON COLUMN audit.days.notes IS 'Rules of the method that could not be applied';
+COMMENT ON COLUMN audit.days.notes IS 'Rules of the method that could not be applied, and any unusual move in the quotes';
 COMMENT ON COLUMN audit.days.attempts IS 'Each attempt at a fit and its outcome, one a line';
 COMMENT ON COLUMN audit.days.software_version IS 'The release of nokcurve that wrote this version';
 COMMENT ON COLUMN audit.days.settings_hash IS 'Identifies the market, method and premia in audit.settings';
@@ -245,7 +245,7 @@ CREATE TABLE audit.alerts (
     once_key VARCHAR
 );
 COMMENT ON COLUMN audit.alerts.raised_at_utc IS 'When the alert was raised';
-COMMENT ON COLUMN audit.alerts.kind IS 'failed, degraded, incomplete, input, digest, error, crashed or missed';
+COMMENT ON COLUMN audit.alerts.kind IS 'failed, degraded, incomplete, unusual, input, digest, error, crashed or missed';
 COMMENT ON COLUMN audit.alerts.curve IS 'The curve''s name';
 COMMENT ON COLUMN audit.alerts.trade_date IS 'The day that it is about, or the latest of several';
 COMMENT ON COLUMN audit.alerts.title IS 'Its first line';
