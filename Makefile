@@ -11,7 +11,7 @@ demo: $(VENV)/installed
 	$(BIN)/nokcurve demo
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
@@ -32,7 +32,7 @@ $(VENV)/installed: pyproject.toml requirements.txt
 # The old DuckDB stands for an analyst's client. Its test is skipped where it has no wheel.
 $(VENV)/installed-test: $(VENV)/installed requirements-test.txt
 	$(PIP) -r requirements-test.txt
-	-$(PIP) --upgrade --only-binary :all: --target $(VENV)/duckdb-1 duckdb==1.1.3
+	-$(PIP) --upgrade --no-warn-conflicts --only-binary :all: --target $(VENV)/duckdb-1 duckdb==1.1.3
 	touch $@
 
 $(VENV)/installed-bench: $(VENV)/installed requirements-bench.txt

@@ -119,7 +119,10 @@ def report_dead_runs(store: Store, alerts: Alerts) -> None:
 
 def on_crashed(flow: Any, flow_run: Any, state: Any) -> None:
     home = home_folder(flow_run.parameters.get("home"))
-    _report_crash(Store(home), alerts_of(home), str(flow_run.id), f"{flow.name} {flow_run.name}")
+    store, key = Store(home), str(flow_run.id)
+    # A runner knows the run only by the random name that it had before it began.
+    title = health.dead_runs(store).get(key, f"{flow.name} {flow_run.name}")
+    _report_crash(store, alerts_of(home), key, title)
 
 
 def alerts_of(home: Path) -> Alerts:

@@ -44,6 +44,12 @@ def _loopback_only(event, arguments):
 sys.addaudithook(_loopback_only)
 
 
+def pytest_collection_modifyitems(items):
+    """The slowest files go first, so that the workers end together."""
+    slow = ("test_serve.py", "test_warehouse.py", "test_pipeline.py", "test_revisions.py")
+    items.sort(key=lambda item: (*slow, item.path.name).index(item.path.name))
+
+
 @pytest.fixture(scope="session")
 def api():
     """A real Prefect server, which the commands find at PREFECT_API_URL."""
