@@ -67,10 +67,11 @@ async def _until_stopped(
             await asyncio.to_thread(_sweep, config)
     if running.done():
         raise NokcurveError(f"The runner has stopped: {running.exception()}")
+    asked_to_stop = stop.is_set()  # The runner's end sets it too.
     await runner.astop()
     await running
     await asyncio.to_thread(_sweep, config)  # For the runs that this stop has cut short.
-    if not stop.is_set():
+    if not asked_to_stop:
         raise NokcurveError(
             f"The Prefect server has stopped. See {config.home / 'prefect' / 'server.log'}."
         )

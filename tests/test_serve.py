@@ -186,3 +186,16 @@ def test_the_work_pool_deployments_run(home, api):
         **options,
     )
     assert home.rows("SELECT trade_date, status FROM days") == [(LAST, "published")]
+
+
+def test_serving_ends_in_an_error_if_its_prefect_server_dies(offline):
+    server = offline.start("serve", "--port", free_port(), env=without_prefect())
+    try:
+        next(line for line in server.stdout if "The UI is at" in line)
+        for child in psutil.Process(server.pid).children():
+            if "flows.server_process" in child.cmdline():
+                child.kill()
+        output = server.communicate(timeout=120)[0]
+    finally:
+        server.kill()
+    assert server.returncode == 1 and "The Prefect server has stopped" in output, output
