@@ -15,6 +15,7 @@ from flows.run import Run, curve_names, execute, on_crashed
 from nokcurve.config import CurveSpec
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import ConfigError, InputError
+from nokcurve.quotes import WITH_CURVE
 from tasks.base import log
 from tasks.ingest import Received, ingest
 from tasks.report import list_rejections, report
@@ -65,7 +66,7 @@ def _backfill(
     run: Run, curve: CurveSpec, start: dt.date | None, end: dt.date | None, named: bool, force: bool
 ) -> None:
     store, settings = run.store, run.config.settings
-    today = settings.schedule.local_date(dt.datetime.now(dt.UTC))
+    today = settings.schedule.today()
     last = min(end or today, today)
     received = ingest(store, curve, start, last, named)
     if isinstance(received, InputError):
@@ -103,7 +104,7 @@ def _backfill(
     if bad["written"].any() or received.problems:
         run.alert(notices.digest(run.config.home, outcome, received.problems))
     list_rejections(store, curve, first, final)
-    if len(with_curve := outcome.with_status("published", "degraded")):
+    if len(with_curve := outcome.with_status(*WITH_CURVE)):
         report(store, curve, with_curve.index.max().date(), today)
 
 

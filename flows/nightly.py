@@ -16,6 +16,7 @@ from flows.run import Run, curve_names, execute, on_crashed
 from nokcurve.config import Config, CurveSpec, Schedule
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import ConfigError, InputError
+from nokcurve.quotes import WITH_CURVE
 from tasks.alert import heartbeat
 from tasks.base import log
 from tasks.ingest import Received, ingest
@@ -118,7 +119,7 @@ class _Night:
         first, last = outcome.days.index.min().date(), outcome.days.index.max().date()
         if len(outcome.with_status("skipped")) < len(outcome.days):
             list_rejections(store, curve, first, last)
-        with_curve = outcome.with_status("published", "degraded").index
+        with_curve = outcome.with_status(*WITH_CURVE).index
         if len(with_curve := with_curve[with_curve <= pd.Timestamp(self.date)]):
             report(store, curve, with_curve.max().date(), self.tonight)
         return True

@@ -12,6 +12,7 @@ from expectations.history import window_days
 from nokcurve.config import Compute, CurveSpec
 from nokcurve.errors import ConfigError
 from nokcurve.fitting import usable_cores
+from nokcurve.quotes import WITH_CURVE
 from nokcurve.selection import rule_for
 from tasks.adjust import adjust
 from tasks.base import log
@@ -40,7 +41,7 @@ class Outcome:
     @property
     def remarks(self) -> list[str]:
         """For each new curve that rests on an unusual move."""
-        remarks = self.with_status("published", "degraded")["remark"]
+        remarks = self.with_status(*WITH_CURVE)["remark"]
         return [f"{date:%Y-%m-%d}: {remark}" for date, remark in remarks.items() if remark]
 
     def counts(self) -> str:

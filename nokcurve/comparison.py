@@ -10,6 +10,7 @@ from nokcurve.definitions.method import Method
 from nokcurve.errors import ConfigError
 from nokcurve.estimation.estimator import estimate, solve
 from nokcurve.estimation.problem import Problem
+from nokcurve.quotes import WITH_CURVE
 from nokcurve.results import Fit, Fits
 
 _MOST_FOLDS = 64
@@ -61,7 +62,7 @@ def tune_penalty(fits: Fits, most_days: int = 6) -> pd.DataFrame:
     method = fits.method
     if method.model != "smoothing-spline":
         raise ConfigError(f"The method {method.name} has no roughness penalty. Try uk.")
-    dates = fits._days["trade_date"][fits._days["status"].isin(["published", "degraded"])]
+    dates = fits._days["trade_date"][fits._days["status"].isin(WITH_CURVE)]
     if dates.empty:
         raise ConfigError(f"No day has a curve to tune on. {fits._days['reason'].iloc[0]}.")
     chosen = dates.iloc[np.unique(np.linspace(0, len(dates) - 1, most_days).astype(int))]

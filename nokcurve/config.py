@@ -53,8 +53,11 @@ class Schedule(Definition):
     def local_date(self, moment: dt.datetime) -> dt.date:
         return moment.astimezone(ZoneInfo(self.timezone)).date()
 
+    def today(self) -> dt.date:
+        return self.local_date(dt.datetime.now(dt.UTC))
+
     def refuse_future(self, date: dt.date | None) -> None:
-        if date and date > self.local_date(dt.datetime.now(dt.UTC)):
+        if date and date > self.today():
             raise ConfigError(f"{date} is in the future.")
 
     def last_overdue(self, now: dt.datetime) -> dt.datetime:

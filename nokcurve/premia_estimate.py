@@ -11,7 +11,7 @@ from nokcurve.analysis import Curves, spread_bp
 from nokcurve.arrays import Floats
 from nokcurve.conventions.dates import days_between, year_fraction
 from nokcurve.conventions.tenors import parse_tenor
-from nokcurve.definitions.market import Market
+from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.definitions.method import Method, Premium
 from nokcurve.instruments.build import settlement_dates
 from nokcurve.instruments.rates import period
@@ -52,9 +52,7 @@ def key_rate_spread(
     The path is annually compounded, so the 3-month rate is made so too. The key rate stays as it
     is announced, which is what the path less this spread should then be read against.
     """
-    deposits = [
-        name for name, instrument in market.instruments.items() if instrument.kind == "deposit"
-    ]
+    deposits = instruments_of_kind(market, "deposit")
     sound = quotes["reason"].isna() | quotes["reason"].isin(["", *ROUTINE_REASONS])
     rows = quotes[quotes["instrument"].isin(deposits) & (quotes["tenor"] == "3M") & sound]
     rows = rows.drop_duplicates("trade_date")
@@ -73,7 +71,7 @@ def fra_check(quotes: pd.DataFrame, curve: Curve, market: Market, method: Method
     `gap_bp` is the curve less the FRA. `unexplained_bp` is that less the basis premium, which is
     for 3-month periods only.
     """
-    names = [name for name, instrument in market.instruments.items() if instrument.kind == "fra"]
+    names = instruments_of_kind(market, "fra")
     fras = quotes[quotes["instrument"].isin(names) & quotes["rate_pct"].notna()].drop_duplicates(
         "name"
     )

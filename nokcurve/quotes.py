@@ -24,6 +24,8 @@ ROUTINE_REASONS = (
     "not_used", "maturity_cutoff", "superseded", "holiday", "matured", "duplicate", "outranked",
     "special_terms", "issuer", "small_issue", "latest_issue", "far_from_par",
 )  # fmt: skip
+# The statuses of a day whose quotes gave a curve.
+WITH_CURVE = ("published", "degraded")
 # Opens the note on a day whose quotes passed, but moved so much that someone should look.
 UNUSUAL_MOVE = "Unusual move:"
 # Stands in for the trade date of a table of yields by maturity, which needs none.
@@ -38,6 +40,12 @@ def with_plain_text(quotes: pd.DataFrame) -> pd.DataFrame:
         for name in names
     }
     return quotes.assign(**spelled) if names else quotes
+
+
+def among(rows: pd.DataFrame, others: pd.DataFrame, columns: list[str]) -> pd.Series:
+    """The rows whose values in these columns one of the others also has."""
+    found = pd.MultiIndex.from_frame(rows[columns]).isin(pd.MultiIndex.from_frame(others[columns]))
+    return pd.Series(found, rows.index)
 
 
 def numbers_of(quotes: pd.DataFrame, column: str) -> Floats:

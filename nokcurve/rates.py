@@ -14,7 +14,7 @@ from nokcurve.instruments.cashflows import annual_pct
 from nokcurve.models.curve import Curve, compound
 from nokcurve.models.svensson import PARAMETERS, Svensson
 from nokcurve.premia import KINDS, premia_of, premium_bp
-from nokcurve.quotes import dates_of, numbers_of
+from nokcurve.quotes import WITH_CURVE, dates_of, numbers_of
 
 # A band wider than this on each side is far outside where a linear approximation holds.
 _WIDEST_BAND_PCT = 2.0
@@ -34,7 +34,7 @@ def curve_from_row(row: Mapping[str, Any]) -> Curve:
 
 def rate_table(days: pd.DataFrame, market: Market, method: Method) -> pd.DataFrame:
     """The `curves` view's rows for the fitted days, at least one of which has a curve."""
-    days = days[days["status"].isin(["published", "degraded"])]
+    days = days[days["status"].isin(WITH_CURVE)]
     grid = np.arange(0, method.horizon_years + 1e-9, 0.25)
     parametric = days[days["spline"].isna()]
     parts = []

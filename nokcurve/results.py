@@ -12,7 +12,7 @@ from nokcurve.definitions.method import Method
 from nokcurve.errors import FitError
 from nokcurve.models.curve import Curve
 from nokcurve.models.svensson import PARAMETERS, Svensson
-from nokcurve.quotes import UNDATED
+from nokcurve.quotes import UNDATED, WITH_CURVE
 from nokcurve.rates import curve_from_row, rate_table
 
 SUMMARY = ["trade_date", "status", "model", "n_quotes", "rmse_bp", *PARAMETERS]
@@ -55,7 +55,7 @@ class Fits:
     @cached_property
     def rates(self) -> pd.DataFrame:
         """A row per day with a curve and maturity, like the warehouse's `curves` view."""
-        if not self._days["status"].isin(["published", "degraded"]).any():
+        if not self._days["status"].isin(WITH_CURVE).any():
             return pd.DataFrame({"trade_date": self._days["trade_date"][:0]})
         return _shown(rate_table(self._days, self.market, self.method))
 
@@ -66,7 +66,7 @@ class Fits:
         named = "These quotes give" if day == UNDATED else f"{day.date()} has"
         if days.empty:
             raise FitError(f"{named} no quotes.")
-        if days["status"].iloc[0] not in ("published", "degraded"):
+        if days["status"].iloc[0] not in WITH_CURVE:
             raise FitError(f"{named} no curve. {days['reason'].iloc[0]}.")
         quotes = self._quotes[self._quotes["trade_date"] == day]
         return Fit(Fits(days, quotes, self.market, self.method))

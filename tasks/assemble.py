@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from nokcurve.quotes import KEY, accepted, quoted_value
+from nokcurve.quotes import KEY, accepted, among, quoted_value
 from tasks.ingest import Received
 from warehouse import state
 from warehouse.store import Connection
@@ -26,9 +26,9 @@ def quotes_for(
         return join_quotes(offered, stored)
     outdated = _outdated(connection, curve, received, offered, stored)
     file = ["trade_date", "source"]
-    withdrawn = _among(stored, offered, file)
+    withdrawn = among(stored, offered, file)
     offered = offered[~outdated]
-    replaced = _among(stored, offered, KEY)
+    replaced = among(stored, offered, KEY)
     simulated = stored["simulated"] & stored["trade_date"].isin(offered["trade_date"])
     return join_quotes(offered, stored[~(withdrawn | replaced | simulated)])
 
@@ -46,15 +46,10 @@ def _outdated(
 ) -> pd.Series:
     """Input that was stored before and then corrected from a file which is not read now."""
     corrections = stored[accepted(stored) & ~stored["source"].isin(received.checksums)]
-    suspects = _among(offered, corrections, KEY)
+    suspects = among(offered, corrections, KEY)
     if not suspects.any():
         return suspects
     dates = offered["trade_date"].dt.date
     earlier = state.first_stored(connection, curve, dates.min(), dates.max())
     valued = offered.assign(value=quoted_value(offered))
-    return suspects & _among(valued, earlier, [*KEY, "source", "value"])
-
-
-def _among(rows: pd.DataFrame, others: pd.DataFrame, columns: list[str]) -> pd.Series:
-    found = pd.MultiIndex.from_frame(rows[columns]).isin(pd.MultiIndex.from_frame(others[columns]))
-    return pd.Series(found, rows.index)
+    return suspects & among(valued, earlier, [*KEY, "source", "value"])

@@ -15,7 +15,7 @@ from nokcurve.config import CurveSpec, inbox_of
 from nokcurve.definitions.source import Source
 from nokcurve.errors import InputError
 from nokcurve.exports import replace_file
-from nokcurve.quotes import KEY, with_plain_text
+from nokcurve.quotes import KEY, among, with_plain_text
 from nokcurve.readers import bad_cells
 from nokcurve.readers.files import files_in, load
 from nokcurve.readers.http import fetch
@@ -191,7 +191,7 @@ def _recency(
     value_time = rows.merge(values, how="left", on=[*KEY, "value"])["stored_at_utc"].set_axis(
         rows.index
     )
-    stored = pd.MultiIndex.from_frame(rows[KEY]).isin(pd.MultiIndex.from_frame(values[KEY]))
+    stored = among(rows, values, KEY)
     if origins is not None:
         origin = rows["source"].map({label: id(source) for label, source in origins.items()})
         stored &= (

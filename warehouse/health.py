@@ -10,9 +10,9 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from nokcurve.config import CurveSpec
+from nokcurve.quotes import WITH_CURVE
 from warehouse import state
 from warehouse.store import Connection, Store
-from warehouse.writing import WITH_CURVE
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nokcurve.definitions.market import Market
+from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.definitions.method import Method
 from nokcurve.errors import WarehouseError
 from nokcurve.quotes import ROUTINE_REASONS
@@ -37,8 +37,9 @@ class StoredCurve:
         """The days with a curve. Raises WarehouseError if there are none."""
         dates = self._select("parameters", "trade_date", "true")["trade_date"]
         if dates.empty:
-            names = [name for name in stored_names(self.connection) if name != self.name]
-            if self.as_of and self.name in stored_names(self.connection):
+            stored = stored_names(self.connection)
+            names = [name for name in stored if name != self.name]
+            if self.as_of and self.name in stored:
                 raise WarehouseError(
                     f"No curve {self.name!r} had been stored by {self.as_of} UTC. --as-of is the "
                     "time of storing; --date picks a trade date."
@@ -124,7 +125,7 @@ def stored_names(connection: Connection) -> list[str]:
 
 def key_rates(connection: Connection, market: Market) -> pd.Series:
     """The market's policy rate by date, from whichever curve's quotes hold it."""
-    names = [name for name, instrument in market.instruments.items() if instrument.kind == "policy"]
+    names = instruments_of_kind(market, "policy")
     rows = frame(
         connection,
         "SELECT trade_date, median(rate_pct) AS rate_pct FROM quotes "

@@ -9,9 +9,8 @@ import pandas as pd
 import pyarrow as pa
 
 from nokcurve import __version__
+from nokcurve.quotes import WITH_CURVE
 from warehouse.store import Connection, utc_now
-
-WITH_CURVE = ("published", "degraded")
 
 
 @dataclass(frozen=True)

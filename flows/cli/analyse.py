@@ -2,6 +2,7 @@
 
 import logging
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,21 +17,11 @@ from nokcurve.readers.parameters import read_parameters
 
 
 def spread(arguments: Namespace) -> None:
-    one, other = (_parameters(arguments, name) for name in (arguments.curve, arguments.against))
-    _say_by_date(
-        analysis.spread_bp(one, other, length=arguments.length, **_years(arguments)),
-        "bp",
-        arguments,
-    )
+    _say_between(analysis.spread_bp, "bp", arguments)
 
 
 def breakeven(arguments: Namespace) -> None:
-    one, other = (_parameters(arguments, name) for name in (arguments.curve, arguments.against))
-    _say_by_date(
-        analysis.break_even_pct(one, other, length=arguments.length, **_years(arguments)),
-        "pct",
-        arguments,
-    )
+    _say_between(analysis.break_even_pct, "pct", arguments)
 
 
 def forwards(arguments: Namespace) -> None:
@@ -93,6 +84,11 @@ def _stored(arguments: Namespace, name: str | None, view: str) -> pd.DataFrame:
             f"{dates[-1].date()}."
         )
     return rows
+
+
+def _say_between(measure: Callable[..., pd.DataFrame], unit: str, arguments: Namespace) -> None:
+    one, other = (_parameters(arguments, name) for name in (arguments.curve, arguments.against))
+    _say_by_date(measure(one, other, length=arguments.length, **_years(arguments)), unit, arguments)
 
 
 def _say_by_date(table: pd.DataFrame, unit: str, arguments: Namespace) -> None:

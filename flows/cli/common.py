@@ -29,7 +29,7 @@ def read_options(arguments: Namespace) -> dict[str, object]:
 
 
 def today(config: Config) -> dt.date:
-    return config.settings.schedule.local_date(dt.datetime.now(dt.UTC))
+    return config.settings.schedule.today()
 
 
 def say(text: object = "") -> None:

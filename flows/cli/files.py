@@ -19,7 +19,7 @@ from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.errors import ConfigError, FitError, InputError
 from nokcurve.fitting import choose_method, fit_days, one_day
-from nokcurve.quotes import ROUTINE_REASONS, UNDATED, with_plain_text
+from nokcurve.quotes import ROUTINE_REASONS, UNDATED, WITH_CURVE, with_plain_text
 from nokcurve.readers import Batch, read_all, refuse_conflicts
 from nokcurve.results import SUMMARY, Fits
 
@@ -105,7 +105,7 @@ def compare(arguments: Namespace) -> None:
         fits = _fit(quotes, market, _method(arguments, config, quotes, market, name))
         day = fits.days.iloc[0]
         row = {"method": name, **day[["status", "model", "n_quotes", "rmse_bp"]]}
-        if day["status"] in ("published", "degraded"):
+        if day["status"] in WITH_CURVE:
             fitted[name] = fits.on(UNDATED if pd.isna(date) else date)
             row |= score(fitted[name])
         if named or name in fitted:

@@ -8,10 +8,11 @@ import pandas as pd
 from flows.cli.common import say, say_table
 from flows.cli.results import stored_curve
 from nokcurve.config import Config
-from nokcurve.definitions.market import Market
+from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.errors import InputError
 from nokcurve.premia import premia_of
 from nokcurve.premia_estimate import as_toml, basis_table, credit_premium, key_rate_spread
+from nokcurve.quotes import accepted
 from nokcurve.readers import read_all, refuse_conflicts
 from nokcurve.report import words
 from warehouse.queries import StoredCurve, key_rates, stored_names
@@ -114,10 +115,8 @@ def _government(swap: StoredCurve, name: str | None) -> StoredCurve | None:
 def _read_key_rate(config: Config, path: str, market: Market) -> pd.Series:
     quotes = read_all([path], market, config.settings.read, config.catalogue).quotes
     refuse_conflicts(quotes)
-    policy = [
-        name for name, instrument in market.instruments.items() if instrument.kind == "policy"
-    ]
-    rows = quotes[quotes["instrument"].isin(policy) & (quotes["reason"] == "")]
+    policy = instruments_of_kind(market, "policy")
+    rows = quotes[quotes["instrument"].isin(policy) & accepted(quotes)]
     if rows.empty:
         raise InputError(f"{path} has no key rate. Name its column key_rate.")
     return rows.groupby("trade_date")["rate_pct"].mean()

@@ -1,6 +1,5 @@
 """The commands that run flows: run, backfill, override and serve."""
 
-import datetime as dt
 import getpass
 import logging
 import os
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from flows import server
-from flows.cli.common import read_options, say
+from flows.cli.common import read_options, say, today
 from flows.loading import load
 from nokcurve.config import ALERT_URLS_VARIABLE, Config
 from nokcurve.errors import ConfigError
@@ -130,7 +129,7 @@ def _alert_without_prefect(config: Config, error: Exception) -> None:
     from flows import notices
     from tasks.alert import send
 
-    date = config.settings.schedule.local_date(dt.datetime.now(dt.UTC))
+    date = today(config)
     send(
         Store(config.home),
         config.settings.alerts,

@@ -70,3 +70,7 @@ class Market(Definition):
 
     def frequency(self, instrument: Instrument) -> int:
         return instrument.frequency or self.coupon_frequency
+
+
+def instruments_of_kind(market: Market, kind: str) -> list[str]:
+    return [name for name, instrument in market.instruments.items() if instrument.kind == kind]
