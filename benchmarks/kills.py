@@ -44,8 +44,12 @@ def start(home):
     process = subprocess.Popen(
         [COMMAND, *words], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
     )
-    next(line for line in process.stderr if ": read " in line)
-    return process
+    log = []
+    for line in process.stderr:
+        if ": read " in line:
+            return process
+        log.append(line)
+    raise RuntimeError(f"Exit status {process.wait()} before any quote was read:\n{''.join(log)}")
 
 
 def views(home):
