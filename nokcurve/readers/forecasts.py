@@ -11,7 +11,7 @@ from nokcurve.errors import InputError
 from nokcurve.readers.dates import parse_dates
 from nokcurve.readers.files import load
 from nokcurve.readers.formats import open_bytes
-from nokcurve.readers.names import squash
+from nokcurve.readers.headings import squash
 from nokcurve.readers.numbers import parse_numbers
 from nokcurve.readers.sheets import Body
 

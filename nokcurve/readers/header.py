@@ -5,7 +5,8 @@ from typing import Literal
 
 from nokcurve.readers.dates import looks_like_a_date
 from nokcurve.readers.header_cells import joined, with_date_columns
-from nokcurve.readers.names import Names, squash
+from nokcurve.readers.headings import squash
+from nokcurve.readers.names import Names
 from nokcurve.readers.shapes import Rows, data_rows, holds_dates, holds_numbers
 from nokcurve.readers.sheets import Sheet, is_comment
 

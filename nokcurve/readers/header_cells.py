@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from nokcurve.readers.names import Names, squash
+from nokcurve.readers.headings import squash
+from nokcurve.readers.names import Names
 from nokcurve.readers.shapes import Rows, holds_numbers, holds_trade_dates
 
 # What pandas, R and Excel call a column that had no name, or the same name as another.

@@ -7,7 +7,8 @@ import numpy as np
 
 from nokcurve.core.arrays import Floats
 from nokcurve.errors import InputError
-from nokcurve.readers.names import QuoteName, squash, years_tenor
+from nokcurve.readers.headings import squash
+from nokcurve.readers.names import QuoteName, years_tenor
 from nokcurve.readers.numbers import distinct
 from nokcurve.readers.table import Table
 

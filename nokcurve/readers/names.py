@@ -1,56 +1,14 @@
 """What a column's or a row's name means: a role in the table, or one of the market's quotes."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from nokcurve.conventions.tenors import CONTRACT_MONTHS, parse_tenor
 from nokcurve.definitions.market import FUTURES, Instrument, Market, instruments_of_kind
 from nokcurve.errors import InputError
+from nokcurve.readers.headings import ROLE_OF, plain_words, squash
 
-_ROLES = {
-    "date": "date dates dato tradedate handelsdato handelsdag timeperiod observationdate timestamp "
-    "datetime asofdate asof closeofbusinessdate fixingdate quotedate",
-    "name": "name ticker security ric series symbol key quote navn giltname instrumentname",
-    "instrument": "instrument instrumenttype type securitytype kind",
-    "tenor": "tenor løpetid term",
-    "value": "rate value yield pxlast pxmid last mid close fixing fixingrate obsvalue rente "
-    "verdi sats ytm yieldtomaturity midrate lastprice midprice closeprice closingprice cflast "
-    "trdprc1 fixingvalue midyield yld yldytmmid investmentrate investmentyield couponequivalent "
-    "bondequivalentyield",
-    "discount": "discount discountrate discountyield bankdiscount bankdiscountrate",
-    "bid_yield": "bidyield bidyld yldytmbid",
-    "ask_yield": "askyield askyld askedyield askedyld offeryield yldytmask",
-    # A maturity as a number, where nothing else names the row.
-    "span": "months days maturitymonths maturitydays tenoryears tenormonths termyears termmonths "
-    "ttm timetomaturity yearstomaturity monthstomaturity daystomaturity maturityinyears "
-    "maturityinmonths",
-    "bid": "bid pxbid kjøp bidrate bidprice",
-    "ask": "ask pxask offer salg askrate askprice asked askedprice offered offerprice",
-    "maturity_years": "maturityyears years",
-    "isin": "isin cusip isincode",
-    "maturity": "maturity maturitydate redemptiondate forfall forfallsdato",
-    "coupon_pct": "coupon couponrate kupong cpn",
-    "clean_price": "cleanprice price kurs sell",
-    "dirty_price": "dirtyprice",
-    "accrued": "accrued accruedinterest",
-    "issue_date": "issuedate firstissuedate",
-    "first_coupon": "firstcoupon firstcoupondate",
-    "amount_outstanding": "amountoutstanding outstanding totalamountinissue",
-    "issue_price": "issueprice",
-    "issuer": "issuer",
-    "special": "special callable specialterms",
-    "call_date": "calldate",
-    "benchmark": "benchmark",
-    "strippable": "strippable",
-    "weight": "weight",
-    "currency": "currency ccy valuta",
-    "side": "side",
-    "measure": "unitmeasure",
-    "ignore": "ignore",
-}
-_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 _UNITS = {
     "D": "days?|dager|dag|d",
     "W": "weeks?|wks?|uker?|w|u",
@@ -82,7 +40,6 @@ _PLACEHOLDERS = {
     "{ticker}": r"(?:(?P<W>[1-3])z|(?P<M>\d\d)m|(?P<whole>\d{0,2})(?P<letter>[a-k])|(?P<Y>\d\d?))",
     "{bloomberg}": "(?:bgn[a-z]?|cmp[nlt]|icpl|blc)?(?:curncy|index)?",
 }
-_UNIT_SUFFIX = r"[(\[]?(%|\bpct|\bpercent|\bprosent)[)\]]?\s*$"
 _SIDE = r"\b(?:px )?(bid|kjøp|ask|offer|salg|mid|last)(?: price)?\b"
 _BARE_TENOR = re.compile(_tenor_pattern("WMY"))
 _YEARS_AND_MONTHS = r"(?<![\d.,])(\d\d?)y(\d\d?)m$"
@@ -107,17 +64,6 @@ class QuoteName(NamedTuple):
         return f"{self.instrument}_{self.tenor.lower()}"
 
 
-def _words(text: str) -> str:
-    text = (
-        unicodedata.normalize("NFKC", text[:200]).casefold().replace("_", " ").replace("\ufeff", "")
-    )
-    return re.sub(_UNIT_SUFFIX, "", text).strip(" #'\"*:")
-
-
-def squash(text: str) -> str:
-    return re.sub(r"[\s\-–()\[\]]+", "", _words(text)).rstrip(".")
-
-
 class Names:
     """A market's names, after the user's `columns` mapping."""
 
@@ -139,7 +85,7 @@ class Names:
                 self._patterns.append((re.compile(pattern), name, instrument))
 
     def role(self, text: str) -> str | None:
-        return _ROLE_OF.get(self.word(text))
+        return ROLE_OF.get(self.word(text))
 
     def word(self, text: str) -> str:
         return squash(self._mapped(text))
@@ -150,10 +96,10 @@ class Names:
     def quote(self, text: str) -> QuoteName | None:
         """The quote with a tenor that a text names."""
         text = self._mapped(text)
-        words = _words(text)
+        words = plain_words(text)
         side = re.search(_SIDE, words)
         plain = squash(re.sub(_SIDE, "", words))
-        role = _ROLE_OF.get(side[1]) if side else None
+        role = ROLE_OF.get(side[1]) if side else None
         side_name = role if role in ("bid", "ask") else ""
         if spot := self._ecb_spot_rate(plain):
             return spot

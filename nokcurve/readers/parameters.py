@@ -12,7 +12,7 @@ from nokcurve.models.svensson import PARAMETERS
 from nokcurve.readers.dates import parse_dates
 from nokcurve.readers.files import load
 from nokcurve.readers.formats import open_bytes
-from nokcurve.readers.names import squash
+from nokcurve.readers.headings import squash
 from nokcurve.readers.numbers import distinct, parse_numbers
 from nokcurve.readers.sheets import Body
 from nokcurve.readers.units import TO_PERCENT

@@ -17,8 +17,9 @@ from nokcurve.quotes.columns import KEY
 from nokcurve.quotes.table import accepted, reject, with_plain_text
 from nokcurve.readers.advice import column_option
 from nokcurve.readers.header import VALUE_ROLES
+from nokcurve.readers.headings import squash
 from nokcurve.readers.maturities import plain_yields, row_units
-from nokcurve.readers.names import QuoteName, squash
+from nokcurve.readers.names import QuoteName
 from nokcurve.readers.numbers import Numbers, distinct, is_number, parse_numbers
 from nokcurve.readers.row_names import name_rows
 from nokcurve.readers.table import Cells, Table, quote_frame, texts

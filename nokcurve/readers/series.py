@@ -10,7 +10,7 @@ from nokcurve.errors import InputError
 from nokcurve.readers.dates import parse_dates
 from nokcurve.readers.files import load
 from nokcurve.readers.formats import open_bytes
-from nokcurve.readers.names import squash
+from nokcurve.readers.headings import squash
 from nokcurve.readers.numbers import parse_numbers
 
 _DATES = ("date", "dato", "observationdate", "tradedate", "timeperiod")

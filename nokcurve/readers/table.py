@@ -15,7 +15,8 @@ from nokcurve.quotes import reasons
 from nokcurve.readers.advice import column_option
 from nokcurve.readers.dates import date_in_name, parse_dates
 from nokcurve.readers.header import Header
-from nokcurve.readers.names import Names, QuoteName, squash
+from nokcurve.readers.headings import squash
+from nokcurve.readers.names import Names, QuoteName
 from nokcurve.readers.numbers import Numbers, distinct, mid, parse_numbers
 from nokcurve.readers.sheets import Body
 
