@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from nokcurve.readers.column_roles import VALUE_ROLES
 from nokcurve.readers.dates import looks_like_a_date
-from nokcurve.readers.header import VALUE_ROLES, Header, as_header
+from nokcurve.readers.header import Header, as_header
 from nokcurve.readers.names import Names
 from nokcurve.readers.numbers import LOWEST_PRICE, parse_numbers, typical
 from nokcurve.readers.prices import in_32nds

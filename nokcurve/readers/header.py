@@ -3,18 +3,17 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from nokcurve.readers.column_roles import VALUE_ROLES, column_roles
 from nokcurve.readers.dates import looks_like_a_date
 from nokcurve.readers.header_cells import joined, with_date_columns
-from nokcurve.readers.headings import squash
 from nokcurve.readers.names import Names
-from nokcurve.readers.shapes import Rows, data_rows, holds_dates, holds_numbers
+from nokcurve.readers.numbers import is_number
+from nokcurve.readers.shapes import data_rows, holds_dates
 from nokcurve.readers.sheets import Sheet, is_comment
 
 Layout = Literal["wide", "long", "by ticker", "securities", "by maturity", "dates across"]
 # The score of a row that names nothing, but stands over a column of dates.
 _DATE_ALONE = 3
-VALUE_ROLES = frozenset({"value", "bid", "ask"})
-_RATE_ROLES = VALUE_ROLES | {"bid_yield", "ask_yield", "discount"}
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,8 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
                 return Header("long", ["date", "key", "value"], roles, index, head[:index], 5)
             if best is not None and len(cells) > 1:
                 break
+            if any(map(is_number, cells[1:])):  # A day's rates, which could pass for maturities.
+                continue
         header = as_header(cells, index, head, names)
         if header and (best is None or _rank(header) > _rank(best)):
             best = header
@@ -80,19 +81,8 @@ def _is_keyed(cells: list[str], names: Names) -> bool:
 
 
 def as_header(cells: list[str], index: int, head: list[list[str]], names: Names) -> Header | None:
-    roles = [names.role(cell) for cell in cells]
+    roles, securities = column_roles(cells, head[index + 1 :], names)
     below = [row for row in head[index + 1 : index + 6] if any(cell.strip() for cell in row)]
-    unnamed = roles and "date" not in roles and roles[0] is None and not names.quote(cells[0])
-    if unnamed and below and looks_like_a_date(below[0][0]):
-        roles[0] = "date"
-    # A time of export is the trade date only where nothing else is.
-    stamps = [squash(cell) in ("timestamp", "datetime") for cell in cells]
-    if any(role == "date" and not stamp for role, stamp in zip(roles, stamps, strict=True)):
-        roles = [None if stamp else role for role, stamp in zip(roles, stamps, strict=True)]
-    if {"maturity", "tenor", "span"} & set(roles):
-        roles = _by_content(roles, data_rows(head[index + 1 :]))
-    securities = _lists_securities(roles, head[index + 1 :], names)
-    roles = _for_securities(cells, roles, names) if securities else _for_rates(roles)
     present = set(roles) - {None}
     quotes = sum(
         names.quote(cell) is not None for cell, role in zip(cells, roles, strict=True) if not role
@@ -117,43 +107,3 @@ def as_header(cells: list[str], index: int, head: list[list[str]], names: Names)
         return None
     score = sum(role is not None for role in roles) + quotes + 2 * ("date" in present)
     return Header(layout, cells, roles, index + 1, head[:index], score)
-
-
-def _by_content(roles: list[str | None], rows: Rows) -> list[str | None]:
-    """Where nothing else names a row, a maturity that is a plain number is a length of time."""
-    spans = [i for i, role in enumerate(roles) if role in ("maturity", "tenor", "span")]
-    named = {"name", "instrument", "isin", "coupon_pct", "maturity_years"} & set(roles)
-    counted = None if named or len(spans) > 1 or not holds_numbers(rows, spans[0]) else spans[0]
-    return [
-        "maturity_years" if index == counted else None if role == "span" else role
-        for index, role in enumerate(roles)
-    ]
-
-
-def _lists_securities(roles: list[str | None], rows: Rows, names: Names) -> bool:
-    present = set(roles)
-    if "maturity" not in present:
-        return False
-    if present & {"isin", "coupon_pct", "clean_price", "dirty_price"}:
-        return True
-    if present & {"tenor", "maturity_years"} or not present & _RATE_ROLES:
-        return False
-    rows = data_rows(rows)
-    tickers = [row[i] for row in rows for i, role in enumerate(roles[: len(row)]) if role == "name"]
-    return holds_dates(rows, roles.index("maturity")) and not any(map(names.quote, tickers))
-
-
-def _for_securities(cells: list[str], roles: list[str | None], names: Names) -> list[str | None]:
-    """A last or mid price is a rate in a table of rates, but here it is a price."""
-    roles = list(roles)
-    for index, cell in enumerate(cells):
-        if roles[index] == "value" and names.word(cell).endswith("price"):
-            roles[index] = None if "clean_price" in roles else "clean_price"
-    return roles
-
-
-def _for_rates(roles: list[str | None]) -> list[str | None]:
-    """Yields by side are the bid and the ask, where there are no other figures."""
-    stand_ins = {} if VALUE_ROLES & set(roles) else {"bid_yield": "bid", "ask_yield": "ask"}
-    own = ("bid_yield", "ask_yield", "discount")
-    return [stand_ins.get(role or "") if role in own else role for role in roles]

@@ -2,6 +2,10 @@
 
 import re
 import unicodedata
+from functools import lru_cache
+from typing import Literal
+
+QuoteType = Literal["zero", "par"]
 
 _ROLES = {
     "date": "date dates dato tradedate handelsdato handelsdag timeperiod observationdate timestamp "
@@ -47,6 +51,46 @@ _ROLES = {
 ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 _UNIT_SUFFIX = r"[(\[]?(%|\bpct|\bpercent|\bprosent)[)\]]?\s*$"
 
+# A unit of time in years, by the words for it.
+_TIME_UNITS = {
+    "d|dy|days?|dag(er)?": 1 / 365,
+    "w|wks?|weeks?|uker?": 7 / 365,
+    "m|mos?|mths?|months?|mnd|måned(er)?": 1 / 12,
+    "y|yrs?|years?|år": 1.0,
+}
+_TIME = "|".join(_TIME_UNITS)
+_TERM = (
+    "(residual|remaining|rest|gjenstående)?"
+    "((time|term)tomaturity|maturity|maturities|tenors?|terms?|ttm|løpetid)"
+)
+_IN_PERCENT = r",?(in|i)?(%|pct|percent|prosent)?(p\.?a|perannum)?"
+_RATE = "(rate|yield|rente)s?"
+_MID = "(mid|last|close|closing|market|quoted|eod|endofday)"
+_STATED_TYPES: dict[QuoteType, str] = {
+    "zero": f"(zero|spot|zc|nullkupong)(coupon)?(spot)?(curve)?({_RATE})?{_IN_PERCENT}",
+    "par": f"par({_RATE}|curve|coupon){_IN_PERCENT}",
+}
+# Wordier headings, which hold a role only in a table where none of the above does. So a column
+# that a table has in addition, such as its zero rates beside its quotes, is never a rival.
+_LOOSE_TERMS = {
+    "maturity": f"{_TERM}|mat(urity)?(date|dt)|duedate",
+    "span": f"{_TERM}(in|i)?({_TIME})|({_TIME})(to|til)(mat|maturity|forfall)|yrs|weeks|år",
+}
+_LOOSE_FIGURES = {
+    "value": f"({_MID}|effective|effektiv)?{_RATE}{_IN_PERCENT}",
+    "bid": "bid(px|quote)",
+    "ask": "(ask|asked|offer)(px|quote)",
+}
+_LOOSE_BESIDE_TENORS = _LOOSE_FIGURES | {
+    "value": f"{_LOOSE_FIGURES['value']}|(swap|interest){_RATE}{_IN_PERCENT}",
+}
+_LOOSE_BESIDE_DATES = _LOOSE_FIGURES | {
+    "coupon_pct": f"((coupon|cpn|kupong)(rate|rente)?|interestrate){_IN_PERCENT}",
+    "clean_price": f"({_MID}|clean)(clean)?(px|price)|px|endofday",
+    "dirty_price": "dirtypx|fullprice",
+}
+_LOOSE = {"terms": _LOOSE_TERMS, "rates": _LOOSE_BESIDE_TENORS, "securities": _LOOSE_BESIDE_DATES}
+
 
 def plain_words(text: str) -> str:
     text = (
@@ -57,3 +101,26 @@ def plain_words(text: str) -> str:
 
 def squash(text: str) -> str:
     return re.sub(r"[\s\-–()\[\]]+", "", plain_words(text)).rstrip(".")
+
+
+@lru_cache(4096)
+def loose_role(word: str, among: Literal["terms", "rates", "securities"]) -> str | None:
+    """The role of a squashed heading that `ROLE_OF` lacks."""
+    return next((role for role, form in _LOOSE[among].items() if re.fullmatch(form, word)), None)
+
+
+def stated_type(word: str) -> QuoteType | None:
+    """What a squashed heading like `Zero Rate` or `Par Yield (%)` says that its yields are."""
+    return next((kind for kind, form in _STATED_TYPES.items() if re.fullmatch(form, word)), None)
+
+
+def time_unit(word: str) -> float | None:
+    """In years, the unit that a squashed word like `mnd` names."""
+    return next((years for form, years in _TIME_UNITS.items() if re.fullmatch(form, word)), None)
+
+
+def maturity_unit(word: str) -> float | None:
+    """In years, the unit that a squashed heading like `Maturity (weeks)` or `years:` gives."""
+    bare = re.sub(f"(to|til)(mat|forfall)$|(to|til)?{_TERM}(in|i)?", "", word)
+    spelled = re.search("year|month|week|day", word)
+    return time_unit(bare) or (time_unit(spelled[0]) if spelled else None)

@@ -1,45 +1,38 @@
 """Maturities written as bare numbers, down a column or along a header."""
 
-import re
 from typing import Literal
 
 import numpy as np
 
 from nokcurve.core.arrays import Floats
 from nokcurve.errors import InputError
-from nokcurve.readers.headings import squash
+from nokcurve.readers.headings import squash, time_unit
 from nokcurve.readers.names import QuoteName, years_tenor
 from nokcurve.readers.numbers import distinct
 from nokcurve.readers.table import Table
 
-_PER_YEAR = {"years": 1, "months": 12, "days": 365}
-_UNIT_WORDS = {
-    "d|dy|days?|dag(er)?": 1 / 365,
-    "w|wks?|weeks?|uker?": 7 / 365,
-    "m|mos?|mths?|months?|mnd|måned(er)?": 1 / 12,
-    "y|yrs?|years?|år": 1.0,
-}
+_IN_YEARS = {"years": 1.0, "months": 1 / 12, "days": 1 / 365}
 _MOST_OTHER_ROWS = 0.5
 _SHORTEST_YEARS, _LONGEST_YEARS = 1e-4, 100
 # Few tables in years go past this, and most in months do.
 _USUAL_LONGEST_YEARS = 50
 
 
-def plain_yields(table: Table, counts: Floats, heading: str = "") -> list[QuoteName | None]:
-    """The zero or par yield at each maturity. A heading may give the maturities' unit."""
-    quote_type = table.options.quote_type
+def plain_yields(table: Table, counts: Floats, unit: float | None) -> list[QuoteName | None]:
+    """The zero or par yield at each maturity. `unit` is in years, if the table gives one."""
+    quote_type = table.names.quote_type
     if quote_type is None:
         raise InputError(
             f"{table.label}: yields by maturity may be zero or par yields. Set quote_type: "
             "--quote-type zero or --quote-type par."
         )
-    stated = next((unit for unit in _PER_YEAR if unit[:-1] in heading), None)
-    unit = stated or table.options.maturity_unit or _unit(table, np.unique(counts[counts > 0]))
+    if unit is None:
+        unit = _IN_YEARS[table.options.maturity_unit or _unit(table, np.unique(counts[counts > 0]))]
     return [
         QuoteName(quote_type, years_tenor(years))
         if _SHORTEST_YEARS < years <= _LONGEST_YEARS
         else None
-        for years in counts / _PER_YEAR[unit]
+        for years in counts * unit
     ]
 
 
@@ -48,16 +41,11 @@ def row_units(table: Table) -> Floats | None:
     for column, heading in enumerate(table.header.cells):
         if table.header.roles[column] is None:
             codes, labels = distinct(table.body.columns[column])
-            years = np.array([_years_in(label) for label in labels])
+            years = np.array([time_unit(squash(label)) or np.nan for label in labels])
             if len(codes) and np.mean(np.isnan(years[codes])) < _MOST_OTHER_ROWS:
                 table.understood[heading] = "the maturity's unit"
                 return np.asarray(years[codes])
     return None
-
-
-def _years_in(word: str) -> float:
-    found = (years for pattern, years in _UNIT_WORDS.items() if re.fullmatch(pattern, squash(word)))
-    return next(found, np.nan)
 
 
 def _unit(table: Table, counts: Floats) -> Literal["years", "months"]:

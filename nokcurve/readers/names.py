@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from copy import copy
 from typing import NamedTuple
 
 from nokcurve.conventions.tenors import CONTRACT_MONTHS, parse_tenor
@@ -73,7 +74,7 @@ class Names:
         columns: Mapping[str, str] | None = None,
         quote_type: str | None = None,
     ) -> None:
-        self.market, self._quote_type = market, quote_type
+        self.market, self.quote_type = market, quote_type
         self._columns = {squash(old): new for old, new in (columns or {}).items()}
         self._patterns = []
         for name, instrument in market.instruments.items():
@@ -83,6 +84,12 @@ class Names:
                 for placeholder, expansion in _PLACEHOLDERS.items():
                     pattern = pattern.replace(placeholder, expansion)
                 self._patterns.append((re.compile(pattern), name, instrument))
+
+    def as_type(self, quote_type: str) -> "Names":
+        """The same names, with bare tenors as yields of this type."""
+        names = copy(self)
+        names.quote_type = quote_type
+        return names
 
     def role(self, text: str) -> str | None:
         return ROLE_OF.get(self.word(text))
@@ -105,9 +112,9 @@ class Names:
             return spot
         if re.fullmatch(_YEARS_AND_MONTHS, plain):
             plain = _in_months(plain)
-            candidates = [f"{self._quote_type}{plain}"] if self._quote_type else []
+            candidates = [f"{self.quote_type}{plain}"] if self.quote_type else []
         else:
-            candidates = [f"{self._quote_type}{plain}", plain] if self._quote_type else [plain]
+            candidates = [f"{self.quote_type}{plain}", plain] if self.quote_type else [plain]
         for candidate in candidates:
             for pattern, name, instrument in self._patterns:
                 match = pattern.fullmatch(candidate)

@@ -16,11 +16,12 @@ from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import KEY
 from nokcurve.quotes.table import accepted, reject, with_plain_text
 from nokcurve.readers.advice import column_option
-from nokcurve.readers.header import VALUE_ROLES
-from nokcurve.readers.headings import squash
+from nokcurve.readers.column_roles import VALUE_ROLES
+from nokcurve.readers.headings import maturity_unit, squash
 from nokcurve.readers.maturities import plain_yields, row_units
 from nokcurve.readers.names import QuoteName
 from nokcurve.readers.numbers import Numbers, distinct, is_number, parse_numbers
+from nokcurve.readers.quote_types import type_in_heading
 from nokcurve.readers.row_names import name_rows
 from nokcurve.readers.table import Cells, Table, quote_frame, texts
 from nokcurve.readers.units import in_percent
@@ -101,7 +102,11 @@ def _unnamed(column: int) -> str:
 
 def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
     """Each row names its quote, in one column or in several."""
-    return _read_rows(table, *name_rows(table), only)
+    codes, labels, found = name_rows(table)
+    if kind := type_in_heading(table.header, table.names):
+        # A terminal's curve lists futures among its tenors, and their zero rates are no quotes.
+        found = [quote if quote and quote.instrument == kind else None for quote in found]
+    return _read_rows(table, codes, labels, found, only)
 
 
 def read_by_maturity(table: Table) -> pd.DataFrame | None:
@@ -109,11 +114,11 @@ def read_by_maturity(table: Table) -> pd.DataFrame | None:
     codes, labels = distinct(table.body.columns[column])
     counts = np.full(len(labels), np.nan)
     counts[codes] = parse_numbers(table.body.columns[column]).values
-    heading = table.names.word(table.header.cells[column])
+    unit = maturity_unit(table.names.word(table.header.cells[column]))
     if (years_each := row_units(table)) is not None:
         counts, codes = np.unique(counts[codes] * years_each, return_inverse=True)
-        labels, heading = [f"{years:g} years" for years in counts], "years"
-    found = plain_yields(table, counts, heading)
+        labels, unit = [f"{years:g} years" for years in counts], 1.0
+    found = plain_yields(table, counts, unit)
     frame = _read_rows(table, codes, labels, found, None)
     if frame is not None:
         # Two bonds may share a maturity, so a repeated one is another quote and no conflict.
@@ -213,9 +218,11 @@ def _numbered_columns(table: Table) -> dict[int, QuoteName | None]:
     if header.layout != "wide" or len(numbers) < 2 or any(map(table.names.quote, cells.values())):
         return {}
     counts = parse_numbers(pa.array(list(numbers.values()), pa.string())).values
-    headings = [cell for row in header.titles for cell in row] + header.cells[:1]
-    heading = " ".join(squash(cell) for cell in headings if re.search("(?i)maturit|tenor", cell))
-    return dict(zip(numbers, plain_yields(table, counts, heading), strict=True))
+    titles = [c for row in header.titles for c in row if re.search("(?i)maturit|tenor", c)]
+    # "Day" and "Month" head dates, but "months:" heads the maturities beside it.
+    corner = [c for c in header.cells[:1] if re.search("(?i)maturit|tenor|løpetid|s:?$", c)]
+    unit = next(filter(None, (maturity_unit(squash(cell)) for cell in corner + titles)), None)
+    return dict(zip(numbers, plain_yields(table, counts, unit), strict=True))
 
 
 def _ticker(table: Table, column: int) -> QuoteName | None:

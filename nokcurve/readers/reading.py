@@ -13,6 +13,7 @@ from nokcurve.readers.advice import column_option, listed
 from nokcurve.readers.formats import Opened, open_bytes
 from nokcurve.readers.header import Header, find_header
 from nokcurve.readers.names import Names
+from nokcurve.readers.quote_types import forward_title, names_for
 from nokcurve.readers.rate_layouts import read_by_maturity, read_long, read_wide
 from nokcurve.readers.securities import read_securities
 from nokcurve.readers.sheets import FrameSheet, Sheet
@@ -150,9 +151,16 @@ def _naming_advice(unknown: list[str], names: Names) -> str:
 
 def _explained(table: Table) -> list[pd.DataFrame | None]:
     try:
-        return _frames(table)
+        table.names = names_for(table.header, table.names, table.label)
+        frames = _frames(table)
     except InputError as error:
         raise InputError(f"{error} {table.understanding()}") from None
+    if table.names.quote_type and (title := forward_title(table.header, table.sheet)):
+        table.warnings.append(
+            f"{table.label}: {title[:80]!r} says that these are forward rates, but they are read "
+            f"as {table.names.quote_type} yields. Forward rates cannot be fitted."
+        )
+    return frames
 
 
 def _frames(table: Table) -> list[pd.DataFrame | None]:

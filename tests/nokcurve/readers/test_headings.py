@@ -1,0 +1,99 @@
+"""Headings in other words than the manual's, on simulated quotes."""
+
+import pandas as pd
+import pytest
+
+import nokcurve
+from nokcurve import InputError, InputWarning
+from tests.support import read
+
+RATES = [5.3, 4.8, 4.3, 3.9]
+BONDS = {"Date": "2024-01-16", "Maturity": ["2025-05-15", "2026-05-15", "2033-05-15"]}
+COUPONS, PRICES = [2.125, 3.625, 3.375], [96.71, 98.53, 94.88]
+
+
+@pytest.mark.parametrize(
+    ("heading", "kind"),
+    [
+        ("Zero Rate", "zero"), ("Spot Rate (%)", "zero"), ("zero_coupon_yield", "zero"),
+        ("Spot", "zero"), ("Nullkupongrente", "zero"), ("Par Yield", "par"),
+        ("Par rate, % p.a.", "par"),
+    ],
+)  # fmt: skip
+@pytest.mark.parametrize("terms", [["3M", "1Y", "2Y", "10Y"], [0.25, 1, 2, 10]])
+def test_a_heading_settles_the_type_of_yield(heading, kind, terms):
+    quotes = read(pd.DataFrame({"Tenor": terms, heading: RATES}))
+    assert set(quotes["instrument"]) == {kind} and sorted(quotes["rate_pct"]) == sorted(RATES)
+
+
+def test_quotes_win_over_the_zero_rates_beside_them_unless_those_are_asked_for():
+    table = pd.DataFrame(
+        {"Tenor": ["3M", "EDH4", "2Y", "5Y"], "Market Rate": RATES, "Zero Rate": [5, 4, 3, 2]}
+    )
+    quoted, zeros = (read(table, market="usd-swap", quote_type=kind) for kind in (None, "zero"))
+    assert quoted["rate_pct"].tolist() == RATES and "zero" not in set(quoted["instrument"])
+    assert dict(zeros[["name", "rate_pct"]].to_numpy()) == {
+        "zero_3m": 5,
+        "zero_2y": 3,
+        "zero_5y": 2,
+    }
+
+
+def test_zero_rates_beside_tickers_are_not_taken_for_their_quotes():
+    table = pd.DataFrame({"Ticker": ["NKSW2 Curncy"], "Tenor": ["2Y"], "Zero Rate": [4.0]})
+    with pytest.raises(InputError):
+        read(table)
+
+
+@pytest.mark.parametrize(
+    ("heading", "years"),
+    [
+        ("Maturity (weeks)", 7 / 365), ("Løpetid (mnd)", 1 / 12), ("Løpetid i år", 1),
+        ("Residual maturity in years", 1), ("Tenor (D)", 1 / 365), ("Months to maturity", 1 / 12),
+    ],
+)  # fmt: skip
+def test_a_heading_gives_the_unit_of_maturities(heading, years):
+    table = pd.DataFrame({heading: [1, 3, 6, 12], "Yield (% p.a.)": RATES})
+    found = [float(tenor[:-1]) for tenor in read(table, quote_type="zero")["tenor"]]
+    assert found == pytest.approx([years, 3 * years, 6 * years, 12 * years])
+
+
+@pytest.mark.parametrize("above", ["Maturity\n", "months:,6,12,24\n"])
+def test_a_corner_heads_the_maturities_beside_it(tmp_path, above):
+    path = tmp_path / "curve.csv"
+    path.write_text(f"Spot curve\n\n{above}years:,0.5,1,2\n\n#VALUE!\n02 Jan 2024,5,4.6,4.3\n")
+    quotes = read(path, market="uk-gilt", quote_type="zero")
+    assert quotes[["tenor", "rate_pct"]].to_numpy().tolist() == [
+        ["0.5Y", 5],
+        ["1Y", 4.6],
+        ["2Y", 4.3],
+    ]
+
+
+def test_the_first_days_rates_are_never_taken_for_maturities(tmp_path):
+    path = tmp_path / "curve.csv"
+    path.write_text("2024-01-02,5,4.6,4.3\n2024-01-03,5.1,4.7,4.4\n")
+    with pytest.raises(InputError, match="no header"):
+        read(path, quote_type="zero")
+
+
+def test_a_table_titled_forward_rates_is_not_read_in_silence(tmp_path):
+    path = tmp_path / "curve.csv"
+    path.write_text("Instantaneous forward curve\nyears:,0.5,1,2\n02 Jan 2024,5,4.6,4.3\n")
+    with pytest.warns(InputWarning, match="these are forward rates"):
+        nokcurve.read_quotes(path, quote_type="zero")
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Cpn": COUPONS, "Bid Px": [p - 0.02 for p in PRICES], "Ask Px": [p + 0.02 for p in PRICES]},
+        {"Coupon": COUPONS, "PX_LAST": PRICES},
+        {"Coupon": COUPONS, "Close": PRICES, "Yield": [4.7, 4.3, 4.04]},
+        {"Interest Rate": COUPONS, "End of Day": PRICES},
+    ],
+)  # fmt: skip
+def test_prices_under_a_vendors_headings(columns):
+    quotes = read(pd.DataFrame(BONDS | columns), market="us-treasury")
+    assert quotes["clean_price"].tolist() == pytest.approx(PRICES)
+    assert quotes["coupon_pct"].tolist() == COUPONS
