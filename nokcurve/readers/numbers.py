@@ -1,6 +1,7 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -48,6 +49,27 @@ def parse_numbers(column: pa.Array) -> Numbers:
     bad = ~np.isfinite(values) & ~missing
     codes = encoded.indices.to_numpy()
     return Numbers(np.where(bad, np.nan, values)[codes], bad[codes], percent[codes])
+
+
+def with_fractions(column: pa.Array, numbers: Numbers) -> Numbers:
+    """The numbers, and the cells that hold a coupon as `3 5/8`, `3-5/8` or `3⅝`."""
+    if not numbers.bad.any():
+        return numbers
+    codes, texts = distinct(column)
+    values = np.array([_fraction(narrowed(text)) for text in texts])[codes]
+    found = numbers.bad & ~np.isnan(values)
+    return Numbers(
+        np.where(found, values, numbers.values), numbers.bad & ~found, numbers.percent | found
+    )
+
+
+def _fraction(text: str) -> float:
+    if match := re.fullmatch(r"(\d\d?)? ?([¼-¾⅛-⅞]) ?%?", text):
+        return int(match[1] or 0) + unicodedata.numeric(match[2])
+    match = re.fullmatch(r"(?:(\d\d?)[\s-])?(\d\d?)/(2|4|8|16) ?%?", text)
+    if not match or int(match[2]) >= int(match[3]):
+        return np.nan
+    return int(match[1] or 0) + int(match[2]) / int(match[3])
 
 
 def narrowed(text: str) -> str:

@@ -8,11 +8,11 @@ import pandas as pd
 from nokcurve.core.arrays import Bools, Dates, Floats
 from nokcurve.errors import InputError
 from nokcurve.quotes.columns import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES
-from nokcurve.readers.bills import LONGEST_BILL_DAYS
-from nokcurve.readers.numbers import distinct, parse_numbers
+from nokcurve.readers.numbers import distinct
 from nokcurve.readers.security_quotes import Read, Terms, as_rates, read_quoted
 from nokcurve.readers.table import Table, quote_frame, texts
 from nokcurve.readers.units import TO_PERCENT, refuse_unclear
+from nokcurve.readers.untyped import coupons, untyped
 
 _RATES = ("rate_pct", "yield_pct", "discount_pct")
 _FLAGS = dict.fromkeys(("1", "1.0", "true", "yes", "y", "ja", "x"), 1.0) | dict.fromkeys(
@@ -28,15 +28,7 @@ def read_securities(table: Table) -> tuple[pd.DataFrame | None, Bools]:
         codes, labels = distinct(table.body.columns[column])
         types = [table.names.security_type(label) for label in labels]
     else:
-        untyped = "bill" if _are_bills(table, trade_dates, dates["maturity"]) else ""
-        if untyped and table.options.quote_type and "value" in table.header.roles:
-            raise InputError(
-                f"{table.label}: with maturities that are dates within a year, these are bills. "
-                f"Leave out quote_type (--quote-type), or for {table.options.quote_type} yields "
-                "give the maturities in years or days."
-            )
-        codes, labels = np.zeros(len(trade_dates), dtype=np.int64), [""]
-        types = [table.names.security_type(untyped)]
+        codes, labels, types = untyped(table, trade_dates, dates["maturity"])
     instruments = table.names.market.instruments
     kinds = [instruments[name] if name else None for name in types]
     terms = Terms(table, kinds, codes, trade_dates, dates["maturity"])
@@ -59,7 +51,10 @@ def read_securities(table: Table) -> tuple[pd.DataFrame | None, Bools]:
     coupon = numbers.get("coupon_pct", np.full(len(codes), np.nan))
     if quoted:
         for row in np.flatnonzero(coupon_bond & np.isnan(coupon)):
-            problems.setdefault(int(row), f"{table.place(row)}: the bond has no coupon")
+            problems.setdefault(
+                int(row),
+                f"{table.place(row)}: the bond has no coupon, and no type says it is a bill",
+            )
     flags = {
         name: _flag(table, name, problems) for name in FLAG_TERMS if name in table.header.roles
     }
@@ -99,31 +94,13 @@ def _text(table: Table, role: str) -> np.ndarray:
     return np.array(labels, dtype=str)[codes]
 
 
-def _are_bills(table: Table, trade_dates: Dates, maturity: Dates) -> bool:
-    """With no type and no coupon: rates, or prices at a discount, that all end within a year."""
-    header, known = table.header, ~np.isnat(maturity)
-    if not known.any():
-        return False
-    if "coupon_pct" in header.roles:  # Some lists of bills have the column, with nothing in it.
-        coupons = parse_numbers(table.body.columns[header.roles.index("coupon_pct")]).values
-        if np.nan_to_num(coupons).any() or {"clean_price", "dirty_price"} & set(header.roles):
-            return False
-    if {"clean_price", "dirty_price"} & set(header.roles):
-        prices = table.numbers("clean_price") or table.numbers("dirty_price")
-        rate_is_coupon = "rate" in map(str.lower, header.cells)
-        if rate_is_coupon or (prices and (prices.values > 100).any()):
-            return False
-    elif not {"value", "bid", "ask", "discount", "bid_yield", "ask_yield"} & set(header.roles):
-        return False
-    start = np.where(np.isnat(trade_dates), maturity[known].min(), trade_dates)
-    return bool(((maturity - start)[known] <= np.timedelta64(LONGEST_BILL_DAYS, "D")).all())
-
-
 def _numbers(table: Table, terms: Terms, problems: dict[int, str]) -> dict[str, Floats]:
     read: Read = {}
     for role in NUMBER_TERMS:
         if numbers := table.numbers(role):
             read[role] = numbers, [table.header.roles.index(role)]
+    if "coupon_pct" in read:
+        read["coupon_pct"] = coupons(table), read["coupon_pct"][1]
     read = read_quoted(table, terms, read)
     read = {name: read[name] for name in (*PRICES, *_RATES, *NUMBER_TERMS) if name in read}
     if "amount_outstanding" in read:
@@ -150,8 +127,8 @@ def _settle_units(table: Table, numbers: dict[str, Floats], coupon_bond: Bools) 
     if table.options.unit:
         table.unit = f"{table.options.unit}, as configured"
         return
-    coupons = numbers.get("coupon_pct", np.zeros(len(coupon_bond)))[coupon_bond]
-    refuse_unclear(table, coupons[coupons != 0])
+    coupon_pct = numbers.get("coupon_pct", np.zeros(len(coupon_bond)))[coupon_bond]
+    refuse_unclear(table, coupon_pct[coupon_pct != 0])
 
 
 def _dates(table: Table, problems: dict[int, str]) -> tuple[Dates, int | None, dict[str, Dates]]:

@@ -1,0 +1,45 @@
+"""Lists of simulated bonds and bills, as desks keep them."""
+
+import pandas as pd
+import pytest
+
+from tests.support import read
+
+NOTES = [["2025-05-15", 2.125, 96.71, 96.75], ["2033-05-15", 3.375, 94.88, 94.92]]
+
+
+def listed(rows, columns=("Bid", "Ask"), **options):
+    table = pd.DataFrame(
+        [row[: 2 + len(columns)] for row in rows], columns=["Maturity", "Coupon", *columns]
+    )
+    return read(table.astype(str).assign(Date="2024-01-16"), market="us-treasury", **options)
+
+
+@pytest.mark.parametrize(
+    ("written", "coupon"),
+    [("3 5/8", 3.625), ("3-5/8", 3.625), ("3⅝", 3.625), ("4 ¼%", 4.25), ("1/8", 0.125)],
+)
+def test_a_coupon_may_be_a_fraction(written, coupon):
+    assert listed([["2026-05-15", written, 98.5, 98.6], *NOTES])["coupon_pct"][0] == coupon
+
+
+@pytest.mark.parametrize("written", ["35/8", "3 9/8", "5/15"])
+def test_what_is_no_proper_fraction_is_no_coupon(written):
+    assert listed([["2026-05-15", written, 98.5, 98.6], *NOTES])["reason"][0] == "unreadable"
+
+
+@pytest.mark.parametrize("coupon", ["", "-", 0])
+def test_a_bill_among_notes_is_bid_at_a_discount_rate(coupon):
+    quotes = listed([["2024-04-16", coupon, 5.23, 5.21], *NOTES])
+    assert quotes["instrument"].tolist() == ["bill", "bond", "bond"]
+    assert quotes["rate_pct"][0] == 5.22 and quotes["clean_price"][1] == 96.73
+
+
+def test_priced_bills_among_notes_are_told_from_one_lost_coupon():
+    bills = [["2024-04-16", "", 98.7], ["2024-07-16", "", 97.5]]
+    assert listed(bills + NOTES, ["Price"])["instrument"].tolist()[:3] == ["bill", "bill", "bond"]
+    assert listed(bills[:1] + NOTES, ["Price"])["reason"][0] == "unreadable"
+
+
+def test_a_priced_note_with_a_coupon_of_zero_stays_a_bond():
+    assert set(listed([["2024-04-16", 0, 98.7, 98.72], *NOTES])["instrument"]) == {"bond"}
