@@ -75,7 +75,8 @@ class Reading:
         Literal["zero", "par"] | None, Parameter(help="of plain yields by maturity")
     ] = None
     price_format: Annotated[
-        Literal["decimal", "32nds"] | None, Parameter(help="of prices like 100.124")
+        Literal["decimal", "32nds", "per-1", "per-1000"] | None,
+        Parameter(help="of prices like 100.124 or 995.2"),
     ] = None
     maturity_unit: Annotated[
         Literal["years", "months", "days"] | None, Parameter(help="of bare numbers")

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from nokcurve.core.definition import Definition
 
 Unit = Literal["percent", "decimal", "bp"]
+PriceFormat = Literal["decimal", "32nds", "per-1", "per-1000"]
 
 
 class ReadOptions(Definition):
@@ -19,7 +20,7 @@ class ReadOptions(Definition):
     encoding: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     quote_type: Literal["zero", "par"] | None = None
-    price_format: Literal["decimal", "32nds"] | None = None
+    price_format: PriceFormat | None = None
     # Of maturities that are bare numbers.
     maturity_unit: Literal["years", "months", "days"] | None = None
     # Patterns of file names, best first, for files that disagree on a quote.

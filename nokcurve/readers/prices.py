@@ -25,6 +25,9 @@ _FAR_CLOSER = 3
 # Conventions for yields differ by less than this, and rounding moves a price by less.
 _YIELD_TOLERANCE_PCT, _PRICE_TOLERANCE = 0.15, 0.1
 _SHOWN = 5
+_PER_HUNDRED = {"per-1": 100, "per-1000": 0.1}
+# Per 100, old index-linked bonds reach 400 and the longest strips fall to 5.
+_LOWEST_TYPICAL, _HIGHEST_TYPICAL = 2, 500
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,7 @@ def read_prices(
     plain = [parse_numbers(table.body.columns[column]) for column in columns]
     decimal = [in_32nds(table.body.columns[c], n) for c, n in zip(columns, plain, strict=True)]
     wanted = table.options.price_format
-    if wanted == "decimal" or (wanted is None and table.names.market.currency != "USD"):
+    if wanted != "32nds" and (wanted is not None or table.names.market.currency != "USD"):
         return decimal
     pointed = []
     for written, read in zip(plain, decimal, strict=True):
@@ -103,6 +106,25 @@ def read_prices(
     for column in columns:
         table.understood[table.header.cells[column]] += " in 32nds"
     return pointed
+
+
+def per_hundred(table: Table, prices: Numbers) -> Numbers:
+    """Prices or accrued interest that `price_format` says are per 1 or per 1,000 of face value."""
+    factor = _PER_HUNDRED.get(table.options.price_format or "")
+    return prices._replace(values=np.round(factor * prices.values, 12)) if factor else prices
+
+
+def refuse_other_face_value(table: Table, prices: Floats) -> None:
+    size = typical(prices[prices != 0])
+    if table.options.price_format is None and (
+        0 < size < _LOWEST_TYPICAL or size > _HIGHEST_TYPICAL
+    ):
+        face = "1" if size < _LOWEST_TYPICAL else "1000"
+        raise InputError(
+            f"{table.label}: a typical price is {size:g}, which looks like one per {face} of face "
+            f"value. Set price_format: --price-format per-{face}, or --price-format decimal if "
+            "they are per 100."
+        )
 
 
 def check_against_yields(table: Table, prices: Floats, stated: StatedYields) -> None:

@@ -8,10 +8,18 @@ import numpy as np
 from nokcurve.core.arrays import Bools, Dates, Floats
 from nokcurve.definitions.market import Instrument
 from nokcurve.errors import InputError
+from nokcurve.quotes.columns import PRICES
 from nokcurve.readers.advice import column_option
 from nokcurve.readers.bills import discount_from_yield, price_from_discount
 from nokcurve.readers.numbers import LOWEST_PRICE, Numbers, mid, parse_numbers, typical
-from nokcurve.readers.prices import StatedYields, check_against_yields, in_32nds, read_prices
+from nokcurve.readers.prices import (
+    StatedYields,
+    check_against_yields,
+    in_32nds,
+    per_hundred,
+    read_prices,
+    refuse_other_face_value,
+)
 from nokcurve.readers.table import Table
 from nokcurve.readers.units import TO_PERCENT, refuse_unclear
 
@@ -92,6 +100,10 @@ def read_quoted(table: Table, terms: Terms, read: Read) -> Read:
         read["discount_pct"] = parse_numbers(table.body.columns[column]), [column]
     if not read.keys() & {"clean_price", "dirty_price", "rate_pct", "yield_pct", "discount_pct"}:
         _refuse_one_side(table)
+    for name in read.keys() & {*PRICES, "accrued", "issue_price"}:
+        read[name] = per_hundred(table, read[name][0]), read[name][1]
+    for name in read.keys() & set(PRICES):
+        refuse_other_face_value(table, read[name][0].values)
     if stated and "clean_price" in read:
         check_against_yields(table, _priced(read["clean_price"][0].values), stated)
     return read
@@ -138,7 +150,8 @@ def _priced(prices: Floats) -> Floats:
 
 def _are_rates(table: Table, column: int) -> bool:
     cells = table.body.columns[column]
-    return 0 < typical(_priced(in_32nds(cells, parse_numbers(cells)).values)) < LOWEST_PRICE
+    figures = per_hundred(table, in_32nds(cells, parse_numbers(cells)))
+    return 0 < typical(_priced(figures.values)) < LOWEST_PRICE
 
 
 def _names_a_yield(table: Table, column: int) -> bool:
@@ -181,7 +194,8 @@ def _from_sides(table: Table, terms: Terms, sides: list[int], stated: StatedYiel
     else:
         by_rate = np.zeros(len(terms.codes), dtype=bool)
     both = mid(*read_prices(table, sides, terms.of_kind("bond", "strip") & ~by_rate, stated))
-    by_rate |= terms.of_kind("bill") & (both.values != 0) & (both.values < LOWEST_PRICE)
+    is_low = (both.values != 0) & (both.values < LOWEST_PRICE)
+    by_rate |= terms.of_kind("bill") & is_low & (table.options.price_format != "per-1")
     found = {"clean_price": (both._replace(values=np.where(by_rate, np.nan, both.values)), sides)}
     if by_rate.any():
         found["rate_pct"] = both._replace(values=np.where(by_rate, both.values, np.nan)), sides

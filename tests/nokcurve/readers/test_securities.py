@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from nokcurve import InputError
 from tests.support import read
 
 NOTES = [["2025-05-15", 2.125, 96.71, 96.75], ["2033-05-15", 3.375, 94.88, 94.92]]
@@ -43,3 +44,14 @@ def test_priced_bills_among_notes_are_told_from_one_lost_coupon():
 
 def test_a_priced_note_with_a_coupon_of_zero_stays_a_bond():
     assert set(listed([["2024-04-16", 0, 98.7, 98.72], *NOTES])["instrument"]) == {"bond"}
+
+
+@pytest.mark.parametrize("face", [1, 1000])
+def test_prices_per_another_face_value_are_refused_until_that_is_said(face):
+    rows = [
+        [maturity, coupon, bid * face / 100, 0.5 * face / 100] for maturity, coupon, bid, _ in NOTES
+    ]
+    with pytest.raises(InputError, match=f"--price-format per-{face},"):
+        listed(rows, ["Price", "Accrued"])
+    quotes = listed(rows, ["Price", "Accrued"], price_format=f"per-{face}")
+    assert quotes[["clean_price", "accrued"]].to_numpy().tolist() == [[96.71, 0.5], [94.88, 0.5]]
