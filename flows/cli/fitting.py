@@ -70,6 +70,9 @@ def quotes_to_fit(
         log.warning(warning)
     if any(reading.simulated for reading in batch.readings):
         log.info("These quotes are simulated.")
+    compounding = reading.compounding or config.settings.read.compounding
+    if compounding is None and (batch.quotes["instrument"] == "zero").any():
+        log.info("Zero rates are taken as continuously compounded. Pass --compounding for others.")
     return Input(config, batch.quotes, batch.market, date)
 
 

@@ -74,6 +74,9 @@ class Reading:
     quote_type: Annotated[
         Literal["zero", "par"] | None, Parameter(help="of plain yields by maturity")
     ] = None
+    compounding: Annotated[
+        Literal["continuous", "annual", "semiannual"] | None, Parameter(help="of plain zero rates")
+    ] = None
     price_format: Annotated[
         Literal["decimal", "32nds", "per-1", "per-1000"] | None,
         Parameter(help="of prices like 100.124 or 995.2"),
@@ -99,6 +102,7 @@ class Reading:
             "sheet": self.sheet,
             "encoding": self.encoding,
             "quote_type": self.quote_type,
+            "compounding": self.compounding,
             "price_format": self.price_format,
             "maturity_unit": self.maturity_unit,
             "prefer": list(self.prefer),

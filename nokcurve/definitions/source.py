@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from nokcurve.core.definition import Definition
 
 Unit = Literal["percent", "decimal", "bp"]
+Compounding = Literal["continuous", "annual", "semiannual"]
 PriceFormat = Literal["decimal", "32nds", "per-1", "per-1000"]
 
 
@@ -20,6 +21,8 @@ class ReadOptions(Definition):
     encoding: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     quote_type: Literal["zero", "par"] | None = None
+    # Of plain zero rates. By default, continuous.
+    compounding: Compounding | None = None
     price_format: PriceFormat | None = None
     # Of maturities that are bare numbers.
     maturity_unit: Literal["years", "months", "days"] | None = None

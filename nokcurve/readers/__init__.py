@@ -11,7 +11,7 @@ import pandas as pd
 
 from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
 from nokcurve.definitions.market import Market, instruments_of_kind
-from nokcurve.definitions.source import PriceFormat, ReadOptions, Unit
+from nokcurve.definitions.source import Compounding, PriceFormat, ReadOptions, Unit
 from nokcurve.errors import InputError, InputWarning
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import ReadQuotes
@@ -34,6 +34,7 @@ class Options(TypedDict, total=False):
     encoding: str | None
     columns: Mapping[str, str]
     quote_type: Literal["zero", "par"] | None
+    compounding: Compounding | None
     price_format: PriceFormat | None
     maturity_unit: Literal["years", "months", "days"] | None
     prefer: Sequence[str]

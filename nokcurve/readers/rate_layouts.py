@@ -24,7 +24,7 @@ from nokcurve.readers.numbers import Numbers, distinct, is_number, parse_numbers
 from nokcurve.readers.quote_types import type_in_heading
 from nokcurve.readers.row_names import name_rows
 from nokcurve.readers.table import Cells, Table, quote_frame, texts
-from nokcurve.readers.units import in_percent
+from nokcurve.readers.units import continuously_compounded, in_percent
 
 _SIDES = {"value": "", "bid": "bid", "ask": "ask"}
 
@@ -267,7 +267,7 @@ def _frame(table: Table, cells: Cells) -> pd.DataFrame:
         name=texts([quote.name for quote in cells.quotes], cells.codes),
         instrument=texts([quote.instrument for quote in cells.quotes], cells.codes),
         tenor=texts([quote.tenor for quote in cells.quotes], cells.codes),
-        rate_pct=in_percent(table, cells),
+        rate_pct=continuously_compounded(table, cells, in_percent(table, cells)),
     )  # fmt: skip
     indicative = np.array([quote.indicative for quote in cells.quotes], dtype=bool)
     return frame.assign(indicative=indicative[cells.codes]) if indicative.any() else frame

@@ -16,6 +16,7 @@ _LOW_KEY_RATES_PCT = (0, 0.05, 0.1, 0.125, 0.15)
 _FEWEST_FACTORS, _FACTOR_RATES_RATIO = 4, 4
 _SAMPLE = 20_000
 TO_PERCENT = {"percent": 1.0, "decimal": 100.0, "bp": 0.01}
+_PERIODS = {"annual": 1, "semiannual": 2}
 _SETTLE = 'Set unit (--unit) to "decimal", "percent" or "bp", as in --unit {}.'
 
 
@@ -39,6 +40,19 @@ def in_percent(table: Table, cells: Cells) -> Floats:
     # Rounded, so that 0.0425 gives exactly the number that 4.25 does.
     scaled = np.round(np.where(priced, 100 - cells.values, cells.values * factor), 12)
     return np.where(priced | (factor != 1), scaled, cells.values)
+
+
+def continuously_compounded(table: Table, cells: Cells, rate_pct: Floats) -> Floats:
+    """The rates, with plain zero rates restated if `compounding` says that they need it."""
+    periods = _PERIODS.get(table.options.compounding or "")
+    plain = np.array([quote.instrument == "zero" for quote in cells.quotes], dtype=bool)
+    if not periods or not plain.any():
+        return rate_pct
+    table.unit += f", from {table.options.compounding} compounding"
+    # A rate that has no logarithm stays as it is, to be rejected as out of range.
+    rows = plain[cells.codes] & (rate_pct > -100 * periods)
+    restated = 100 * periods * np.log1p(np.where(rows, rate_pct, 0) / 100 / periods)
+    return np.where(rows, restated, rate_pct)
 
 
 def _check_unit(table: Table, cells: Cells, kinds: np.ndarray, keyed: Bools) -> None:

@@ -1,5 +1,6 @@
 """Headings in other words than the manual's, on simulated quotes."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -97,3 +98,21 @@ def test_prices_under_a_vendors_headings(columns):
     quotes = read(pd.DataFrame(BONDS | columns), market="us-treasury")
     assert quotes["clean_price"].tolist() == pytest.approx(PRICES)
     assert quotes["coupon_pct"].tolist() == COUPONS
+
+
+@pytest.mark.parametrize(("compounding", "periods"), [("annual", 1), ("semiannual", 2)])
+def test_zero_rates_give_the_discount_factors_of_their_own_compounding(compounding, periods):
+    years = np.array([0.5, 1, 2, 3, 5, 7, 10])
+    rates = nokcurve.Svensson(beta0=6, beta1=-2, beta2=1, beta3=2, tau1=1, tau2=4).spot_pct(
+        years, periods
+    )
+    table = pd.DataFrame({"Maturity": years, "Zero Rate": rates})
+    factors = nokcurve.fit(read(table, compounding=compounding)).curve.discount_factor(years)
+    assert factors == pytest.approx((1 + rates / 100 / periods) ** (-periods * years), abs=1e-5)
+
+
+def test_fit_names_the_compounding_that_it_assumed(offline, tmp_path):
+    path = tmp_path / "curve.csv"
+    path.write_text("Tenor,Zero Rate\n6M,4.6\n1Y,4.3\n2Y,4\n5Y,3.7\n10Y,3.6\n")
+    assert "continuously compounded" in offline("fit", path).err
+    assert "continuously compounded" not in offline("fit", path, "--compounding", "annual").err
