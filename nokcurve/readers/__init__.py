@@ -175,7 +175,7 @@ def _knowing_most(unknown: list[str], catalogue: Catalogue) -> tuple[int, list[M
     """The most of these names that any market knows, and the markets that do."""
     scores = []
     for market in map(catalogue.market, catalogue.market_names()):
-        names = Names(market)
+        names = Names(market, guessing=True)
         found = [
             getattr(names.quote(n), "instrument", names.security_type(n)) for n in unknown[:99]
         ]

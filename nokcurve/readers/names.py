@@ -6,15 +6,17 @@ from copy import copy
 from typing import NamedTuple
 
 from nokcurve.conventions.tenors import CONTRACT_MONTHS, parse_tenor
+from nokcurve.definitions.catalogue import DEFAULT_MARKET
 from nokcurve.definitions.market import FUTURES, Instrument, Market, instruments_of_kind
 from nokcurve.errors import InputError
 from nokcurve.readers.headings import ROLE_OF, plain_words, squash
+from nokcurve.readers.series_keys import zero_rate_months
 
 _UNITS = {
     "D": "days?|dager|dag|d",
     "W": "weeks?|wks?|uker?|w|u",
-    "M": "months?|måneders?|måned|maaneder|mnd|mths?|m",
-    "Y": "years?|års?|aars?|ar|y",
+    "M": "months?|måneders?|måned|maaneder|mnd|månader|mån|mdr|mths?|[ヶかカ]月|m",
+    "Y": "years?|års?|aars?|ar|年|y",
 }
 _COUNT = r"(?P<count>\d{1,3}(?:[.,]\d+)?)"
 
@@ -43,11 +45,8 @@ _PLACEHOLDERS = {
 }
 _SIDE = r"\b(?:px )?(bid|kjøp|ask|offer|salg|mid|last)(?: price)?\b"
 _BARE_TENOR = re.compile(_tenor_pattern("WMY"))
+_TREASURY_UNITS = {"mo": "m", "yr": "y"}
 _YEARS_AND_MONTHS = r"(?<![\d.,])(\d\d?)y(\d\d?)m$"
-# The ECB's spot rates: the whole key, alone or ending a title, or just its last part.
-_ECB_SPOT_RATE = re.compile(
-    r"(?:(?P<key>.*yc\.b\.u2\.eur\.[\w.]*\.)|sdmx)?sr(?:(?P<Y>\d\d?)y)?(?:(?P<M>\d{1,3})m)?"
-)
 _ORE_KEY = r"(?i)[a-z_]+/(rate|basis_spread)/.*|[a-z]{3}-[a-z]+-\d+[dwmy]"
 _ORE_KEY += "|[a-z]{3}-(nowa|sofr|fedfunds|sonia|ester|estr|eonia)"
 _ANY_TERM = Instrument(kind="zero")
@@ -73,7 +72,12 @@ class Names:
         market: Market,
         columns: Mapping[str, str] | None = None,
         quote_type: str | None = None,
+        *,
+        guessing: bool = False,
     ) -> None:
+        """`guessing` says that the market is tried on a file, and was not named for it."""
+        in_doubt = guessing or market.name == DEFAULT_MARKET or market.currency == "USD"
+        self._takes_treasury_tenors = not in_doubt
         self.market, self.quote_type = market, quote_type
         self._columns = {squash(old): new for old, new in (columns or {}).items()}
         self._patterns = []
@@ -108,7 +112,7 @@ class Names:
         plain = squash(re.sub(_SIDE, "", words))
         role = ROLE_OF.get(side[1]) if side else None
         side_name = role if role in ("bid", "ask") else ""
-        if spot := self._ecb_spot_rate(plain):
+        if spot := self._published_zero_rate(plain):
             return spot
         if re.fullmatch(_YEARS_AND_MONTHS, plain):
             plain = _in_months(plain)
@@ -125,6 +129,8 @@ class Names:
 
     def _bare(self, plain: str, side: str) -> QuoteName | None:
         """A deposit or a swap; in a market without swaps, its one kind of published yield."""
+        if self._takes_treasury_tenors:
+            plain = re.sub(r"(?<=\d)(mo|yr)s?$", lambda unit: _TREASURY_UNITS[unit[1]], plain)
         if not (match := _BARE_TENOR.fullmatch(plain)):
             return None
         instruments = self.market.instruments
@@ -143,12 +149,9 @@ class Names:
         tenor = _tenor(match.groupdict(), instruments[found[0]]) if found else None
         return QuoteName(found[0], tenor, side) if tenor else None
 
-    def _ecb_spot_rate(self, plain: str) -> QuoteName | None:
-        match = _ECB_SPOT_RATE.fullmatch(plain)
-        if not match or (match["key"] and self.market.currency not in ("EUR", None)):
-            return None
-        months = 12 * int(match["Y"] or 0) + int(match["M"] or 0)
-        tenor = _tenor({"M": str(months)}, self.market.instruments["zero"])
+    def _published_zero_rate(self, plain: str) -> QuoteName | None:
+        months = zero_rate_months(plain, self.market.currency)
+        tenor = _tenor({"M": f"{months:g}"}, self.market.instruments["zero"]) if months else None
         return QuoteName("zero", tenor) if tenor else None
 
     def security_type(self, text: str) -> str | None:

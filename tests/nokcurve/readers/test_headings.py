@@ -116,3 +116,25 @@ def test_fit_names_the_compounding_that_it_assumed(offline, tmp_path):
     path.write_text("Tenor,Zero Rate\n6M,4.6\n1Y,4.3\n2Y,4\n5Y,3.7\n10Y,3.6\n")
     assert "continuously compounded" in offline("fit", path).err
     assert "continuously compounded" not in offline("fit", path, "--compounding", "annual").err
+
+
+@pytest.mark.parametrize(
+    ("market", "heading", "name"),
+    [
+        ("us-treasury", "SVENY01", "zero_1y"), ("ca-government", "ZC025YR", "zero_3m"),
+        ("ca-government", "ZC1050YR", "zero_126m"), ("us-treasury", "H15T10Y Index", "treasury_10y"),
+        ("gbp-swap", "2 YR", "swap_2y"), ("eur-swap", "3 Mo", "euribor_3m"),
+        ("sek-swap", "3 mån", "stibor_3m"), ("nok", "１０年", "swap_10y"),
+    ],
+)  # fmt: skip
+def test_publishers_keys_and_tenors(market, heading, name):
+    table = pd.DataFrame({"Date": ["2024-01-16"], heading: [4.0]})
+    assert read(table, market=market)["name"].tolist() == [name]
+
+
+@pytest.mark.parametrize(
+    ("market", "heading"), [("nok", "SVENY01"), ("usd-swap", "2 Yr"), ("nok", "2 Yr")]
+)
+def test_the_treasurys_curve_does_not_pass_for_swaps(market, heading):
+    with pytest.raises(InputError, match="has no quote named"):
+        read(pd.DataFrame({"Date": ["2024-01-16"], heading: [4.0]}), market=market)
