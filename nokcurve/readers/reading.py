@@ -9,12 +9,13 @@ from nokcurve.definitions.market import Market
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import InputError
 from nokcurve.readers.across import find_dates_across, unfolded
-from nokcurve.readers.advice import column_option, listed
+from nokcurve.readers.advice import listed
 from nokcurve.readers.formats import Opened, open_bytes
 from nokcurve.readers.header import Header, find_header
 from nokcurve.readers.names import Names
 from nokcurve.readers.quote_types import forward_title, names_for
 from nokcurve.readers.rate_layouts import read_by_maturity, read_long, read_wide
+from nokcurve.readers.refusals import no_header, no_known_name
 from nokcurve.readers.securities import read_securities
 from nokcurve.readers.sheets import FrameSheet, Sheet
 from nokcurve.readers.table import Table
@@ -68,9 +69,8 @@ def read(
         if not any(cell.strip() for sheet in opened.sheets for row in sheet.head for cell in row):
             raise NoQuotesError(f"{label}: it is empty.")
         raise InputError(
-            f"{label}: no header was found in its first 100 rows. It needs a date column and "
-            "either a column per quote (date,nibor_3m,swap_5y) or a row per quote "
-            "(date,instrument,tenor,rate_pct). Other names can be mapped in columns (--column)."
+            f"{label}: no header was found in its first 100 rows. "
+            f"{no_header(opened.sheets, market, options)}"
         )
     warnings = [f"{label}, sheet {name}: it has no header, and was not read." for name in headless]
     tables = [_table(label, sheet, header, names, options) for sheet, header in found]
@@ -83,7 +83,7 @@ def read(
     if unknown and not any(len(frame) for frame in frames):
         raise UnknownNamesError(
             f"{label}: the market {market.name} has no quote named {shown}. "
-            f"{tables[0].understanding()} {_naming_advice(unknown, names)}",
+            f"{tables[0].understanding()} {no_known_name(unknown, names)}".strip(),
             unknown,
         )
     if not any(len(frame) for frame in frames):
@@ -137,16 +137,6 @@ def _table(label: str, sheet: Sheet, header: Header, names: Names, options: Read
     if header.layout == "dates across":
         return Table(label, sheet.name, *unfolded(header, body, names), names, options)
     return table
-
-
-def _naming_advice(unknown: list[str], names: Names) -> str:
-    if any(map(names.is_bare_tenor, unknown)):
-        return "If they are plain yields, set quote_type: --quote-type zero or --quote-type par."
-    example = next(filter(None, map(names.quote, ("5Y", "zero_5y"))))
-    return (
-        "Name the right market (--market), or say in columns what each is, as in "
-        f"{column_option(unknown[0], example.name)}."
-    )
 
 
 def _explained(table: Table) -> list[pd.DataFrame | None]:

@@ -35,6 +35,11 @@ US = "--market us-treasury"
         ("date,3M,5Y\n2024-01-31,0.047,0.0375\n", "", "3.75"),
         ("date,3M,5Y\n2024-01-31,470,375\n", "", "3.75"),
         ("date,Five years\n2024-01-31,4\n", "", "swap_5y"),
+        ("date,BETA0,GT2 Govt\n2024-01-31,4,4\n", US, "treasury_2y"),
+        ("date,Depo 3m mid rate\n2024-01-31,4\n", "", "nibor_3m"),
+        ("date,ccy,tenor,rate\n2024-01-31,GBP,5Y,4\n", "", "swap_5y"),
+        ("Maturity,Par Yield,Zero Rate\n1,4,4.5\n", "", "4.5"),
+        ("Maturity,Par Yield\n1,4\n", "--quote-type zero", "par_1y"),
     ],
 )
 def test_the_option_in_a_refusal_mends_it(offline, tmp_path, text, given, shown):
@@ -45,6 +50,35 @@ def test_the_option_in_a_refusal_mends_it(offline, tmp_path, text, given, shown)
     option = shlex.split(re.search(OPTION, refused.err)[0])
     mended = offline("check", path, *given.split(), *option)
     assert mended.status == 0 and shown in mended.out, mended.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["t,y\n0.5,4\n2,4.2\n", "A curve\nPillar;Level\n6M;4\n2Y;4,2\n", "Years,r\n0.5,4\n2,4.2\n"],
+)
+def test_unknown_headings_get_the_options_that_their_columns_suggest(offline, tmp_path, text):
+    path = tmp_path / "quotes.csv"
+    path.write_text(text)
+    refused = offline("check", path, "--quote-type", "zero")
+    assert refused.status == 2 and "as nothing" in refused.err
+    options = shlex.split(" ".join(re.findall(OPTION, refused.err)))
+    assert "zero_2y" in offline("check", path, "--quote-type", "zero", *options).out
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("Maturity,Forward Rate\n1,4\n2,4\n", "cannot be fitted"),
+        ("Maturity,Discount Factor\n1,0.96\n2,0.92\n", "cannot be fitted"),
+        ("date,YC.B.U2.EUR.4F.G_N_A.SV_C_YM.IF_10Y\n2024-01-31,3\n", "only the spot rates"),
+        ("0.5,4\n2,4.2\n", "add a line of headings"),
+    ],
+)
+def test_no_option_is_offered_that_would_misread(offline, tmp_path, text, advice):
+    path = tmp_path / "quotes.csv"
+    path.write_text(text)
+    refused = offline("check", path)
+    assert advice in refused.err and "--column" not in refused.err
 
 
 @pytest.mark.parametrize(
