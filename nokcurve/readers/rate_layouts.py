@@ -200,12 +200,15 @@ def _column_quotes(table: Table) -> dict[int, QuoteName]:
     quotes, numbered = {}, _numbered_columns(table)
     for index, (cell, role) in enumerate(zip(table.header.cells, table.header.roles, strict=True)):
         quote = None if role else table.names.quote(cell) or numbered.get(index)
+        shown = cell
         if table.header.layout == "by ticker" and role in VALUE_ROLES:
-            quote = _ticker(table, index)
+            ticker, quote = _ticker(table, index)
             quote = quote and quote._replace(side=_SIDES[role])
+            shown = f"{ticker} {cell}"
         if quote:
             quotes[index] = quote
-            shown = cell if cell not in table.understood else f"{cell} (column {index + 1})"
+            table.quoting.add(index)
+            shown = shown if shown not in table.understood else f"{shown} (column {index + 1})"
             table.understood[shown] = f"{quote.name} {quote.side}".strip()
     return quotes
 
@@ -225,8 +228,8 @@ def _numbered_columns(table: Table) -> dict[int, QuoteName | None]:
     return dict(zip(numbers, plain_yields(table, counts, unit), strict=True))
 
 
-def _ticker(table: Table, column: int) -> QuoteName | None:
-    """The name above a value column; for a single ticker, also the sheet's or the file's name."""
+def _ticker(table: Table, column: int) -> tuple[str, QuoteName | None]:
+    """The name above a value column, and its quote. A lone one may name the sheet or the file."""
     roles, names = table.header.roles, table.names
     several = any(roles.count(role) > 1 for role in VALUE_ROLES)
     titles = [[cell.strip() for cell in row] for row in reversed(table.header.titles)]
@@ -236,18 +239,18 @@ def _ticker(table: Table, column: int) -> QuoteName | None:
         # A ticker stands over the first of its columns: its date, or its bid.
         above = next((i for i in range(min(column, len(row) - 1), -1, -1) if row[i]), None)
         if above is None or roles[above : column + 1].count(roles[column]) > 1:
-            return None
+            return "", None
         candidates = [row[above]]
     else:
         candidates = [cell for row in titles for cell in row if cell]
         if len({names.quote(cell) for cell in candidates} - {None}) > 1:
-            return None
+            return "", None
         if not any(names.role(cell) == "name" for cell in candidates):
             candidates += [table.sheet, PurePath(table.file).stem]
-    quote = next(filter(None, map(names.quote, candidates)), None)
-    if quote is None:
+    ticker = next((cell for cell in candidates if names.quote(cell)), "")
+    if not ticker:
         table.unknown += [cell for cell in candidates if cell and not names.role(cell)][-3:]
-    return quote
+    return ticker, names.quote(ticker)
 
 
 def _frame(table: Table, cells: Cells) -> pd.DataFrame:

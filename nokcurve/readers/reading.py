@@ -171,6 +171,7 @@ def _unknown(table: Table, gave_quotes: bool) -> list[str]:
         column = table.body.columns[index]
         filled = bool(index) and role is None and column.null_count < len(column)
         wanted = role is None or (gave_quotes and role != "ignore")
-        if cell not in table.understood and wanted and (cell or filled):
+        known = cell in table.understood or index in table.quoting
+        if not known and wanted and (cell or filled):
             unread.append(cell or f"(column {index + 1})")
     return table.unknown + unread

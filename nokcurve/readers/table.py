@@ -34,6 +34,7 @@ class Table:
     options: ReadOptions
     # What each column, or each name in a long table, was taken to be.
     understood: dict[str, str] = field(default_factory=dict)
+    quoting: set[int] = field(default_factory=set)  # The columns that each hold one quote.
     unknown: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     unit: str = "percent"

@@ -121,3 +121,12 @@ def test_a_weekend_is_skipped_unless_the_table_is_of_plain_yields(offline, tmp_p
     path.write_text("date,3M,6M,2Y,3Y,5Y,7Y,10Y\n2023-12-31,4.7,4.7,4.2,4,3.7,3.6,3.5\n")
     assert "skipped" in offline("fit", path).out
     assert "spot" in offline("fit", path, "--quote-type", "zero").out.lower()
+
+
+def test_check_shows_each_series_by_its_ticker(offline, tmp_path):
+    path = tmp_path / "quotes.csv"
+    path.write_text(
+        "NKSW2 Curncy,,NKSW5 Curncy,\nDate,PX_LAST,Date,PX_LAST\n2024-01-31,4,2024-01-31,3\n"
+    )
+    out = offline("check", path).out
+    assert re.search(r"NKSW5 Curncy PX_LAST +swap_5y", out) and "Note" not in out
