@@ -151,6 +151,8 @@ class Names:
 
     def _published_zero_rate(self, plain: str) -> QuoteName | None:
         months = zero_rate_months(plain, self.market.currency)
+        if months and instruments_of_kind(self.market, "swap") and self.quote_type != "zero":
+            return None  # A government's curve must not slip in among swaps.
         tenor = _tenor({"M": f"{months:g}"}, self.market.instruments["zero"]) if months else None
         return QuoteName("zero", tenor) if tenor else None
 

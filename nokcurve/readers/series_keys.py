@@ -4,9 +4,9 @@ import re
 
 # The whole key, alone or ending a title, or just its last part.
 _ECB = re.compile(r"(?:(?P<key>.*yc\.b\.u2\.eur\.[\w.]*\.)|sdmx)?sr(?:(\d\d?)y)?(?:(\d{1,3})m)?")
-_FED = re.compile(r"(?:sveny|threefy)(\d\d?)")
+_FED = re.compile(r"sveny(\d\d?)")
 _CANADA = re.compile(r"zc(\d{3,4})yr")  # In hundredths of a year.
-_NO_ZERO_RATES = re.compile(r".*yc\.b\.u2\.eur\.[\w.]*\.(if|py)\w+|(svenf|sven1f|threeff)\d+")
+_NO_ZERO_RATES = re.compile(r".*yc\.b\.u2\.eur\.[\w.]*\.(if|py)\w+|(svenf|sven1f)\d+")
 
 
 def zero_rate_months(key: str, currency: str | None) -> float | None:

@@ -88,7 +88,7 @@ def test_a_table_titled_forward_rates_is_not_read_in_silence(tmp_path):
 @pytest.mark.parametrize(
     "columns",
     [
-        {"Cpn": COUPONS, "Bid Px": [p - 0.02 for p in PRICES], "Ask Px": [p + 0.02 for p in PRICES]},
+        {"Cpn": COUPONS, "Bid Px": np.subtract(PRICES, 0.02), "Ask Px": np.add(PRICES, 0.02)},
         {"Coupon": COUPONS, "PX_LAST": PRICES},
         {"Coupon": COUPONS, "Close": PRICES, "Yield": [4.7, 4.3, 4.04]},
         {"Interest Rate": COUPONS, "End of Day": PRICES},
@@ -122,7 +122,7 @@ def test_fit_names_the_compounding_that_it_assumed(offline, tmp_path):
     ("market", "heading", "name"),
     [
         ("us-treasury", "SVENY01", "zero_1y"), ("ca-government", "ZC025YR", "zero_3m"),
-        ("ca-government", "ZC1050YR", "zero_126m"), ("us-treasury", "H15T10Y Index", "treasury_10y"),
+        ("ca-government", "ZC1050YR", "zero_126m"), ("us-treasury", "H15T7Y Index", "treasury_7y"),
         ("gbp-swap", "2 YR", "swap_2y"), ("eur-swap", "3 Mo", "euribor_3m"),
         ("sek-swap", "3 mån", "stibor_3m"), ("nok", "１０年", "swap_10y"),
     ],
@@ -133,7 +133,7 @@ def test_publishers_keys_and_tenors(market, heading, name):
 
 
 @pytest.mark.parametrize(
-    ("market", "heading"), [("nok", "SVENY01"), ("usd-swap", "2 Yr"), ("nok", "2 Yr")]
+    ("market", "heading"), [("usd-swap", "SVENY01"), ("usd-swap", "2 Yr"), ("nok", "2 Yr")]
 )
 def test_the_treasurys_curve_does_not_pass_for_swaps(market, heading):
     with pytest.raises(InputError, match="has no quote named"):
