@@ -18,7 +18,7 @@ from nokcurve.definitions.catalogue import DEFAULT_MARKET
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.errors import ConfigError, InputError
-from nokcurve.fitting.days import choose_method, fit_days, one_day
+from nokcurve.fitting.days import choose_method, fit_days, one_day, short_paper_years
 from nokcurve.fitting.results import Fits
 from nokcurve.quotes import reasons
 from nokcurve.quotes.table import UNDATED, remark_in
@@ -26,7 +26,6 @@ from nokcurve.readers import Batch, read_all, refuse_conflicts
 
 log = logging.getLogger("nokcurve")
 _MOST_LOGGED = 10
-_SHORT_PAPER_YEARS = 2
 _SHOWN_YEARS = [0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 25, 30]
 _SHOWN_RATES = ["maturity_years", "spot_pct", "forward_pct", "par_pct", "forward_3m_pct"]
 
@@ -53,8 +52,8 @@ class Input:
     def fit(self, method: str | None, asked: MethodChanges) -> Fits:
         wanted = one_day(self.quotes, self.date) if self.date else self.quotes
         chosen = choose_method(wanted, self.market, method, self.config.catalogue)
-        if method is None:
-            chosen = _for_short_paper(chosen, wanted)
+        if method is None and (years := short_paper_years(wanted)):
+            log.info(f"No security runs past {years:.1f} years, so only the short end is fitted.")
         changed = _changed(chosen, asked)
         return fit_days(self.quotes, self.market, changed, filtered=True, date=self.date)
 
@@ -74,17 +73,6 @@ def quotes_to_fit(
     if compounding is None and (batch.quotes["instrument"] == "zero").any():
         log.info("Zero rates are taken as continuously compounded. Pass --compounding for others.")
     return Input(config, batch.quotes, batch.market, date)
-
-
-def _for_short_paper(method: Method, quotes: pd.DataFrame) -> Method:
-    """A list of bills or short notes asks for the short end, so no long quote is missing."""
-    if "maturity" not in quotes or quotes["maturity"].hasnans:
-        return method
-    years = (quotes["maturity"] - quotes["trade_date"]).dt.days.max() / 365
-    if not 0 < years < min(_SHORT_PAPER_YEARS, method.coverage.longest_years):
-        return method
-    log.info(f"No security runs past {years:.1f} years, so only the short end is fitted.")
-    return method.replace(coverage={"longest_years": 0}, horizon_years=_SHORT_PAPER_YEARS)
 
 
 def _changed(method: Method, asked: MethodChanges) -> Method:

@@ -23,6 +23,7 @@ from nokcurve.screening.history import history_days
 from nokcurve.screening.sequence import FILTERS, Screened, screen
 
 _ALL_YIELDS, _OVERNIGHT = "all-yields", "overnight"
+_SHORT_PAPER_YEARS = 2
 
 
 def fit_days(
@@ -116,11 +117,25 @@ def choose_method(
 ) -> Method:
     """The one named, else the market's. A plain table of yields has all its rows fitted.
 
-    With no other swaps, those on the overnight rate are fitted alone.
+    With no other swaps, those on the overnight rate are fitted alone. A list of bills or short
+    notes asks for the short end, so it lacks no long quote.
     """
     if isinstance(method, Method):
         return method
-    return catalogue.method(method or default_method(list(quotes["instrument"].unique()), market))
+    if method:
+        return catalogue.method(method)
+    usual = catalogue.method(default_method(list(quotes["instrument"].unique()), market))
+    if 0 < short_paper_years(quotes) < usual.coverage.longest_years:
+        return usual.replace(coverage={"longest_years": 0}, horizon_years=_SHORT_PAPER_YEARS)
+    return usual
+
+
+def short_paper_years(quotes: ReadQuotes) -> float:
+    """The longest term, if all the quotes are securities with under two years left. Else 0."""
+    if "maturity" not in quotes or quotes["maturity"].hasnans:
+        return 0
+    years = (quotes["maturity"] - quotes["trade_date"]).dt.days.max() / 365
+    return float(years) if 0 < years < _SHORT_PAPER_YEARS else 0
 
 
 def default_method(instruments: Collection[str], market: Market) -> str:

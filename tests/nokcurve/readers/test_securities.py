@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+import nokcurve
 from nokcurve import InputError
 from tests.support import read
 
@@ -55,3 +56,11 @@ def test_prices_per_another_face_value_are_refused_until_that_is_said(face):
         listed(rows, ["Price", "Accrued"])
     quotes = listed(rows, ["Price", "Accrued"], price_format=f"per-{face}")
     assert quotes[["clean_price", "accrued"]].to_numpy().tolist() == [[96.71, 0.5], [94.88, 0.5]]
+
+
+def test_the_python_api_fits_the_short_end_of_a_list_of_bills():
+    ends = pd.date_range("2024-02-22", periods=7, freq="49D")
+    bills = pd.DataFrame({"Date": "2024-01-16", "Maturity": ends, "Yield": 5.0})
+    fit = nokcurve.fit(bills, market="us-treasury")
+    assert fit.curve.spot_pct(0.5, 2) == pytest.approx(5, abs=0.03)
+    assert fit.rates["maturity_years"].max() == 2
