@@ -81,6 +81,7 @@ def fit(
         tau = decay.common_tau(fits)
         log.info(f"The common tau is {tau:.4f} years, a decay of {1 / (12 * tau):.4f} a month.")
         fits = fit_days(given.quotes, given.market, decay.with_tau(fits.method, tau), filtered=True)
+    fitting.log_unused(fits)
     fitting.log_remarks(fits)
     if format == "json":
         by_date = dict(list(fits.rates.groupby("trade_date", dropna=False)))

@@ -26,6 +26,8 @@ from nokcurve.readers import Batch, read_all, refuse_conflicts
 
 log = logging.getLogger("nokcurve")
 _MOST_LOGGED = 10
+_MOST_NAMED = 5
+_BESIDE_THE_CURVE = ("policy", "overnight", "basis", "fra")
 _SHOWN_YEARS = [0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 25, 30]
 _SHOWN_RATES = ["maturity_years", "spot_pct", "forward_pct", "par_pct", "forward_3m_pct"]
 
@@ -118,6 +120,18 @@ def log_remarks(fits: Fits) -> None:
             log.warning(line)
         if len(lines) > _MOST_LOGGED:
             log.warning(f"And {len(lines) - _MOST_LOGGED:,} more like these.")
+
+
+def log_unused(fits: Fits) -> None:
+    """The quotes that the method's own rules leave out, of the kinds that a curve is fitted to."""
+    quotes = fits.full_quotes
+    by_rule = quotes["reason"].isin(set(reasons.ROUTINE) - {reasons.HOLIDAY, reasons.DUPLICATE})
+    unused = quotes[by_rule & ~quotes["kind"].isin(_BESIDE_THE_CURVE)]
+    for detail, names in list(unused.groupby("detail", observed=True)["name"])[:_MOST_LOGGED]:
+        distinct = names.unique().tolist()
+        more = len(distinct) - _MOST_NAMED
+        listed = ", ".join(distinct[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+        log.info(f"Not fitted, as {detail}: {listed}.")
 
 
 def say_rates(fits: Fits) -> None:

@@ -94,3 +94,11 @@ def test_comments_are_passed_over_and_unknown_keys_told_apart(offline):
     assert result.status == 0 and "3 quotes" in result.out and "#2025" not in result.out
     assert all(f"SOFR_FEDFUNDS/{years}Y" in result.out for years in (1, 2, 3))
     assert "nok is assumed" in result.err
+
+
+def test_fit_names_the_bonds_that_the_method_leaves_out(offline):
+    days, log = fitted(
+        offline, shared("cases/bonds_dates_as_columns.csv"), "--market ca-government"
+    )
+    assert [day["n_quotes"] for day in days] == [10] * 3
+    assert "takes bond of 1 to 31 years: BOND01, BOND02, BOND03." in log
