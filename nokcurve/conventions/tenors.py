@@ -8,6 +8,7 @@ decision's effective date to the one after, and `20250328X20250509` between thos
 
 import datetime as dt
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -63,3 +64,9 @@ def parse_tenor(text: str) -> Tenor:
         month = (year - 1970) * 12 + CONTRACT_MONTHS.index(match[1])
         return Tenor("contract", month + 3, month, any_decade=len(match[2]) == 1)
     raise InputError(f"{text!r} is not a tenor. Write it like ON, 1W, 3M, 5Y, 3X6 or IMM1X2.")
+
+
+def run_like_months(counts: Collection[float], *, past: float) -> bool:
+    """Maturities with no unit that hold 12 and 24, go on in quarters, and end `past` this."""
+    in_quarters = not any(count % 3 for count in counts if count > 12)
+    return in_quarters and {12, 24} <= set(counts) and max(counts) > past

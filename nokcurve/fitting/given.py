@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
+from nokcurve.conventions.tenors import run_like_months
 from nokcurve.core.arrays import Floats
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.source import Unit
@@ -24,7 +25,7 @@ QuoteType = Literal["zero", "par"]
 # Outside these, the reader has something to say about a maturity or a rate.
 _PLAIN_YEARS = (0.001, 100)
 _LARGEST_PLAIN_PCT = 40
-_LONG_MONTHS = 60
+_LONG_MONTHS = 59
 # The reader suspects decimals where under 15% of the rates are too large to be such.
 _LARGE_SHARE = 0.2
 
@@ -64,11 +65,7 @@ class GivenRates:
         keys = labels.tolist()
         kinds = set(map(type, keys))
         if all(issubclass(kind, Real) for kind in kinds):
-            if (
-                {12, 24} <= set(keys)
-                and max(keys) >= _LONG_MONTHS
-                and not any(k % 3 for k in keys if k > 12)
-            ):
+            if run_like_months(keys, past=_LONG_MONTHS):
                 raise InputError("These maturities look like months. Give them in years.")
             return cls([float(key) for key in keys], rates, quote_type, unit)
         prefix = quote_type or "zero"

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from nokcurve.conventions.tenors import run_like_months
 from nokcurve.core.arrays import Floats
 from nokcurve.errors import InputError
 from nokcurve.readers.headings import squash, time_unit
@@ -52,11 +53,10 @@ def _unit(table: Table, counts: Floats) -> Literal["years", "months"]:
     """Years, unless the numbers are those that a table in months or days would have."""
     if not len(counts) or ((counts % 1).any() and counts[-1] <= _LONGEST_YEARS):
         return "years"
-    in_quarters = not (counts[counts > 12] % 3).any()
-    if in_quarters and counts[-1] > _LONGEST_YEARS and np.isin([12, 24], counts).all():
+    if run_like_months(counts.tolist(), past=_LONGEST_YEARS):
         return "months"
     like_months = not (counts[counts > 4] % 3).any() and counts[-1] >= 6
-    like_months |= in_quarters and (counts[-1] == 12 or np.isin([12, 24], counts).all())
+    like_months |= counts[-1] == 12 or run_like_months(counts.tolist(), past=0)
     if like_months or counts[-1] > _USUAL_LONGEST_YEARS:
         raise InputError(
             f"{table.label}: the maturities {counts[0]:g} to {counts[-1]:g} have no unit. Set "
