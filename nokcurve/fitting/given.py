@@ -25,6 +25,7 @@ QuoteType = Literal["zero", "par"]
 # Outside these, the reader has something to say about a maturity or a rate.
 _PLAIN_YEARS = (0.001, 100)
 _LARGEST_PLAIN_PCT = 40
+_YEAR = dt.timedelta(days=365)
 _LONG_MONTHS = 59
 # The reader suspects decimals where under 15% of the rates are too large to be such.
 _LARGE_SHARE = 0.2
@@ -55,6 +56,8 @@ class GivenRates:
         except (TypeError, ValueError) as error:
             raise InputError(f"The yields must be numbers: {error}.") from None
         labels = np.asarray(quotes, dtype=object)
+        if getattr(getattr(quotes, "dtype", None), "kind", "") == "m":  # Else they are nanoseconds.
+            labels = np.asarray(quotes).astype("timedelta64[s]").astype(object)
         if rates.ndim != 1 or labels.shape != rates.shape:
             raise InputError(
                 f"The maturities have the shape {labels.shape} and the yields {rates.shape}. "
@@ -62,7 +65,12 @@ class GivenRates:
             )
         if not len(rates):
             raise InputError("There are no quotes to fit.")
-        keys = labels.tolist()
+        keys = [key / _YEAR if isinstance(key, dt.timedelta) else key for key in labels.tolist()]
+        if any(isinstance(key, dt.date) for key in keys):
+            raise InputError(
+                "The rates are indexed by dates. Index one day's rates by years or by tenors. For "
+                "many days, give fit_many a table with a row per date."
+            )
         kinds = set(map(type, keys))
         if all(issubclass(kind, Real) for kind in kinds):
             if run_like_months(keys, past=_LONG_MONTHS):

@@ -136,7 +136,14 @@ def compound(continuous_pct: Floats, compounding: Compounding, length: Floats) -
 
 
 def _maturities(years: ArrayLike) -> Floats:
-    values = np.asarray(years, dtype=np.float64)
+    given = np.asarray(years)
+    try:
+        # NumPy would make a number of a date or a length of time, in whatever unit it has.
+        values = given.astype(np.float64, copy=False) if given.dtype.kind not in "mM" else None
+    except (TypeError, ValueError):
+        values = None
+    if values is None:
+        raise ValueError(f"maturities must be numbers of years, like 0.25 or 5, but are {years!r}")
     if not (np.isfinite(values) & (values >= 0)).all():
         raise ValueError(f"maturities must be finite and not negative, but are {years!r}")
     return values

@@ -39,6 +39,7 @@ def test_a_quote_type_is_not_ignored_for_bills():
         ((YEARS, np.exp(-YEARS * YIELDS / 100)), "discount factors"),
         ((12 * YEARS, YIELDS), "look like months"),
         ((pd.Series(YIELDS),), "no maturities"),
+        ((pd.Series(YIELDS, pd.bdate_range("2024-01-02", periods=8)),), "indexed by dates"),
         ((pd.Series(YEARS), pd.Series(YIELDS)[::-1]), "different indexes"),
     ],
 )
@@ -49,3 +50,12 @@ def test_a_notebooks_slips_are_refused(given, message):
 
 def test_low_yields_are_no_discount_factors():
     assert nokcurve.fit(YEARS, np.array(YIELDS) / 5).status == "published"
+
+
+def test_lengths_of_time_are_maturities_to_fit_and_never_nanoseconds():
+    lengths, by_years = pd.to_timedelta(365 * YEARS, "D"), nokcurve.fit(YEARS, YIELDS).curve
+    for given in [(lengths.to_numpy(), YIELDS), (pd.Series(YIELDS, lengths),)]:
+        assert nokcurve.fit(*given).curve == by_years
+    for asked in (lengths, "5Y"):
+        with pytest.raises(ValueError, match="numbers of years"):
+            by_years.spot_pct(asked)
