@@ -21,7 +21,7 @@ def untyped(
     if not known.any():
         return codes, [""], [bond]
     start = np.where(np.isnat(trade_dates), maturity[known].min(), trade_dates)
-    short = maturity - start <= np.timedelta64(LONGEST_BILL_DAYS, "D")
+    short = np.asarray(maturity - start <= np.timedelta64(LONGEST_BILL_DAYS, "D"))
     if short[known].all() and _figures_suit_bills(table):
         if table.options.quote_type and "value" in table.header.roles:
             raise InputError(
