@@ -1,5 +1,6 @@
 """Makes Prefect tasks that the UI shows truly: in order, and red with the reason if they failed."""
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
@@ -23,6 +24,16 @@ R = TypeVar("R")
 # The task runs begun in this process. A command waits until the server has the end of each.
 BEGUN: set[UUID] = set()
 _LONGEST_REASON = 2000
+
+
+def _without_empty_traceback(record: logging.LogRecord) -> bool:
+    """Prefect logs a failure that was returned with its traceback, which reads "NoneType: None"."""
+    if record.exc_info == (None, None, None):
+        record.exc_info = None
+    return True
+
+
+logging.getLogger("prefect.task_runs").addFilter(_without_empty_traceback)
 
 
 class StepFailedError(Exception):
