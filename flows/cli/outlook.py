@@ -1,8 +1,11 @@
 """The commands on the expected key rate: outlook and forecast."""
 
 import datetime as dt
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
+
+from cyclopts import Parameter
 
 from flows.cli.files import MarketName, MethodName
 from flows.cli.options import (
@@ -25,36 +28,40 @@ _TABLE_YEARS = 3
 SomeFiles = Annotated[
     tuple[str, ...], repeated("quotes and key rates; default: what is stored", "FILE", str)
 ]
+DateOrAll = Annotated[dt.date | None, date_option("default: every date; in a table, the last")]
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """How to fit the files that are given; or with none, which stored curve to take."""
+
+    market: MarketName = None
+    method: MethodName = None
+    curve: Curve = None
+    home: Home = None
+    changes: MethodChanges = NO_CHANGES
+    reading: Reading = DEFAULT_READING
+
+
+DEFAULT_ORIGIN = Origin()
 
 
 def outlook(
     files: SomeFiles = (),
     /,
     *,
-    market: MarketName = None,
-    method: MethodName = None,
-    date: Annotated[
-        dt.date | None, date_option("default: every date; in a table, the last")
-    ] = None,
+    date: DateOrAll = None,
     format: Format = "table",
     as_of: AsOf = None,
-    curve: Curve = None,
-    home: Home = None,
-    changes: MethodChanges = NO_CHANGES,
-    reading: Reading = DEFAULT_READING,
+    origin: Origin = DEFAULT_ORIGIN,
 ) -> None:
     """Print the expected key rate by quarter, with its range."""
     with slow_imports():
         from flows.cli import outlooks
         from flows.cli.common import say_table
-        from nokcurve.config import Config
 
-    config = Config.load(home)
-    if files:
-        found = outlooks.from_files(config, files, market, method, changes, reading, date)
-    else:
-        found = outlooks.from_warehouse(config, curve, as_of)
-    rows = found.on(date, last_only=format == "table")
+    rows = outlooks.find(files, origin, date, as_of).on(date, last_only=format == "table")
     if format == "table":
         rows = rows[(rows["maturity_years"] <= _TABLE_YEARS) & ~rows["extrapolated"]]
         rows = rows.drop(columns="extrapolated")

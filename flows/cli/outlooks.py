@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from flows.cli import fitting
-from flows.cli.options import MethodChanges, Reading
+from flows.cli.outlook import Origin
 from flows.cli.stored import stored_curve
 from nokcurve.config import Config
 from nokcurve.definitions.market import Market
@@ -29,7 +29,9 @@ class Found:
     rows: pd.DataFrame
     meetings: pd.DataFrame
     market: Market
-    rates: Callable[[], pd.DataFrame]  # The curves, which few commands need.
+    # The curves and their parameters, which few commands need.
+    rates: Callable[[], pd.DataFrame]
+    parameters: Callable[[], pd.DataFrame]
     key_rates: KeyRates
     last_quoted: dt.date
 
@@ -69,21 +71,27 @@ class Found:
         return rows
 
 
-def from_files(
-    config: Config,
+def find(
     files: Sequence[str],
-    market: str | None,
-    method: str | None,
-    changes: MethodChanges,
-    reading: Reading,
-    date: dt.date | None,
+    origin: Origin,
+    date: dt.date | None = None,
+    as_of: dt.datetime | None = None,
 ) -> Found:
-    given = fitting.quotes_to_fit(config, files, market, reading, date)
+    config = Config.load(origin.home)
+    if files:
+        return _from_files(config, files, origin, date)
+    return _from_warehouse(config, origin.curve, as_of)
+
+
+def _from_files(
+    config: Config, files: Sequence[str], origin: Origin, date: dt.date | None
+) -> Found:
+    given = fitting.quotes_to_fit(config, files, origin.market, origin.reading, date)
     quotes = given.quotes
     if date:
         quotes = dated(quotes, date)
         quotes = quotes[quotes["trade_date"] <= pd.Timestamp(date)]
-    fits = replace(given, quotes=quotes, date=None).fit(method, changes)
+    fits = replace(given, quotes=quotes, date=None).fit(origin.method, origin.changes)
     # Earlier fixings are history for the outlook, and no days that have failed.
     fixings = fits.full_quotes["kind"].isin(["deposit", "overnight", "policy"])
     traded = fits.full_quotes["trade_date"][~fixings]
@@ -93,12 +101,12 @@ def from_files(
     fitting.log_remarks(replace(fits, full_days=days))
     found, last = fits.outlooks, days["trade_date"][days["status"] != "skipped"].max()
     return Found(
-        found.days, found.rows, found.meetings, fits.market, lambda: fits.rates, fits.key_rates,
-        last.date(),
+        found.days, found.rows, found.meetings, fits.market, lambda: fits.rates, lambda: fits.days,
+        fits.key_rates, last.date(),
     )  # fmt: skip
 
 
-def from_warehouse(config: Config, name: str | None, as_of: dt.datetime | None) -> Found:
+def _from_warehouse(config: Config, name: str | None, as_of: dt.datetime | None) -> Found:
     with stored_curve(config, name, as_of) as curve:
         latest, days, rows = curve.day(None), curve.rows("outlook_days"), curve.rows("outlook")
         coming = curve.rows("meetings")[meetings.COLUMNS]
@@ -111,9 +119,11 @@ def from_warehouse(config: Config, name: str | None, as_of: dt.datetime | None) 
     if latest.simulated:
         log.info(f"{curve.name} is fitted to simulated quotes.")
 
-    def rates() -> pd.DataFrame:
+    def rows_of(view: str) -> pd.DataFrame:
         with stored_curve(config, name, as_of) as curve:
-            return curve.rows("curves")
+            return curve.rows(view)
 
-    market = config.one_curve(name).market
-    return Found(days, rows[COLUMNS], coming, market, rates, KeyRates.of(key_rates), latest.date)
+    return Found(
+        days, rows[COLUMNS], coming, config.one_curve(name).market, lambda: rows_of("curves"),
+        lambda: rows_of("parameters"), KeyRates.of(key_rates), latest.date,
+    )  # fmt: skip

@@ -50,7 +50,7 @@ def begun(api, home, days_ago, state, flow="nightly"):
     return key
 
 
-def test_the_step_that_failed_is_red_and_each_follows_the_one_before(home, api, pager):
+def test_the_step_that_failed_is_red_and_each_follows_the_one_before(home, api, pager, caplog):
     pager.answer = lambda path: (503, {}, b"")
     home.drop(simulated(1).iloc[:, :4])
     assert home("run", "--date", LAST).status == 1
@@ -58,6 +58,7 @@ def test_the_step_that_failed_is_red_and_each_follows_the_one_before(home, api, 
     assert sorted(red(steps)) == ["send alert", "validate nok"]
     assert "2024-03-15: too_few_quotes" in red(steps)["validate nok"]
     assert "stays in the outbox" in red(steps)["send alert"]
+    assert "Task run failed" in caplog.text and "NoneType" not in caplog.text
 
     pager.answer, pager.requests[:] = lambda path: (200, {}, b""), []
     home.drop(simulated(1))
