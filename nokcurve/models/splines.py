@@ -26,6 +26,10 @@ class SplineCurve(Curve):
     def _inside(self, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """Up to `end_years`: the integral, the forward rate, and the gradient of each."""
 
+    @abstractmethod
+    def integral_alone(self, years: Floats) -> Floats:
+        """`integral` to within rounding, and many times as fast, as it makes no gradients."""
+
     def _extended(self, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         inside = np.minimum(years, self.end_years)
         integral, forward, d_integral, d_forward = self._inside(inside)
@@ -52,8 +56,18 @@ class CubicSpline(SplineCurve):
 
     @cached_property
     def basis(self) -> BSpline[np.float64]:
-        padded = np.pad(self.knots, 3, mode="edge")
-        return BSpline(padded, np.eye(len(self.coefficients)), 3)
+        return BSpline(self._padded_knots, np.eye(len(self.coefficients)), 3)
+
+    @property
+    def _padded_knots(self) -> Floats:
+        return np.array([self.knots[0]] * 3 + list(self.knots) + [self.knots[-1]] * 3, np.float64)
+
+    def integral_alone(self, years: Floats) -> Floats:
+        spline = BSpline.construct_fast(self._padded_knots, np.array(self.coefficients), 3)
+        inside, end = np.minimum(years, self.end_years), self.end_years
+        if self.on == "forward":
+            return np.asarray(spline.antiderivative()(inside) + (years - inside) * spline(end))
+        return np.asarray(years * spline(inside) + (years - inside) * end * spline(end, 1))
 
     def _inside(self, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         value = self.basis(years)
@@ -76,12 +90,23 @@ class ExponentialSpline(SplineCurve):
 
     alpha: float
 
-    def discount_basis(self, years: Floats) -> tuple[Floats, Floats, Floats]:
-        """x, the terms that the coefficients multiply, and those terms' slopes in x."""
+    def _variables(self, years: Floats) -> tuple[Floats, Floats, float]:
+        """x; x scaled to run from 1 to -1 over the curve; and how far x itself runs."""
         x = np.asarray(np.exp(-self.alpha * years))
         width = -np.expm1(-self.alpha * self.end_years)
+        return x, 1 - 2 * (1 - x) / width, width
+
+    def integral_alone(self, years: Floats) -> Floats:
+        if years.max() > self.end_years:
+            return self.integral(years)
+        x, scaled, _ = self._variables(years)
+        discount = x + x * (1 - x) * chebyshev.chebval(scaled, np.array(self.coefficients))
+        return np.asarray(-100 * np.log(discount))
+
+    def discount_basis(self, years: Floats) -> tuple[Floats, Floats, Floats]:
+        """x, the terms that the coefficients multiply, and those terms' slopes in x."""
+        x, scaled, width = self._variables(years)
         identity = np.eye(len(self.coefficients))
-        scaled = 1 - 2 * (1 - x) / width
         value = np.moveaxis(chebyshev.chebval(scaled, identity), 0, -1)
         slope = np.moveaxis(chebyshev.chebval(scaled, chebyshev.chebder(identity)), 0, -1)
         column = x[..., None]
