@@ -2,8 +2,12 @@
 
 import datetime as dt
 import logging
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
+
+from cyclopts import Parameter
 
 from flows.cli import values
 from flows.cli.options import (
@@ -24,48 +28,41 @@ if TYPE_CHECKING:
 
 _COMPONENTS_SHOWN = 5
 
-Against = Annotated[str, option("the other (real) curve, or a file", "NAME", str)]
-Length = Annotated[
-    float | None, option("of forward rates; default: zero rates", "YEARS", values.years)
-]
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class Pair:
+    """Two curves, and the rates of theirs to compare."""
+
+    against: Annotated[str, option("the other (real) curve, or a file", "NAME", str)]
+    length: Annotated[
+        float | None, option("of forward rates; default: zero rates", "YEARS", values.years)
+    ] = None
+    selection: Selection = DEFAULT_SELECTION
+    file: ParameterFile = PLAIN_FILE
+
+    def compared_by(self, compare: Callable[..., "pd.DataFrame"]) -> "pd.DataFrame":
+        from flows.cli import history
+
+        one = history.parameters(self.selection.curve, self.selection, self.file)
+        other = history.parameters(self.against, self.selection, self.file)
+        return compare(one, other, length=self.length, **self.selection.maturities())
 
 
-def spread(
-    *,
-    against: Against,
-    length: Length = None,
-    selection: Selection = DEFAULT_SELECTION,
-    format: Format = "table",
-    file: ParameterFile = PLAIN_FILE,
-) -> None:
+def spread(*, pair: Pair, format: Format = "table") -> None:
     """One curve less another, in bp."""
     with slow_imports():
-        from flows.cli import history
         from nokcurve import analysis
 
-    one = history.parameters(selection.curve, selection, file)
-    other = history.parameters(against, selection, file)
-    table = analysis.spread_bp(one, other, length=length, **selection.maturities())
-    _say_by_date(table, "bp", format)
+    _say_by_date(pair.compared_by(analysis.spread_bp), "bp", format)
 
 
-def breakeven(
-    *,
-    against: Against,
-    length: Length = None,
-    selection: Selection = DEFAULT_SELECTION,
-    format: Format = "table",
-    file: ParameterFile = PLAIN_FILE,
-) -> None:
+def breakeven(*, pair: Pair, format: Format = "table") -> None:
     """Break-even inflation from a nominal curve and a real one."""
     with slow_imports():
-        from flows.cli import history
         from nokcurve import analysis
 
-    one = history.parameters(selection.curve, selection, file)
-    other = history.parameters(against, selection, file)
-    table = analysis.break_even_pct(one, other, length=length, **selection.maturities())
-    _say_by_date(table, "pct", format)
+    _say_by_date(pair.compared_by(analysis.break_even_pct), "pct", format)
 
 
 def forwards(
