@@ -76,6 +76,10 @@ class Layout:
         return self.folder / "incidents"
 
     @property
+    def received(self) -> Path:
+        return self.home / "received"
+
+    @property
     def aside(self) -> Path:
         """Damaged and replaced files, which only an operator deletes."""
         return self.home / "aside"

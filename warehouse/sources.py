@@ -1,9 +1,7 @@
 """Goes through a curve's files and replies, keeps what is new, and parses no more than it must."""
 
 import datetime as dt
-import gzip
 import hashlib
-import os
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,12 +9,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from nokcurve.config import CurveSpec, inbox_of
-from nokcurve.core.files import replace_file
 from nokcurve.definitions.source import Source
 from nokcurve.errors import InputError
 from nokcurve.readers.files import files_in, load
 from nokcurve.readers.http import fetch
 from nokcurve.readers.reading import NoQuotesError, Reading, read
+from warehouse import received
 from warehouse.file_index import (
     Entry,
     FileIndex,
@@ -126,7 +124,7 @@ class Survey:
         key = reading_key(source, self.curve.market)
         index = FileIndex(self.store, key)
         before, now = {} if self.strict else index.load(), {}
-        kept = _kept_checksums(self.store.home / "received")
+        kept = received.kept_checksums(self.store.received)
         for file in files:
             label, stamp = _printable(str(file)), stamp_of(file)
             entry, reading = before.get(label), None
@@ -146,7 +144,7 @@ class Survey:
         self, source: Source, key: str, label: str, data: bytes, stamp: str, known: Entry | None
     ) -> tuple[Entry, Reading | None]:
         """Keep the content, and if it is new, parse it and log what the reader has to say."""
-        checksum = _keep(self.store.home / "received", data)
+        checksum = received.keep(self.store.received, data)
         if known and known.checksum == checksum:
             return known._replace(stamp=stamp), None
         try:
@@ -200,20 +198,3 @@ class Survey:
 
 def _printable(label: str) -> str:
     return label.encode(errors="replace").decode()
-
-
-def _kept_checksums(folder: Path) -> set[str]:
-    try:
-        with os.scandir(folder) as entries:
-            return {entry.name.removesuffix(".gz") for entry in entries}
-    except OSError:
-        return set()
-
-
-def _keep(folder: Path, data: bytes) -> str:
-    """Store the bytes under their checksum, which is returned."""
-    checksum = hashlib.sha256(data).hexdigest()
-    path = folder / f"{checksum}.gz"
-    if not path.exists():
-        replace_file(path, gzip.compress(data, compresslevel=3, mtime=0))
-    return checksum
