@@ -20,7 +20,7 @@ def verify(
     with slow_imports():
         from flows.cli.common import say
         from nokcurve.config import home_folder
-        from warehouse import access, backups, inspection, publishing
+        from warehouse import access, backups, copies, inspection, publishing, received
         from warehouse.store import Store
 
     if backup is not None:
@@ -37,10 +37,16 @@ def verify(
         store.publish()
         with store.locked():
             publishing.set_damaged_generations_aside(store)
+            for path in received.damaged(store.received):
+                path.replace(kept := copies.aside_name(store, path, "damaged"))
+                say(
+                    f"Moved {kept} aside. If its file is still in a source, the next run keeps it anew."
+                )
     problems = inspection.file_problems(store)
     problems += [
         f"The generation {path} is damaged." for path in inspection.damaged_generations(store)
     ]
+    problems += [_damaged_copy(path) for path in received.damaged(store.received)]
     for incident in store.incidents():
         say(f"This has been mended, and the next run alerts it: {incident.text}")
     kept = len(store.generations)
@@ -60,16 +66,32 @@ def backup(
     with slow_imports():
         from flows.cli.common import say
         from nokcurve.config import home_folder
-        from warehouse import backups, inspection
+        from warehouse import backups, inspection, received
         from warehouse.store import Store
 
     store = Store(home_folder(home))
-    problems = inspection.file_problems(store)
+    before = inspection.file_problems(store)
     target = backups.back_up(store, Path(folder).expanduser().resolve())
     say(f"Wrote and verified {target}")
-    for problem in problems:
-        say(f"But it is of the last good copy, which may lack the latest days: {problem}")
-    return 1 if problems else 0
+    mended = [f"The home has been mended: {incident.text}" for incident in store.incidents()]
+    left = [problem for problem in inspection.file_problems(store) if problem in before]
+    if before:
+        say(
+            "\n".join(
+                ["It is of the last good copy, which may lack the latest days.", *mended, *left]
+            )
+        )
+    spoiled = received.damaged(store.received)
+    for path in spoiled:
+        say(_damaged_copy(path))
+    return 1 if before or spoiled else 0
+
+
+def _damaged_copy(path: Path) -> str:
+    return (
+        f"The copy {path} of a file that was received is damaged. No curve depends on it. Take it "
+        "from an earlier backup, or move it aside with `nokcurve verify --mend`."
+    )
 
 
 def restore(

@@ -1,5 +1,6 @@
 """Damage is found, told and mended; backups are whole; a group can read. On simulated rows."""
 
+import gzip
 import os
 import random
 import shutil
@@ -15,7 +16,7 @@ from filelock import FileLock
 from benchmarks.damage import KINDS, TARGETS, add_day, content, damage, night, trial
 from nokcurve.errors import WarehouseError
 from tests.release.surface import unpack
-from warehouse import access, backups, blocks
+from warehouse import access, backups, blocks, received
 from warehouse.publishing import KEPT_GENERATIONS
 from warehouse.store import Store
 
@@ -169,11 +170,9 @@ def test_a_new_home_is_closed_to_others_and_an_old_one_is_left_to_its_owner(offl
 
 
 def test_a_restore_waits_for_the_run_and_keeps_what_it_replaces(store, offline, tmp_path):
-    received = store.home / "received" / "a.gz"
-    received.parent.mkdir()
-    received.write_bytes(b"simulated")
+    copy = store.received / f"{received.keep(store.received, b'simulated')}.gz"
     assert offline("backup", tmp_path / "backups").status == 0
-    received.unlink()
+    copy.unlink()
     night(store)
     restoring = threading.Thread(
         target=backups.restore, args=(store, backups.find(tmp_path / "backups"))
@@ -183,7 +182,7 @@ def test_a_restore_waits_for_the_run_and_keeps_what_it_replaces(store, offline, 
         restoring.join(0.5)
         assert restoring.is_alive() and len(content(store.published)) == 6
     restoring.join()
-    assert len(content(store.published)) == 5 and received.read_bytes() == b"simulated"
+    assert len(content(store.published)) == 5 and gzip.decompress(copy.read_bytes()) == b"simulated"
     assert [len(content(path)) for path in store.aside.iterdir()] == [6, 6]
     assert store.problems() == []
 
@@ -197,6 +196,23 @@ def test_a_backup_fills_a_new_home_unless_it_is_damaged(store, offline, tmp_path
     result = offline("restore", backup)
     assert result.status == 1 and "Nothing was restored" in result.err
     assert len(content(store.published)) == 5
+
+
+def test_a_damaged_copy_of_a_received_file_is_found_and_set_aside(store, offline, tmp_path):
+    whole, broken = (received.keep(store.received, random.Random(n).randbytes(999)) for n in (1, 2))
+    assert offline("verify").status == 0
+    spoil(store.received / f"{broken}.gz", 100)
+    for words in (["verify"], ["backup", tmp_path / "backups"]):
+        result = offline(*words)
+        assert result.status == 1 and broken in result.out and whole not in result.out
+    assert offline("verify", "--mend").status == 0
+    assert received.kept_checksums(store.received) == {whole}
+
+
+def test_a_backup_of_a_damaged_store_says_that_it_mended_it(store, offline, tmp_path):
+    os.truncate(store.path, 5000)
+    result = offline("backup", tmp_path / "backups")
+    assert result.status == 1 and "has been mended" in result.out and "next run" not in result.out
 
 
 def test_the_pipeline_says_that_it_cannot_run_on_windows(tmp_path):
