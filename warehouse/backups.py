@@ -118,9 +118,13 @@ def _restore(store: Store, backup: Backup) -> list[str]:
     for path in (store.path, store.published):
         if path.exists():
             lines.append(f"Kept the earlier {copies.set_aside(store, path, 'replaced')}.")
+    # Or the next mending could bring back what the restore was meant to undo.
+    for path in store.generations:
+        path.replace(copies.aside_name(store, path, "replaced"))
     store.unpublished_mark.touch()
     mending.install(store)
     publishing.publish(store, mending.mend_store(store), keep_old=False)
+    publishing.copy_to_generations(store)
     return lines
 
 

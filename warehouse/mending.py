@@ -66,7 +66,7 @@ def what_may_lack(path: Path) -> str:
     with schema.connect(path, read_only=True) as connection:
         rows = connection.execute(
             "SELECT curve, max(trade_date), max(recorded_at_utc) FROM audit.days "
-            "WHERE status <> 'failed' GROUP BY curve ORDER BY curve"
+            "WHERE status IN ('published', 'degraded') GROUP BY curve ORDER BY curve"
         ).fetchall()
     if not rows:
         return "It holds no days: run `nokcurve backfill`."

@@ -1,5 +1,7 @@
 """Replaces the analysts' copy, and keeps the last good ones. Hold the store's lock."""
 
+from pathlib import Path
+
 from warehouse import copies, incidents, inspection, seals
 from warehouse.layout import Layout, stamp, time_name, wal
 from warehouse.seals import Seal, Verdict
@@ -27,11 +29,21 @@ def publish(files: Layout, store: Verdict, *, keep_old: bool = True) -> None:
     files.unpublished_mark.unlink(missing_ok=True)
 
 
+def copy_to_generations(files: Layout) -> None:
+    """Give a home that has no generation one, with blocks of its own."""
+    digest = copies.copy(files.published, files.scratch)
+    files.generation_folder.mkdir(exist_ok=True)
+    copies.replace(files.scratch, _new_generation(files, digest))
+
+
+def _new_generation(files: Layout, digest: str) -> Path:
+    return files.generation_folder / f"{time_name()}_{digest}.duckdb"
+
+
 def _retire(files: Layout, old: Verdict, ours: Seal | None) -> None:
     if ours:
         if ours.digest not in map(inspection.generation_digest, files.generations):
-            name = f"{time_name()}_{ours.digest}.duckdb"
-            copies.keep(files.published, files.generation_folder / name)
+            copies.keep(files.published, _new_generation(files, ours.digest))
     elif old.damage:
         kept = copies.set_aside(files, files.published, "damaged")
         text = (

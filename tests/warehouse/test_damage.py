@@ -183,8 +183,18 @@ def test_a_restore_waits_for_the_run_and_keeps_what_it_replaces(store, offline, 
         assert restoring.is_alive() and len(content(store.published)) == 6
     restoring.join()
     assert len(content(store.published)) == 5 and gzip.decompress(copy.read_bytes()) == b"simulated"
-    assert [len(content(path)) for path in store.aside.iterdir()] == [6, 6]
+    assert sorted(len(content(path)) for path in store.aside.iterdir()) == [3, 4, 5, 6, 6]
     assert store.problems() == []
+
+
+def test_mending_never_undoes_a_restore(store, tmp_path):
+    backup = backups.back_up(store, tmp_path / "backups")
+    night(store), night(store)
+    backups.restore(store, backups.find(backup))
+    for path in (store.path, store.published):
+        os.truncate(path, 5000)
+    store.prepare()
+    assert len(content(store.published)) == 5
 
 
 def test_a_backup_fills_a_new_home_unless_it_is_damaged(store, offline, tmp_path):
