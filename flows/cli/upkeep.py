@@ -6,7 +6,7 @@ from typing import Annotated
 
 from flows.cli.options import Home, flag, option
 from flows.loading import slow_imports
-from nokcurve.errors import ConfigError
+from nokcurve.errors import ConfigError, NokcurveError
 
 
 def verify(
@@ -39,9 +39,7 @@ def verify(
             publishing.set_damaged_generations_aside(store)
             for path in received.damaged(store.received):
                 path.replace(kept := copies.aside_name(store, path, "damaged"))
-                say(
-                    f"Moved {kept} aside. If its file is still in a source, the next run keeps it anew."
-                )
+                say(f"Moved to {kept}. If a source still has its file, the next run keeps it anew.")
     problems = inspection.file_problems(store)
     problems += [
         f"The generation {path} is damaged." for path in inspection.damaged_generations(store)
@@ -104,11 +102,18 @@ def restore(
 ) -> None:
     """Bring back a backup, and keep what it replaces."""
     with slow_imports():
-        from flows.cli.common import say
-        from nokcurve.config import home_folder
+        from flows.cli.common import say, today
+        from nokcurve.config import Config, home_folder
         from warehouse import backups
+        from warehouse.reports import refresh_latest
         from warehouse.store import Store
 
-    found = backups.find(Path(backup).expanduser().resolve())
-    for line in backups.restore(Store(home_folder(home)), found):
+    store, found = Store(home_folder(home)), backups.find(Path(backup).expanduser().resolve())
+    for line in backups.restore(store, found):
         say(line)
+    try:
+        config = Config.load(home)
+        for curve in config.curves():
+            refresh_latest(store, curve.name, today(config))
+    except (NokcurveError, OSError) as error:
+        say(f"The latest reports may still show what was replaced: {error}")

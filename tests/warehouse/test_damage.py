@@ -197,6 +197,15 @@ def test_mending_never_undoes_a_restore(store, tmp_path):
     assert len(content(store.published)) == 5
 
 
+def test_a_restore_writes_the_latest_report_again(tmp_path):
+    home = unpack(tmp_path)
+    page = home.path / "reports" / "nok-latest.html"
+    page.parent.mkdir(exist_ok=True)
+    page.write_text("A day that the backup lacks")
+    assert home("restore", backups.back_up(Store(home.path), tmp_path / "backups")).status == 0
+    assert "<html" in page.read_text()
+
+
 def test_a_backup_fills_a_new_home_unless_it_is_damaged(store, offline, tmp_path):
     backup = backups.back_up(store, tmp_path / "backups")
     shutil.rmtree(store.home)
