@@ -73,7 +73,7 @@ def in_32nds(column: pa.Array, numbers: Numbers) -> Numbers:
 
 
 def read_prices(
-    table: Table, columns: list[int], bonds: Bools, stated: StatedYields | None
+    table: Table, columns: list[int], bonds: Bools, with_coupon: Bools, stated: StatedYields | None
 ) -> list[Numbers]:
     """Columns of prices in one notation. The `stated` yields belong to the mean of them."""
     plain = [parse_numbers(table.body.columns[column]) for column in columns]
@@ -81,6 +81,10 @@ def read_prices(
     wanted = table.options.price_format
     if wanted != "32nds" and (wanted is not None or table.names.market.currency != "USD"):
         return decimal
+    # Strips may be in decimals beside notes in 32nds.
+    others = np.concatenate([numbers.values[bonds & ~with_coupon] for numbers in plain])
+    if (bonds & with_coupon).any() and np.isnan(_pointed(others[~np.isnan(others)])).any():
+        bonds = bonds & with_coupon
     pointed = []
     for written, read in zip(plain, decimal, strict=True):
         rows = bonds & ~np.isnan(written.values)
@@ -153,6 +157,10 @@ def check_against_yields(table: Table, prices: Floats, stated: StatedYields) -> 
 
 
 def _marked(text: str) -> float:
+    if (match := re.fullmatch(r"(\d{1,3}) (\d\d?(?:\.\d+)?)/(32|64)", text)) and float(
+        match[2]
+    ) < int(match[3]):
+        return int(match[1]) + float(match[2]) / int(match[3])
     match = re.fullmatch(_MARKED, text)
     if not match or match[3] not in _EIGHTHS:
         return np.nan

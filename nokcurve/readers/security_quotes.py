@@ -87,15 +87,16 @@ def read_quoted(table: Table, terms: Terms, read: Read) -> Read:
         read["rate_pct"] = table.sided(both, "the yield")
     stated = _stated_yields(table, terms, read)
     bonds = terms.of_kind("bond", "strip")
+    with_coupon = read["coupon_pct"][0].values > 0 if "coupon_pct" in read else bonds
     if (column := table.use("dirty_price")) is not None:
         cells = table.body.columns[column]
         read["dirty_price"] = in_32nds(cells, parse_numbers(cells)), [column]
     if (column := table.use("clean_price")) is not None:
-        read["clean_price"] = read_prices(table, [column], bonds, stated)[0], [column]
+        read["clean_price"] = read_prices(table, [column], bonds, with_coupon, stated)[0], [column]
     if "rate_pct" in read and _names_a_yield(table, read["rate_pct"][1][0]):
         read["yield_pct"] = read.pop("rate_pct")
     if "clean_price" not in read and len(sides) == 2:
-        read |= _from_sides(table, terms, sides, stated)
+        read |= _from_sides(table, terms, sides, with_coupon, stated)
     if (column := table.use("discount")) is not None:
         read["discount_pct"] = parse_numbers(table.body.columns[column]), [column]
     if not read.keys() & {"clean_price", "dirty_price", "rate_pct", "yield_pct", "discount_pct"}:
@@ -183,7 +184,9 @@ def _stated_yields(table: Table, terms: Terms, read: Read) -> StatedYields | Non
     )
 
 
-def _from_sides(table: Table, terms: Terms, sides: list[int], stated: StatedYields | None) -> Read:
+def _from_sides(
+    table: Table, terms: Terms, sides: list[int], with_coupon: Bools, stated: StatedYields | None
+) -> Read:
     """The mid of bid and ask. Bills may be quoted by rate in a table where bonds have prices."""
     table.use("bid"), table.use("ask")
     if sides_are_rates(table):
@@ -193,7 +196,8 @@ def _from_sides(table: Table, terms: Terms, sides: list[int], stated: StatedYiel
             return {"rate_pct": (both, sides)}
     else:
         by_rate = np.zeros(len(terms.codes), dtype=bool)
-    both = mid(*read_prices(table, sides, terms.of_kind("bond", "strip") & ~by_rate, stated))
+    bonds = terms.of_kind("bond", "strip") & ~by_rate
+    both = mid(*read_prices(table, sides, bonds, with_coupon, stated))
     is_low = (both.values != 0) & (both.values < LOWEST_PRICE)
     by_rate |= terms.of_kind("bill") & is_low & (table.options.price_format != "per-1")
     found = {"clean_price": (both._replace(values=np.where(by_rate, np.nan, both.values)), sides)}

@@ -59,6 +59,8 @@ def _bills_among_bonds(table: Table, maturity: Dates, short: Bools) -> Bools:
     written = coupons(table)
     empty = np.isnan(written.values) & ~written.bad & ~np.isnat(maturity)
     bills = empty & (short[empty].all() and len(np.unique(maturity[empty])) > 1)
+    if table.names.market.currency == "USD":  # Where no note has a coupon of zero.
+        bills |= short & (written.values == 0)
     if (column := table.header.column("bid")) is not None:
         bids = parse_numbers(table.body.columns[column]).values
         bills |= short & (empty | (written.values == 0)) & (bids != 0) & (bids < LOWEST_PRICE)

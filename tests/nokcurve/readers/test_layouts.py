@@ -152,6 +152,7 @@ NOTATIONS = {
     "decimal": lambda whole, ticks, eighths: whole + (ticks + eighths / 8) / 32,
     "hyphen": lambda whole, ticks, eighths: f"{whole}-{ticks:02}{'+' if eighths == 4 else eighths}",
     "apostrophe": lambda whole, ticks, eighths: f"{whole}'{ticks:02}{eighths or ''}",
+    "fraction": lambda whole, ticks, eighths: f"{whole} {ticks + eighths / 8:g}/32",
     "point": lambda whole, ticks, eighths: float(f"{whole}.{ticks:02}{eighths}"),
 }
 

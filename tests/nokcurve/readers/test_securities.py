@@ -10,11 +10,11 @@ from tests.support import read
 NOTES = [["2025-05-15", 2.125, 96.71, 96.75], ["2033-05-15", 3.375, 94.88, 94.92]]
 
 
-def listed(rows, columns=("Bid", "Ask"), **options):
+def listed(rows, columns=("Bid", "Ask"), market="us-treasury", **options):
     table = pd.DataFrame(
         [row[: 2 + len(columns)] for row in rows], columns=["Maturity", "Coupon", *columns]
     )
-    return read(table.astype(str).assign(Date="2024-01-16"), market="us-treasury", **options)
+    return read(table.astype(str).assign(Date="2024-01-16"), market=market, **options)
 
 
 @pytest.mark.parametrize(
@@ -43,8 +43,19 @@ def test_priced_bills_among_notes_are_told_from_one_lost_coupon():
     assert listed(bills[:1] + NOTES, ["Price"])["reason"][0] == "unreadable"
 
 
-def test_a_priced_note_with_a_coupon_of_zero_stays_a_bond():
-    assert set(listed([["2024-04-16", 0, 98.7, 98.72], *NOTES])["instrument"]) == {"bond"}
+def test_short_paper_with_a_coupon_of_zero_is_a_bill_only_where_no_note_has_one():
+    rows = [["2024-04-16", 0, 98.7, 98.72], *NOTES]
+    assert set(listed(rows, market="de-bund")["instrument"]) == {"bond"}
+    assert listed(rows)["instrument"][0] == "bill"
+
+
+@pytest.mark.parametrize("other", [["2024-07-16", 0], ["2030-05-15", 0], ["2026-05-15", ""]])
+def test_a_decimal_price_with_no_coupon_does_not_hide_32nds(other):
+    rows = [[*other, 97.848], *([f"{2025 + n}-05-15", 4, f"99.{4 * n:02}4"] for n in range(5))]
+    with pytest.raises(InputError, match="may be in 32nds"):
+        listed(rows, ["Price"])
+    prices = listed(rows, ["Price"], price_format="32nds")["clean_price"]
+    assert prices[:3].tolist() == [97.848, 99 + 0.5 / 32, 99 + 4.5 / 32]
 
 
 @pytest.mark.parametrize("face", [1, 1000])
