@@ -11,7 +11,7 @@ from nokcurve.quotes.columns import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES
 from nokcurve.readers.numbers import distinct
 from nokcurve.readers.security_quotes import Read, Terms, as_rates, read_quoted
 from nokcurve.readers.table import Table, quote_frame, texts
-from nokcurve.readers.units import TO_PERCENT, refuse_unclear
+from nokcurve.readers.units import factor_for, refuse_unclear
 from nokcurve.readers.untyped import coupons, untyped
 
 _RATES = ("rate_pct", "yield_pct", "discount_pct")
@@ -118,8 +118,8 @@ def _numbers(table: Table, terms: Terms, problems: dict[int, str]) -> dict[str, 
         # A price of zero means that there was no quote.
         result[name] = np.where((name in PRICES) & (numbers.values == 0), np.nan, numbers.values)
         if name in ("coupon_pct", *_RATES) and table.options.unit:
-            factor = TO_PERCENT[table.options.unit]
-            result[name] = np.round(np.where(numbers.percent, 1, factor) * result[name], 12)
+            factor = factor_for(table, numbers, coupons=name == "coupon_pct")
+            result[name] = np.round(factor * result[name], 12)
     return result
 
 

@@ -21,7 +21,7 @@ from nokcurve.readers.prices import (
     refuse_other_face_value,
 )
 from nokcurve.readers.table import Table
-from nokcurve.readers.units import TO_PERCENT, refuse_unclear
+from nokcurve.readers.units import factor_for, refuse_unclear
 
 # Figures by their column in the table of quotes, each with the file's columns that gave it.
 Read = dict[str, tuple[Numbers, list[int]]]
@@ -173,7 +173,7 @@ def _stated_yields(table: Table, terms: Terms, read: Read) -> StatedYields | Non
         market.frequency(i) if i and i.kind == "bond" and not i.real else np.nan
         for i in terms.instruments
     ]
-    factor = np.where(coupons.percent, 1, TO_PERCENT[table.options.unit or "percent"])
+    factor = factor_for(table, coupons, coupons=True)
     table.understood.setdefault(table.header.cells[column], "a check on the prices")
     return StatedYields(
         column,

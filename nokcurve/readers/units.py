@@ -6,13 +6,14 @@ from nokcurve.conventions.tenors import parse_tenor
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.definitions.market import FUTURES
 from nokcurve.errors import InputError
-from nokcurve.readers.numbers import typical
+from nokcurve.readers.numbers import Numbers, typical
 from nokcurve.readers.table import Cells, Table
 
 # In decimals this is 20%. A whole file under it is more likely decimals than rates of 0.2%.
 LARGEST_DECIMAL = 0.2
 # Key rates that banks have had. Were they decimals, the outlook would see that they cannot be.
 _LOW_KEY_RATES_PCT = (0, 0.05, 0.1, 0.125, 0.15)
+_LARGEST_POSSIBLE_DECIMAL, _LEAST_COUPON_BP = 0.4, 20
 _FEWEST_FACTORS, _FACTOR_RATES_RATIO = 4, 4
 _SAMPLE = 20_000
 TO_PERCENT = {"percent": 1.0, "decimal": 100.0, "bp": 0.01}
@@ -40,6 +41,15 @@ def in_percent(table: Table, cells: Cells) -> Floats:
     # Rounded, so that 0.0425 gives exactly the number that 4.25 does.
     scaled = np.round(np.where(priced, 100 - cells.values, cells.values * factor), 12)
     return np.where(priced | (factor != 1), scaled, cells.values)
+
+
+def factor_for(table: Table, numbers: Numbers, *, coupons: bool) -> Floats:
+    """What makes percent of a column of securities. Coupons and yields often differ in unit, and
+    `unit` then applies to the one that can have it."""
+    unit, size = table.options.unit or "percent", typical(numbers.values[numbers.values != 0])
+    too_large = unit == "decimal" and size > _LARGEST_POSSIBLE_DECIMAL
+    too_small = unit == "bp" and coupons and size < _LEAST_COUPON_BP
+    return np.where(numbers.percent | too_large | too_small, 1, TO_PERCENT[unit])
 
 
 def continuously_compounded(table: Table, cells: Cells, rate_pct: Floats) -> Floats:

@@ -75,3 +75,12 @@ def test_the_python_api_fits_the_short_end_of_a_list_of_bills():
     fit = nokcurve.fit(bills, market="us-treasury")
     assert fit.curve.spot_pct(0.5, 2) == pytest.approx(5, abs=0.03)
     assert fit.rates["maturity_years"].max() == 2
+
+
+@pytest.mark.parametrize(
+    ("coupon", "rate", "unit"),
+    [(2.5, 0.045, "decimal"), (0.025, 4.5, "decimal"), (0.025, 0.045, "decimal"), (2.5, 450, "bp")],
+)
+def test_a_unit_applies_to_the_columns_that_can_have_it(coupon, rate, unit):
+    quotes = listed([["2026-05-15", coupon, rate]], ["Yield"], unit=unit)
+    assert (quotes["coupon_pct"][0], quotes["rate_pct"][0]) == (2.5, 4.5)
