@@ -22,6 +22,7 @@ def column_roles(cells: list[str], under: Rows, names: Names) -> tuple[Roles, bo
     if not _TERM_ROLES & set(roles):
         roles = _with_loose(cells, roles, names, "terms")
     if not _TERM_ROLES & set(roles):
+        roles = _with_sides(cells, roles, under)
         return _for_rates(_with_loose(cells, roles, names, "rates")), False
     rows = data_rows(under)
     if _is_a_corner(cells, roles, rows, names):
@@ -37,7 +38,8 @@ def column_roles(cells: list[str], under: Rows, names: Names) -> tuple[Roles, bo
 def _with_dates(cells: list[str], roles: Roles, under: Rows, names: Names) -> Roles:
     below = [row for row in under[:_FIRST_ROWS] if any(cell.strip() for cell in row)]
     unnamed = roles and "date" not in roles and roles[0] is None and not names.quote(cells[0])
-    if unnamed and below and looks_like_a_date(below[0][0]):
+    # A number heads nothing, though the 10950 days under it pass for Excel's date.
+    if unnamed and below and looks_like_a_date(below[0][0]) and not is_number(cells[0]):
         roles = ["date", *roles[1:]]
     # A time of export is the trade date only where nothing else is.
     stamps = [squash(cell) in ("timestamp", "datetime") for cell in cells]
@@ -57,6 +59,15 @@ def _with_loose(
         if role and role not in taken and not names.quote(cell):
             found[index] = role
     return found
+
+
+def _with_sides(cells: list[str], roles: Roles, under: Rows) -> Roles:
+    """A terminal's column of fields gives each row's side, if a bid is among them."""
+    for index, cell in enumerate(cells):
+        fields = (squash(row[index]) for row in under if index < len(row))
+        if squash(cell) == "field" and "side" not in roles and {"bid", "pxbid"} & set(fields):
+            return [*roles[:index], "side", *roles[index + 1 :]]
+    return roles
 
 
 def _with_stated_types(cells: list[str], roles: Roles, names: Names) -> Roles:

@@ -5,6 +5,8 @@ import unicodedata
 from functools import lru_cache
 from typing import Literal
 
+from nokcurve.definitions.source import Compounding
+
 QuoteType = Literal["zero", "par"]
 
 _ROLES = {
@@ -56,6 +58,8 @@ _TIME_UNITS = {
     "d|dy|days?|dag(er)?": 1 / 365,
     "w|wks?|weeks?|uker?": 7 / 365,
     "m|mos?|mths?|months?|mnd|måned(er)?": 1 / 12,
+    "quarters?|kvartal(er)?": 0.25,
+    "halfyears?|halvår": 0.5,
     "y|yrs?|years?|år": 1.0,
 }
 _TIME = "|".join(_TIME_UNITS)
@@ -64,11 +68,18 @@ _TERM = (
     "((time|term)tomaturity|maturity|maturities|tenors?|terms?|ttm|løpetid)"
 )
 _IN_PERCENT = r",?(in|i)?(%|pct|percent|prosent)?(p\.?a|perannum)?"
+_COMPOUNDINGS: dict[Compounding, str] = {
+    "continuous": r"cont(\.|inuous(ly)?)?(comp(\.|ounding|ounded)?)?|cc",
+    "annual": r"annual(ly)?comp(\.|ounding|ounded)?",  # "Annual" alone may mean per annum.
+    "semiannual": r"semiannual(ly)?(comp(\.|ounding|ounded)?)?",
+}
+_IN_BP = "(in)?(bps?|basispoints)"
+_REMARK = f"({_IN_BP}|{_IN_PERCENT}(,?({'|'.join(_COMPOUNDINGS.values())}))?)"
 _RATE = "(rate|yield|rente)s?"
 _MID = "(mid|last|close|closing|market|quoted|eod|endofday)"
 _STATED_TYPES: dict[QuoteType, str] = {
-    "zero": f"(zero|spot|zc|nullkupong)(coupon)?(spot)?(curve)?({_RATE})?{_IN_PERCENT}",
-    "par": f"par({_RATE}|curve|coupon){_IN_PERCENT}",
+    "zero": f"(zero|spot|zc|nullkupong)(coupon)?(spot)?(curve)?({_RATE})?{_REMARK}",
+    "par": f"par({_RATE}|curve|coupon)({_IN_BP}|{_IN_PERCENT})",
 }
 # Wordier headings, which hold a role only in a table where none of the above does. So a column
 # that a table has in addition, such as its zero rates beside its quotes, is never a rival.
@@ -77,17 +88,17 @@ _LOOSE_TERMS = {
     "span": f"{_TERM}(in|i)?({_TIME})|({_TIME})(to|til)(mat|maturity|forfall)|yrs|weeks|år",
 }
 _LOOSE_FIGURES = {
-    "value": f"({_MID}|effective|effektiv)?{_RATE}{_IN_PERCENT}",
-    "bid": "bid(px|quote)",
-    "ask": "(ask|asked|offer)(px|quote)",
+    "value": f"({_MID}|effective|effektiv)?{_RATE}({_IN_BP}|{_IN_PERCENT})",
+    "bid": "bid(px|quote|close)",
+    "ask": "(ask|asked|offer)(px|quote|close)",
 }
 _LOOSE_BESIDE_TENORS = _LOOSE_FIGURES | {
     "value": f"{_LOOSE_FIGURES['value']}|(swap|interest){_RATE}{_IN_PERCENT}",
 }
 _LOOSE_BESIDE_DATES = _LOOSE_FIGURES | {
     "coupon_pct": f"((coupon|cpn|kupong)(rate|rente)?|interestrate){_IN_PERCENT}",
-    "clean_price": f"({_MID}|clean)(clean)?(px|price)|px|endofday",
-    "dirty_price": "dirtypx|fullprice",
+    "clean_price": f"({_MID}|clean)(clean)?(px|price)|px|endofday|priceclean",
+    "dirty_price": "dirtypx|fullprice|pricedirty",
 }
 _LOOSE = {"terms": _LOOSE_TERMS, "rates": _LOOSE_BESIDE_TENORS, "securities": _LOOSE_BESIDE_DATES}
 
@@ -112,6 +123,17 @@ def loose_role(word: str, among: Literal["terms", "rates", "securities"]) -> str
 def stated_type(word: str) -> QuoteType | None:
     """What a squashed heading like `Zero Rate` or `Par Yield (%)` says that its yields are."""
     return next((kind for kind, form in _STATED_TYPES.items() if re.fullmatch(form, word)), None)
+
+
+def stated_options(word: str) -> dict[str, str]:
+    """The read options that a squashed heading of values gives, as `Yield (bp)` does."""
+    if re.search(f"{_IN_BP}$", word):
+        return {"unit": "bp"}
+    found = (
+        name for name, form in reversed(_COMPOUNDINGS.items()) if re.search(f"({form})$", word)
+    )
+    compounding = next(found, None) if stated_type(word) == "zero" else None
+    return {"compounding": compounding} if compounding else {}
 
 
 def time_unit(word: str) -> float | None:

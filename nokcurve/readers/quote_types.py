@@ -1,47 +1,43 @@
-"""What a table says about the type of its yields: zero, par, or forward rates that are neither."""
-
-import re
+"""What a table's headings say of its yields: zero or par, their unit and their compounding."""
 
 from nokcurve.errors import InputError
 from nokcurve.readers.advice import column_option
-from nokcurve.readers.header import Header
-from nokcurve.readers.headings import QuoteType, stated_type
-from nokcurve.readers.names import Names
-
-_FORWARDS = r"(?i)\b(forward|fwd) (curve|rate)s?\b|\bfwds\b"
+from nokcurve.readers.headings import QuoteType, stated_options, stated_type
+from nokcurve.readers.table import Table
 
 
-def type_in_heading(header: Header, names: Names) -> QuoteType | None:
-    return next(iter(_stated(header, names)), None)
+def type_in_heading(table: Table) -> QuoteType | None:
+    return next(iter(_stated(table)), None)
 
 
-def names_for(header: Header, names: Names, label: str) -> Names:
-    """The names under this header, whose `Zero Rate` or `Par Yield` settles the quote type."""
-    stated = _stated(header, names)
+def follow_headings(table: Table) -> None:
+    """Give the table the names and the options that a heading like `Zero Rate (bp)` implies."""
+    stated = _stated(table)
     if len(stated) > 1:
         raise InputError(
-            f"{label}: it has both {stated['zero']!r} and {stated['par']!r}. Set quote_type to the "
-            "one to fit: --quote-type zero or --quote-type par."
+            f"{table.label}: it has both {stated['zero']!r} and {stated['par']!r}. Set quote_type "
+            "to the one to fit: --quote-type zero or --quote-type par."
         )
-    for kind, cell in stated.items():
-        if names.quote_type not in (None, kind):
-            raise InputError(
-                f"{label}: {cell!r} holds {kind} yields, but quote_type is {names.quote_type}. "
-                f"Pass --quote-type {kind}, or overrule the heading with "
-                f"{column_option(cell, 'yield')}."
-            )
-        return names.as_type(kind)
-    return names
+    for cell in _value_cells(table)[:1]:
+        said = stated_options(table.names.word(cell)) | {"quote_type": kind for kind in stated}
+        for option, value in said.items():
+            if (given := getattr(table.options, option)) not in (None, value):
+                raise InputError(
+                    f"{table.label}: {cell!r} says {value}, but {option} is {given}. Pass "
+                    f"--{option.replace('_', '-')} {value}, or overrule the heading with "
+                    f"{column_option(cell, 'yield')}."
+                )
+        if said:
+            table.options = table.options.model_copy(update=said)
+    for kind in stated:
+        table.names = table.names.as_type(kind)
 
 
-def forward_title(header: Header, sheet: str) -> str | None:
-    """The title or sheet's name that calls a table forward rates, if none calls it more."""
-    titles = [sheet, *(cell.strip() for row in header.titles for cell in row)]
-    if any(re.search(r"(?i)\b(spot|zero|par)\b", title) for title in titles):
-        return None
-    return next((title for title in titles if re.search(_FORWARDS, title)), None)
+def _value_cells(table: Table) -> list[str]:
+    header = table.header
+    return [cell for cell, role in zip(header.cells, header.roles, strict=True) if role == "value"]
 
 
-def _stated(header: Header, names: Names) -> dict[QuoteType, str]:
-    values = [c for c, role in zip(header.cells, header.roles, strict=True) if role == "value"]
-    return {kind: cell for cell in values if (kind := stated_type(names.word(cell)))}
+def _stated(table: Table) -> dict[QuoteType, str]:
+    cells = _value_cells(table)
+    return {kind: cell for cell in cells if (kind := stated_type(table.names.word(cell)))}

@@ -103,7 +103,7 @@ def _unnamed(column: int) -> str:
 def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
     """Each row names its quote, in one column or in several."""
     codes, labels, found = name_rows(table)
-    if kind := type_in_heading(table.header, table.names):
+    if kind := type_in_heading(table):
         # A terminal's curve lists futures among its tenors, and their zero rates are no quotes.
         found = [quote if quote and quote.instrument == kind else None for quote in found]
     return _read_rows(table, codes, labels, found, only)

@@ -13,13 +13,15 @@ from nokcurve.readers.advice import listed
 from nokcurve.readers.formats import Opened, open_bytes
 from nokcurve.readers.header import Header, find_header
 from nokcurve.readers.names import Names
-from nokcurve.readers.quote_types import forward_title, names_for
+from nokcurve.readers.quote_types import follow_headings
 from nokcurve.readers.rate_layouts import read_by_maturity, read_long, read_wide
 from nokcurve.readers.refusals import no_header, no_known_name
 from nokcurve.readers.securities import read_securities
+from nokcurve.readers.shapes import data_rows
 from nokcurve.readers.sheets import FrameSheet, Sheet
 from nokcurve.readers.table import Table
 from nokcurve.readers.text import FIRST_BY_SPACES, TextSheet
+from nokcurve.readers.titles import check_titles, follow_titles
 
 
 class NoQuotesError(InputError):
@@ -112,13 +114,22 @@ def _headers(opened: Opened, names: Names) -> tuple[list[tuple[Sheet, Header]], 
         if found and isinstance(sheet, TextSheet) and sheet.delimiter == FIRST_BY_SPACES:
             break
         usual = find_header(sheet, names)
-        if header := find_dates_across(sheet, usual, names) or usual:
+        header = find_dates_across(sheet, usual, names) or usual
+        if header and _splits_only_its_header(sheet, header):
+            continue
+        if header:
             found.append((sheet, header))
         elif sheet.name and sheet.head:
             headless.append(sheet.name)
     if opened.rivals and found:
         found = [max(found, key=lambda pair: pair[1].score)]
     return found, headless
+
+
+def _splits_only_its_header(sheet: Sheet, header: Header) -> bool:
+    """As spaces do in `Maturity (years),Our rate`."""
+    rows = data_rows(sheet.head[header.first_row :])
+    return isinstance(sheet, TextSheet) and bool(rows) and all(len(row) == 1 for row in rows)
 
 
 def _table(label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions) -> Table:
@@ -141,15 +152,12 @@ def _table(label: str, sheet: Sheet, header: Header, names: Names, options: Read
 
 def _explained(table: Table) -> list[pd.DataFrame | None]:
     try:
-        table.names = names_for(table.header, table.names, table.label)
+        follow_headings(table)
+        follow_titles(table)
         frames = _frames(table)
+        check_titles(table)
     except InputError as error:
         raise InputError(f"{error} {table.understanding()}") from None
-    if table.names.quote_type and (title := forward_title(table.header, table.sheet)):
-        table.warnings.append(
-            f"{table.label}: {title[:80]!r} says that these are forward rates, but they are read "
-            f"as {table.names.quote_type} yields. Forward rates cannot be fitted."
-        )
     return frames
 
 

@@ -99,9 +99,10 @@ def refuse_unclear(table: Table, values: Floats) -> None:
     sizes = np.abs(values[~np.isnan(values)])
     # All but a few, so that one typo cannot make a file in decimals pass for percent.
     if sizes.any() and np.mean(sizes < LARGEST_DECIMAL) > 0.85 and typical(sizes) < 0.15:
+        likely = "percent" if any("%" in cell for cell in table.header.cells) else "decimal"
         raise InputError(
             f"{table.label}: its rates look like decimals, not percent: a typical one is "
-            f"{typical(sizes):g}. {_SETTLE.format('decimal')}"
+            f"{typical(sizes):g}. {_SETTLE.format(likely)}"
         )
     if len(sizes) and np.mean(sizes > 40) > 0.5:
         raise InputError(

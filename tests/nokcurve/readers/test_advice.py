@@ -39,6 +39,8 @@ US = "--market us-treasury"
         ("date,Depo 3m mid rate\n2024-01-31,4\n", "", "nibor_3m"),
         ("date,ccy,tenor,rate\n2024-01-31,GBP,5Y,4\n", "", "swap_5y"),
         ("Maturity,Par Yield,Zero Rate\n1,4,4.5\n", "", "4.5"),
+        ("Forward rates\ndate,2Y,5Y\n2024-01-31,4,4\n", "", "swap_5y"),
+        ("Maturity,Par Yield (%)\n1,0.01\n2,0.02\n", "", "0.02"),
         ("Maturity,Par Yield\n1,4\n", "--quote-type zero", "par_1y"),
     ],
 )
@@ -54,7 +56,11 @@ def test_the_option_in_a_refusal_mends_it(offline, tmp_path, text, given, shown)
 
 @pytest.mark.parametrize(
     "text",
-    ["t,y\n0.5,4\n2,4.2\n", "A curve\nPillar;Level\n6M;4\n2Y;4,2\n", "Years,r\n0.5,4\n2,4.2\n"],
+    [
+        "t,y\n0.5,4\n2,4.2\n",
+        "A curve\nPillar;Level\n6M;4\n2Y;4,2\n",
+        "Maturity (years),Our yield\n0.5,4\n2,4.2\n",
+    ],
 )
 def test_unknown_headings_get_the_options_that_their_columns_suggest(offline, tmp_path, text):
     path = tmp_path / "quotes.csv"

@@ -1,5 +1,7 @@
 """Headings in other words than the manual's, on simulated quotes."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -51,6 +53,7 @@ def test_zero_rates_beside_tickers_are_not_taken_for_their_quotes():
     [
         ("Maturity (weeks)", 7 / 365), ("Løpetid (mnd)", 1 / 12), ("Løpetid i år", 1),
         ("Residual maturity in years", 1), ("Tenor (D)", 1 / 365), ("Months to maturity", 1 / 12),
+        ("Maturity (half-years)", 0.5),
     ],
 )  # fmt: skip
 def test_a_heading_gives_the_unit_of_maturities(heading, years):
@@ -138,3 +141,71 @@ def test_publishers_keys_and_tenors(market, heading, name):
 def test_the_treasurys_curve_does_not_pass_for_swaps(market, heading):
     with pytest.raises(InputError, match="has no quote named"):
         read(pd.DataFrame({"Date": ["2024-01-16"], heading: [4.0]}), market=market)
+
+
+TENORS = "Date,3M,1Y,2Y,5Y\n2024-01-16,5,4.6,4.3,4\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "market", "kinds"),
+    [
+        (f",Zero rates,,,\n{TENORS}", "us-treasury", {"zero"}),
+        (f"Zero-coupon yield curve\n\n{TENORS}", "nok", {"zero"}),
+        (f"Spot curve\n{TENORS}", "de-bund", {"zero"}),
+        (f"Daily Treasury Par Yield Curve Rates\n{TENORS}", "us-treasury", {"treasury"}),
+        (f"Par rates\n{TENORS}", "nok", {"nibor", "swap"}),
+        ("Par yields\nDate,0.5,1,2\n2024-01-16,5,4.6,4.3\n", "nok", {"par"}),
+        ("Forward curve\nDate,nibor_3m,swap_2y\n2024-01-16,5,4.6\n", "nok", {"nibor", "swap"}),
+    ],
+)
+def test_a_title_says_what_bare_maturities_are(tmp_path, text, market, kinds):
+    path = tmp_path / "curve.csv"
+    path.write_text(text)
+    with warnings.catch_warnings(action="error"):
+        assert set(nokcurve.read_quotes(path, market=market)["instrument"]) == kinds
+
+
+@pytest.mark.parametrize(
+    ("title", "options"),
+    [
+        ("Spot rates", {}),
+        ("Swaps for the zero curve", {}),
+        ("SOFR OIS", {}),
+        ("Par yields", {"quote_type": "zero"}),
+    ],
+)
+def test_a_title_that_may_contradict_the_reading_is_reported(tmp_path, title, options):
+    path = tmp_path / "curve.csv"
+    path.write_text(f"{title}\n{TENORS}")
+    with pytest.warns(InputWarning, match="but they are read as"):
+        nokcurve.read_quotes(path, **options)
+
+
+def test_a_remark_gives_the_unit_or_the_compounding():
+    def rate(heading, value):
+        return read(pd.DataFrame({"Maturity (years)": [2], heading: [value]}))["rate_pct"][0]
+
+    assert rate("Zero Rate (bps)", 25) == 0.25 and rate("Zero rate (% cont. comp.)", 4) == 4
+    assert rate("Zero Rate (annual compounding)", 4) == pytest.approx(100 * np.log(1.04))
+    assert rate("Spot rate, semi-annually compounded", 4) == pytest.approx(200 * np.log(1.02))
+
+
+def test_days_out_to_thirty_years_are_no_dates():
+    table = pd.DataFrame({"Days": [91, 3650, 7300, 10950], "Zero Rate": RATES})
+    assert read(table)["tenor"].tolist()[1:] == ["10Y", "20Y", "30Y"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",OINOK3MD=,,NOKAB6O5Y=,\nDate,Bid Close,Ask Close,Bid Close,Ask Close\n2024-01-16,4,5,3,4\n",
+        "Date,Ticker,Field,Value\n" + "".join(
+            f"2024-01-16,{ticker},PX_BID,{bid}\n2024-01-16,{ticker},PX_ASK,{bid + 1}\n"
+            for ticker, bid in (("NIBOR3M Index", 4), ("NKSW5 Curncy", 3))
+        ),
+    ],
+)  # fmt: skip
+def test_a_terminals_bids_and_asks_become_mids(tmp_path, text):
+    path = tmp_path / "quotes.csv"
+    path.write_text(text)
+    assert read(path)["rate_pct"].tolist() == [4.5, 3.5]

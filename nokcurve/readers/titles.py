@@ -1,0 +1,90 @@
+"""What the rows above a header and a sheet's name say about the kind of rates."""
+
+import re
+
+from nokcurve.definitions.market import instruments_of_kind
+from nokcurve.errors import InputError
+from nokcurve.readers.advice import column_option
+from nokcurve.readers.numbers import is_number
+from nokcurve.readers.table import Table
+
+_KINDS = {
+    "zero": r"\bzero[- ]?(coupon|rates?|curves?|yields?)\b|nullkupong",
+    "spot": r"\bspot (rates?|curves?|yields?)\b",
+    "par": r"\bpar (rates?|curves?|yields?)\b",
+    "forward": r"\b(forward|fwd) (curve|rate)s?\b|\bfwds\b",
+    "overnight": r"\bois\b",
+}
+_QUOTED = r"(?i)swap|deposit|ibor|input|quote"
+
+
+def follow_titles(table: Table) -> None:
+    """Bare maturities under a title that plainly says zero or par are such yields."""
+    kind, _ = _titled(table)
+    if table.names.quote_type or _also_names_quotes(table):
+        return
+    # To a swap desk, a spot rate may be that of a swap which starts now.
+    has_swaps = bool(instruments_of_kind(table.names.market, "swap"))
+    numbered = table.header.layout == "by maturity" or any(map(is_number, table.header.cells))
+    if kind == "zero" or (kind == "spot" and (numbered or not has_swaps)):
+        table.names = table.names.as_type("zero")
+    elif kind == "par" and numbered:
+        table.names = table.names.as_type("par")
+
+
+def check_titles(table: Table) -> None:
+    """Once a table is read: say so if its bare maturities were not taken for what it is titled."""
+    kind, title = _titled(table)
+    read_as = {
+        name.partition("_")[0]
+        for text, name in table.understood.items()
+        if table.names.is_bare_tenor(text) or is_number(text)
+    }
+    agrees = {
+        "zero": read_as == {"zero"},
+        "spot": read_as == {"zero"},
+        "par": "zero" not in read_as,
+    }
+    if not kind or not read_as or agrees.get(kind):
+        return
+    told = (
+        f"{table.label}: {title[:80]!r} says that these are {kind} rates, but they are read as "
+        f"{' and '.join(sorted(read_as))}."
+    )
+    advice = {
+        "forward": "Forward rates cannot be fitted.",
+        "overnight": "Name such swaps by their kind, as in ois_3m.",
+        "par": "If they are, pass --quote-type par.",
+    }.get(kind, "If they are, pass --quote-type zero.")
+    escape = f"If the title is beside the point, pass {column_option(title, 'ignore')}."
+    if kind == "forward" and not (table.names.quote_type or _also_names_quotes(table)):
+        raise InputError(f"{told} {advice} {escape}")
+    table.warnings.append(f"{told} {advice} {escape}")
+
+
+def _titles(table: Table) -> list[str]:
+    cells = [table.sheet, *(cell.strip() for row in table.header.titles for cell in row)]
+    return [cell for cell in cells if cell and table.names.role(cell) != "ignore"]
+
+
+def _also_names_quotes(table: Table) -> bool:
+    return any(re.search(_QUOTED, title) for title in _titles(table))
+
+
+def _titled(table: Table) -> tuple[str, str]:
+    """The kind of rates and the title that names it, if the titles name just one."""
+    found = {
+        kind: title
+        for title in _titles(table)
+        for kind, form in _KINDS.items()
+        if re.search(form, title, re.IGNORECASE)
+    }
+    for kind, weaker in (
+        ("zero", "spot"),
+        ("zero", "overnight"),
+        ("spot", "overnight"),
+        ("forward", "overnight"),
+    ):
+        if kind in found:
+            found.pop(weaker, None)
+    return next(iter(found.items())) if len(found) == 1 else ("", "")
