@@ -19,7 +19,9 @@ def follow_headings(table: Table) -> None:
             "to the one to fit: --quote-type zero or --quote-type par."
         )
     for cell in _value_cells(table)[:1]:
-        said = stated_options(table.names.word(cell)) | {"quote_type": kind for kind in stated}
+        said = stated_options(table.names.word(cell))
+        if stated:
+            said["quote_type"] = next(iter(stated))
         for option, value in said.items():
             if (given := getattr(table.options, option)) not in (None, value):
                 raise InputError(

@@ -5,6 +5,7 @@ import re
 from nokcurve.definitions.market import instruments_of_kind
 from nokcurve.errors import InputError
 from nokcurve.readers.advice import column_option
+from nokcurve.readers.headings import stated_type
 from nokcurve.readers.numbers import is_number
 from nokcurve.readers.table import Table
 
@@ -68,7 +69,14 @@ def _titles(table: Table) -> list[str]:
 
 
 def _also_names_quotes(table: Table) -> bool:
-    return any(re.search(_QUOTED, title) for title in _titles(table))
+    """A sheet called "Zero curve" may well list the quotes that it was made from."""
+    header = table.header
+    unread = [cell for cell, role in zip(header.cells, header.roles, strict=True) if not role]
+    return (
+        any(re.search(_QUOTED, title) for title in _titles(table))
+        or any(re.search(f"{_QUOTED}|market", cell) for cell in header.cells)
+        or any(stated_type(table.names.word(cell)) for cell in unread)
+    )
 
 
 def _titled(table: Table) -> tuple[str, str]:

@@ -198,7 +198,7 @@ def test_days_out_to_thirty_years_are_no_dates():
 @pytest.mark.parametrize(
     "text",
     [
-        ",OINOK3MD=,,NOKAB6O5Y=,\nDate,Bid Close,Ask Close,Bid Close,Ask Close\n2024-01-16,4,5,3,4\n",
+        ",OINOK3MD=,,NOKAB6O5Y=,\nDate" + ",Bid Close,Ask Close" * 2 + "\n2024-01-16,4,5,3,4\n",
         "Date,Ticker,Field,Value\n" + "".join(
             f"2024-01-16,{ticker},PX_BID,{bid}\n2024-01-16,{ticker},PX_ASK,{bid + 1}\n"
             for ticker, bid in (("NIBOR3M Index", 4), ("NKSW5 Curncy", 3))
@@ -209,3 +209,9 @@ def test_a_terminals_bids_and_asks_become_mids(tmp_path, text):
     path = tmp_path / "quotes.csv"
     path.write_text(text)
     assert read(path)["rate_pct"].tolist() == [4.5, 3.5]
+
+
+def test_a_title_does_not_make_zero_rates_of_the_quotes_beside_them(tmp_path):
+    path = tmp_path / "curve.csv"
+    path.write_text("Zero curve\nTenor,Rate,Zero Rate\n2Y,4,3.9\n5Y,3.7,3.6\n")
+    assert read(path)["name"].tolist() == ["swap_2y", "swap_5y"]
