@@ -8,7 +8,7 @@ decision's effective date to the one after, and `20250328X20250509` between thos
 
 import datetime as dt
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -18,6 +18,7 @@ from nokcurve.errors import InputError
 
 CONTRACT_MONTHS = "FGHJKMNQUVXZ"
 _EPOCH = dt.date(1970, 1, 1)
+_USUAL_MONTHS = {1, 2, 3, 4, 6, 9, 12}
 
 
 @dataclass(frozen=True)
@@ -70,3 +71,12 @@ def run_like_months(counts: Collection[float], *, past: float) -> bool:
     """Maturities with no unit that hold 12 and 24, go on in quarters, and end `past` this."""
     in_quarters = not any(count % 3 for count in counts if count > 12)
     return in_quarters and {12, 24} <= set(counts) and max(counts) > past
+
+
+def restart_as_years(counts: Sequence[float]) -> bool:
+    """Maturities like 1, 3, 6, 1, 2, 5, 10: months and then years, with the units left off."""
+    falls = [place for place in range(1, len(counts)) if counts[place] < counts[place - 1]]
+    if len(falls) != 1:
+        return False
+    months, years = counts[: falls[0]], counts[falls[0] :]
+    return 6 in months and set(months) <= _USUAL_MONTHS and years[0] in (1, 2) and len(years) > 2

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from nokcurve.conventions.tenors import run_like_months
+from nokcurve.conventions.tenors import restart_as_years, run_like_months
 from nokcurve.core.arrays import Floats
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.source import Unit
@@ -75,6 +75,10 @@ class GivenRates:
         if all(issubclass(kind, Real) for kind in kinds):
             if run_like_months(keys, past=_LONG_MONTHS):
                 raise InputError("These maturities look like months. Give them in years.")
+            if restart_as_years(keys):
+                raise InputError(
+                    "These maturities look like months and then years. Give all in years."
+                )
             return cls([float(key) for key in keys], rates, quote_type, unit)
         prefix = quote_type or "zero"
         names = [

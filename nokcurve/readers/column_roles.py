@@ -13,6 +13,9 @@ Roles = list[str | None]
 VALUE_ROLES = frozenset({"value", "bid", "ask"})
 _RATE_ROLES = VALUE_ROLES | {"bid_yield", "ask_yield", "discount"}
 _TERM_ROLES = frozenset({"maturity", "tenor", "span", "maturity_years"})
+_NAMING_ROLES = frozenset(
+    {"name", "instrument", "isin", "coupon_pct", "clean_price", "dirty_price"}
+)
 _FIRST_ROWS = 5
 
 
@@ -29,7 +32,13 @@ def column_roles(cells: list[str], under: Rows, names: Names) -> tuple[Roles, bo
         return ["date", *roles[1:]], False
     dated = "maturity" in roles and holds_dates(rows, roles.index("maturity"))
     roles = _with_loose(cells, roles, names, "securities" if dated else "rates")
-    roles = _by_content(roles if dated else _with_stated_types(cells, roles, names), rows)
+    if not _NAMING_ROLES & set(roles):
+        roles = _with_stated_types(cells, roles, names)
+        typed = names.quote_type or any(stated_type(names.word(cell)) for cell in cells)
+        has_yields = "value" in roles and not _holds_prices(rows, roles.index("value"))
+        if dated and typed and has_yields and "tenor" not in roles:
+            return ["maturity_years" if role == "maturity" else role for role in roles], False
+    roles = _by_content(roles, rows)
     if _lists_securities(roles, rows, names):
         return _for_securities(cells, roles, rows, names), True
     return _for_rates(roles), False
@@ -72,8 +81,6 @@ def _with_sides(cells: list[str], roles: Roles, under: Rows) -> Roles:
 
 def _with_stated_types(cells: list[str], roles: Roles, names: Names) -> Roles:
     """A column like `Zero Rate` holds the values if it is asked for, or if nothing else does."""
-    if {"name", "instrument"} & set(roles):
-        return roles
     types = [
         None if role else stated_type(names.word(cell))
         for cell, role in zip(cells, roles, strict=True)

@@ -18,9 +18,9 @@ from nokcurve.quotes.table import accepted, reject, with_plain_text
 from nokcurve.readers.advice import column_option
 from nokcurve.readers.column_roles import VALUE_ROLES
 from nokcurve.readers.headings import maturity_unit, squash
-from nokcurve.readers.maturities import plain_yields, row_units
+from nokcurve.readers.maturities import plain_yields, yields_by_row
 from nokcurve.readers.names import QuoteName
-from nokcurve.readers.numbers import Numbers, distinct, is_number, parse_numbers
+from nokcurve.readers.numbers import Numbers, is_number, parse_numbers
 from nokcurve.readers.quote_types import type_in_heading
 from nokcurve.readers.row_names import name_rows
 from nokcurve.readers.table import Cells, Table, quote_frame, texts
@@ -110,15 +110,7 @@ def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
 
 
 def read_by_maturity(table: Table) -> pd.DataFrame | None:
-    column = table.use("maturity_years") or 0
-    codes, labels = distinct(table.body.columns[column])
-    counts = np.full(len(labels), np.nan)
-    counts[codes] = parse_numbers(table.body.columns[column]).values
-    unit = maturity_unit(table.names.word(table.header.cells[column]))
-    if (years_each := row_units(table)) is not None:
-        counts, codes = np.unique(counts[codes] * years_each, return_inverse=True)
-        labels, unit = [f"{years:g} years" for years in counts], 1.0
-    found = plain_yields(table, counts, unit)
+    codes, labels, found = yields_by_row(table)
     frame = _read_rows(table, codes, labels, found, None)
     if frame is not None:
         # Two bonds may share a maturity, so a repeated one is another quote and no conflict.
@@ -225,7 +217,7 @@ def _numbered_columns(table: Table) -> dict[int, QuoteName | None]:
     # "Day" and "Month" head dates, but "months:" heads the maturities beside it.
     corner = [c for c in header.cells[:1] if re.search("(?i)maturit|tenor|løpetid|s:?$", c)]
     unit = next(filter(None, (maturity_unit(squash(cell)) for cell in corner + titles)), None)
-    return dict(zip(numbers, plain_yields(table, counts, unit), strict=True))
+    return dict(zip(numbers, plain_yields(table, counts, unit, counts), strict=True))
 
 
 def _ticker(table: Table, column: int) -> tuple[str, QuoteName | None]:

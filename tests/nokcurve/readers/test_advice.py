@@ -39,6 +39,7 @@ US = "--market us-treasury"
         ("date,Depo 3m mid rate\n2024-01-31,4\n", "", "nibor_3m"),
         ("date,ccy,tenor,rate\n2024-01-31,GBP,5Y,4\n", "", "swap_5y"),
         ("Maturity,Par Yield,Zero Rate\n1,4,4.5\n", "", "4.5"),
+        ("Maturity,Zero Rate\n3,4\n6,4\n1,4\n2,4\n5,4\n", "", "zero_6y"),
         ("Forward rates\ndate,2Y,5Y\n2024-01-31,4,4\n", "", "swap_5y"),
         ("Maturity,Par Yield (%)\n1,0.01\n2,0.02\n", "", "0.02"),
         ("Maturity,Par Yield\n1,4\n", "--quote-type zero", "par_1y"),

@@ -215,3 +215,11 @@ def test_a_title_does_not_make_zero_rates_of_the_quotes_beside_them(tmp_path):
     path = tmp_path / "curve.csv"
     path.write_text("Zero curve\nTenor,Rate,Zero Rate\n2Y,4,3.9\n5Y,3.7,3.6\n")
     assert read(path)["name"].tolist() == ["swap_2y", "swap_5y"]
+
+
+@pytest.mark.parametrize(("heading", "kind"), [("Zero Rate", None), ("Yield", "zero")])
+def test_zero_rates_by_maturity_date(heading, kind):
+    table = pd.DataFrame(
+        {"Date": "2025-01-16", "Maturity": ["2026-01-16", "2027-01-16"], heading: [4.3, 4]}
+    )
+    assert read(table, quote_type=kind)["name"].tolist() == ["zero_1y", "zero_2y"]

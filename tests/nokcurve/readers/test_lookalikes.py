@@ -38,6 +38,7 @@ def test_a_quote_type_is_not_ignored_for_bills():
     [
         ((YEARS, np.exp(-YEARS * YIELDS / 100)), "discount factors"),
         ((12 * YEARS, YIELDS), "look like months"),
+        (([3, 6, 1, 2, 3, 5, 7, 10], YIELDS), "months and then years"),
         ((pd.Series(YIELDS),), "no maturities"),
         ((pd.Series(YIELDS, pd.bdate_range("2024-01-02", periods=8)),), "indexed by dates"),
         ((pd.Series(YEARS), pd.Series(YIELDS)[::-1]), "different indexes"),
