@@ -1,5 +1,6 @@
 """One sheet on its way to quotes: what the readers of every layout share."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
@@ -19,9 +20,11 @@ from nokcurve.readers.headings import squash
 from nokcurve.readers.names import Names, QuoteName
 from nokcurve.readers.numbers import Numbers, distinct, mid, parse_numbers
 from nokcurve.readers.sheets import Body
+from nokcurve.readers.title_dates import date_in_titles
 
 _SHOWN = 5
 _MOST_UNDERSTOOD = 8
+_SETTLEMENT = "(settle(ment)?|oppgjørs?)(date|dato|dag)?"
 
 
 @dataclass
@@ -109,14 +112,37 @@ class Table:
     def dates(self, columns: Sequence[int], ahead: Sequence[bool] = ()) -> list[Dates]:
         flags = [*ahead, *[False] * len(columns)]
         arrays = [(self.body.columns[c], flag) for c, flag in zip(columns, flags, strict=False)]
-        return parse_dates(arrays, self.label, self.options.date_format)
+        found = parse_dates(arrays, self.label, self.options.date_format)
+        return [self._as_traded(*pair) for pair in zip(columns, found, strict=True)]
+
+    def _as_traded(self, column: int, dates: Dates) -> Dates:
+        """Where a table's only dates are those of settlement, the trade dates that they imply."""
+        cell = self.header.cells[column]
+        if self.header.roles[column] != "date" or not re.fullmatch(
+            _SETTLEMENT, self.names.word(cell)
+        ):
+            return dates
+        known, traded = ~np.isnat(dates), dates.copy()
+        traded[known] = self.names.market.trade_dates(dates[known])
+        note = (
+            f"{self.label}: the trade dates are counted back from {cell!r}, by the settlement lag "
+            f"of {self.names.market.name}. To take them as they are, pass {column_option(cell, 'date')}."
+        )
+        self.warnings += [] if note in self.warnings else [note]
+        return traded
 
     def named_date(self) -> Dates:
-        """For a table with no date column: the date in the file's name, else NaT."""
+        """For a table with no date column: the date in a title or the file's name, else NaT."""
         date = date_in_name(PurePath(self.file).name)
-        if date:
-            self.understood["(the file's name)"] = "date"
-        return np.full(len(self.body.lines), np.datetime64(date or "NaT", "D"))
+        label, titled = date_in_titles(self.header.titles, self.names, self.options.date_format)
+        if date and titled and date != titled:
+            raise InputError(
+                f"{self.label}: {label!r} says {titled}, but the file's name says {date}. Rename "
+                f"it, or go by its name with {column_option(label, 'ignore')}."
+            )
+        if date or titled:
+            self.understood["(the file's name)" if date else label] = "date"
+        return np.full(len(self.body.lines), np.datetime64(date or titled or "NaT", "D"))
 
     def dated_rows(self, column: int | None, dates: Dates, filled: Bools) -> Bools:
         """The rows to read. One that has numbers but no date is reported; a footer is not."""

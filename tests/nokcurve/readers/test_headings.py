@@ -223,3 +223,31 @@ def test_zero_rates_by_maturity_date(heading, kind):
         {"Date": "2025-01-16", "Maturity": ["2026-01-16", "2027-01-16"], heading: [4.3, 4]}
     )
     assert read(table, quote_type=kind)["name"].tolist() == ["zero_1y", "zero_2y"]
+
+
+@pytest.mark.parametrize(
+    "title", ["Curve date,2024-03-15", "As of 15 March 2024", "As of March 15, 2024"]
+)
+def test_a_title_dates_a_table_and_is_checked_against_the_files_name(tmp_path, title):
+    paths = [tmp_path / name for name in ("curve.csv", "curve-2024-03-18.csv")]
+    for path in paths:
+        path.write_text(f"{title}\nTenor,Rate\n3M,4.6\n2Y,4\n")
+    assert set(read(paths[0])["trade_date"]) == {pd.Timestamp("2024-03-15")}
+    with pytest.raises(InputError, match="says 2024-03-15, but the file's name says 2024-03-18"):
+        read(paths[1])
+    overruled = read(paths[1], columns={title.split(",")[0]: "ignore"})
+    assert set(overruled["trade_date"]) == {pd.Timestamp("2024-03-18")}
+
+
+def test_a_settlement_date_is_not_the_trade_date():
+    table = pd.DataFrame(
+        {
+            "Settlement Date": "2024-03-18",
+            "Maturity": BONDS["Maturity"],
+            "Coupon": COUPONS,
+            "Price": PRICES,
+        }
+    )
+    with pytest.warns(InputWarning, match="counted back from 'Settlement Date'"):
+        quotes = nokcurve.read_quotes(table, market="us-treasury")
+    assert set(quotes["trade_date"]) == {pd.Timestamp("2024-03-15")}

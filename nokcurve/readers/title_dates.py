@@ -1,0 +1,29 @@
+"""The date that a row above the header gives its table, as in `As of 15 March 2024`."""
+
+import datetime as dt
+import re
+from contextlib import suppress
+
+import pyarrow as pa
+
+from nokcurve.errors import InputError
+from nokcurve.readers.dates import parse_dates
+from nokcurve.readers.names import Names
+from nokcurve.readers.shapes import Rows
+
+# Not "Date" alone, which is as often that of the export.
+_LABEL = r"(?i)(?:as[ _-]?of(?: date)?|(?:curve|valuation|trade|pricing|reference)[ _]date)\b:? *"
+
+
+def date_in_titles(
+    titles: Rows, names: Names, date_format: str | None
+) -> tuple[str, dt.date | None]:
+    """The first cell that labels a date, and that date. One that is ambiguous is passed over."""
+    for row in titles:
+        cells = [cell.strip() for cell in row if cell.strip()]
+        if cells and names.role(cells[0]) != "ignore" and (label := re.match(_LABEL, cells[0])):
+            text = ", ".join(filter(None, [cells[0][label.end() :], *cells[1:2]]))
+            with suppress(InputError):
+                if date := parse_dates([(pa.array([text]), False)], "", date_format)[0][0].item():
+                    return cells[0], date
+    return "", None
