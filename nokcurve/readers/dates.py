@@ -204,6 +204,7 @@ def _order(unsure: dict[str, Readings], label: str) -> str:
                 narrowed(text)[:3].strip("0123456789")[:1],
                 "%Y" if re.search(r"\d{4}", text) else "%y",
             )
+            orders = sorted(orders, key=lambda order: -_days_in_a_row(unsure, order))
             choices = " or ".join(f'"{_FORMATS[order].format(mark, year)}"' for order in orders)
             raise InputError(
                 f"{label}: day and month cannot be told apart: {text!r} may be "
@@ -212,6 +213,11 @@ def _order(unsure: dict[str, Readings], label: str) -> str:
                 f'--date-format "{_FORMATS[orders[0]].format(mark, year)}".'
             )
     return orders[0]
+
+
+def _days_in_a_row(unsure: dict[str, Readings], order: str) -> int:
+    dates = {readings[order] for readings in unsure.values()}
+    return sum(date + dt.timedelta(1) in dates for date in dates)
 
 
 def _may_start_with_year(unsure: dict[str, Readings], orders: list[str]) -> bool:

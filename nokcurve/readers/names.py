@@ -10,7 +10,7 @@ from nokcurve.definitions.catalogue import DEFAULT_MARKET
 from nokcurve.definitions.market import FUTURES, Instrument, Market, instruments_of_kind
 from nokcurve.errors import InputError
 from nokcurve.readers.headings import ROLE_OF, plain_words, squash
-from nokcurve.readers.series_keys import zero_rate_months
+from nokcurve.readers.series_keys import published_rate
 
 _UNITS = {
     "D": "days?|dager|dag|d",
@@ -58,6 +58,7 @@ class QuoteName(NamedTuple):
     side: str = ""  # "bid", "ask", or empty for a mid.
     in_decimals: bool = False
     indicative: bool = False  # ORE's quote of a deposit rate, which its fixing outranks.
+    annual: bool = False  # A zero rate that its publisher compounds annually.
 
     @property
     def name(self) -> str:
@@ -77,7 +78,7 @@ class Names:
     ) -> None:
         """`guessing` says that the market is tried on a file, and was not named for it."""
         in_doubt = guessing or market.name == DEFAULT_MARKET or market.currency == "USD"
-        self._takes_treasury_tenors = not in_doubt
+        self._guessing, self._takes_treasury_tenors = guessing, not in_doubt
         self.market, self.quote_type = market, quote_type
         self._columns = {squash(old): new for old, new in (columns or {}).items()}
         self._patterns = []
@@ -112,8 +113,11 @@ class Names:
         plain = squash(re.sub(_SIDE, "", words))
         role = ROLE_OF.get(side[1]) if side else None
         side_name = role if role in ("bid", "ask") else ""
-        if spot := self._published_zero_rate(plain):
-            return spot
+        if published := self._published(plain):
+            return published
+        # The Treasury's real yields are headed 5 YR, and its nominal ones 5 Yr.
+        if self.market.real and not self._guessing and re.fullmatch(r"\d+ YR", text.strip()):
+            plain = plain.removesuffix("r")
         if re.fullmatch(_YEARS_AND_MONTHS, plain):
             plain = _in_months(plain)
             candidates = [f"{self.quote_type}{plain}"] if self.quote_type else []
@@ -149,12 +153,15 @@ class Names:
         tenor = _tenor(match.groupdict(), instruments[found[0]]) if found else None
         return QuoteName(found[0], tenor, side) if tenor else None
 
-    def _published_zero_rate(self, plain: str) -> QuoteName | None:
-        months = zero_rate_months(plain, self.market.currency)
-        if months and instruments_of_kind(self.market, "swap") and self.quote_type != "zero":
-            return None  # A government's curve must not slip in among swaps.
-        tenor = _tenor({"M": f"{months:g}"}, self.market.instruments["zero"]) if months else None
-        return QuoteName("zero", tenor) if tenor else None
+    def _published(self, plain: str) -> QuoteName | None:
+        """A bank's zero rate or, if asked for, its par yield. Neither may slip in among swaps."""
+        if (found := published_rate(plain, self.market.currency)) is None:
+            return None
+        usual = None if instruments_of_kind(self.market, "swap") else "zero"
+        if found.kind != (self.quote_type or usual):
+            return None
+        tenor = _tenor({"M": f"{found.months:g}"}, self.market.instruments[found.kind])
+        return QuoteName(found.kind, tenor, annual=found.annual) if tenor else None
 
     def security_type(self, text: str) -> str | None:
         """The instrument that a security's type names. With no type, it is a bond."""

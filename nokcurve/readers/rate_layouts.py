@@ -19,7 +19,7 @@ from nokcurve.readers.advice import column_option
 from nokcurve.readers.column_roles import VALUE_ROLES
 from nokcurve.readers.headings import maturity_unit, squash
 from nokcurve.readers.maturities import plain_yields, yields_by_row
-from nokcurve.readers.names import QuoteName
+from nokcurve.readers.names import QuoteName, tenor_years
 from nokcurve.readers.numbers import Numbers, is_number, parse_numbers
 from nokcurve.readers.quote_types import type_in_heading
 from nokcurve.readers.row_names import name_rows
@@ -27,6 +27,8 @@ from nokcurve.readers.table import Cells, Table, quote_frame, texts
 from nokcurve.readers.units import continuously_compounded, in_percent
 
 _SIDES = {"value": "", "bid": "bid", "ask": "ask"}
+# One curve's rows, whose dates less their tenors lie within so many days of each other.
+_FEWEST_PILLARS, _MOST_PILLARS, _PILLAR_DAYS = 3, 200, 20
 
 
 def read_wide(table: Table) -> pd.DataFrame | None:
@@ -106,7 +108,26 @@ def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
     if kind := type_in_heading(table):
         # A terminal's curve lists futures among its tenors, and their zero rates are no quotes.
         found = [quote if quote and quote.instrument == kind else None for quote in found]
-    return _read_rows(table, codes, labels, found, only)
+    frame = _read_rows(table, codes, labels, found, only)
+    if frame is not None and "date" in table.header.roles and _dates_are_maturities(frame):
+        cell = table.header.cells[table.header.roles.index("date")]
+        raise InputError(
+            f"{table.label}: {cell!r} moves with the tenors, so it holds their maturities and not "
+            f"the trade date. Leave it out with {column_option(cell, 'ignore')}."
+        )
+    return frame
+
+
+def _dates_are_maturities(frame: pd.DataFrame) -> bool:
+    if not _FEWEST_PILLARS <= len(frame) <= _MOST_PILLARS or frame["trade_date"].duplicated().any():
+        return False
+    years = np.array([tenor_years(tenor) or np.nan for tenor in frame["tenor"]])
+    known = ~np.isnan(years)
+    days = frame["trade_date"].to_numpy("datetime64[D]").astype(np.int64)
+    starts = (days - 365.25 * years)[known]
+    return bool(
+        known.sum() >= _FEWEST_PILLARS and np.ptp(starts) < _PILLAR_DAYS < np.ptp(days[known])
+    )
 
 
 def read_by_maturity(table: Table) -> pd.DataFrame | None:

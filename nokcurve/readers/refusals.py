@@ -13,7 +13,7 @@ from nokcurve.readers.header import as_header
 from nokcurve.readers.headings import squash
 from nokcurve.readers.names import Names, QuoteName
 from nokcurve.readers.numbers import is_number
-from nokcurve.readers.series_keys import is_another_rate
+from nokcurve.readers.series_keys import is_another_rate, published_rate
 from nokcurve.readers.shapes import Rows, cells_under, data_rows, holds_dates, holds_numbers
 from nokcurve.readers.sheets import Sheet
 
@@ -55,6 +55,8 @@ def no_known_name(unknown: list[str], names: Names) -> str:
     named = [name for name in unknown if not re.fullmatch(r"\(.*\)", name)]
     if any(map(names.is_bare_tenor, named)):
         return "If they are plain yields, set quote_type: --quote-type zero or --quote-type par."
+    if any(published_rate(squash(name), names.market.currency) for name in named):
+        return "They are a government's zero rates. To fit them, pass --quote-type zero."
     if any(is_another_rate(squash(name)) for name in named):
         return "Of a bank's published curve, only the spot rates can be fitted."
     if not named:
@@ -71,7 +73,9 @@ def no_known_name(unknown: list[str], names: Names) -> str:
 
 
 def _by_its_number(name: str, names: Names) -> QuoteName | None:
-    """The quote whose tenor is the one number in a name: in years, unless an M stands by it."""
+    """The quote whose tenor ends a name, or is its one number: years, unless an M stands by it."""
+    if last := re.search(r"(?i)(?<![\d.])\d{1,3}[mwy]$", name):
+        return _of_tenor(f"zero {last[0]}" if "zero" in name.lower() else last[0], names)
     numbers = re.findall(r"(?i)(?:\b(m))?(\d+)[ _-]?(m|w)?", name)
     if len(numbers) != 1:
         return None

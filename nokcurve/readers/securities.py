@@ -49,6 +49,16 @@ def read_securities(table: Table) -> tuple[pd.DataFrame | None, Bools]:
     known = np.array([name is not None for name in types], dtype=bool)[codes]
     coupon_bond = terms.of_kind("bond")
     coupon = numbers.get("coupon_pct", np.full(len(codes), np.nan))
+    if (
+        quoted
+        and "coupon_pct" not in numbers
+        and "instrument" not in table.header.roles
+        and coupon_bond.any()
+    ):
+        raise InputError(
+            f"{table.label}: the bonds have no coupon. Add that column, with zeros for strips. If "
+            "these are plain yields by maturity, pass --quote-type zero or --quote-type par."
+        )
     if quoted:
         for row in np.flatnonzero(coupon_bond & np.isnan(coupon)):
             problems.setdefault(

@@ -72,6 +72,7 @@ def sides_are_rates(table: Table) -> bool:
 def read_quoted(table: Table, terms: Terms, read: Read) -> Read:
     """`read` with the prices and with each rate in the convention of its instrument."""
     read, roles = dict(read), table.header.roles
+    _refuse_rate_beside_yield(table, terms)
     if (column := table.use("value")) is not None:
         read["rate_pct"] = parse_numbers(table.body.columns[column]), [column]
     sides = [c for side in ("bid", "ask") if (c := table.header.column(side)) is not None]
@@ -204,6 +205,24 @@ def _from_sides(
     if by_rate.any():
         found["rate_pct"] = both._replace(values=np.where(by_rate, both.values, np.nan)), sides
     return found
+
+
+def _refuse_rate_beside_yield(table: Table, terms: Terms) -> None:
+    header = table.header
+    values = [
+        cell for cell, role in zip(header.cells, header.roles, strict=True) if role == "value"
+    ]
+    rate = next((cell for cell in values if cell.lower() == "rate"), None)
+    if (
+        rate
+        and len(values) > 1
+        and "coupon_pct" not in header.roles
+        and terms.of_kind("bond").any()
+    ):
+        raise InputError(
+            f"{table.label}: the bonds have no coupon, unless {rate!r} is that. If so, pass "
+            f"{column_option(rate, 'coupon')}."
+        )
 
 
 def _refuse_one_side(table: Table) -> None:

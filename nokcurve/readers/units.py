@@ -53,16 +53,20 @@ def factor_for(table: Table, numbers: Numbers, *, coupons: bool) -> Floats:
 
 
 def continuously_compounded(table: Table, cells: Cells, rate_pct: Floats) -> Floats:
-    """The rates, with plain zero rates restated if `compounding` says that they need it."""
-    periods = _PERIODS.get(table.options.compounding or "")
-    plain = np.array([quote.instrument == "zero" for quote in cells.quotes], dtype=bool)
-    if not periods or not plain.any():
+    """The rates, with plain zero rates restated if their key or `compounding` calls for it."""
+    stated = _PERIODS.get(table.options.compounding or "", 0)
+    by_quote = np.array(
+        [1 if q.annual else stated if q.instrument == "zero" else 0 for q in cells.quotes]
+    )
+    if not by_quote.any():
         return rate_pct
-    table.unit += f", from {table.options.compounding} compounding"
+    table.unit += ", restated with continuous compounding"
+    periods = by_quote[cells.codes]
     # A rate that has no logarithm stays as it is, to be rejected as out of range.
-    rows = plain[cells.codes] & (rate_pct > -100 * periods)
-    restated = 100 * periods * np.log1p(np.where(rows, rate_pct, 0) / 100 / periods)
-    return np.where(rows, restated, rate_pct)
+    rows = (periods > 0) & (rate_pct > -100 * periods)
+    restated = rate_pct.copy()
+    restated[rows] = 100 * periods[rows] * np.log1p(rate_pct[rows] / 100 / periods[rows])
+    return restated
 
 
 def _check_unit(table: Table, cells: Cells, kinds: np.ndarray, keyed: Bools) -> None:

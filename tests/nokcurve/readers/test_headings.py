@@ -126,6 +126,8 @@ def test_fit_names_the_compounding_that_it_assumed(offline, tmp_path):
     [
         ("us-treasury", "SVENY01", "zero_1y"), ("ca-government", "ZC025YR", "zero_3m"),
         ("ca-government", "ZC1050YR", "zero_126m"), ("us-treasury", "H15T7Y Index", "treasury_7y"),
+        ("us-treasury-real", "5 YR", "real_treasury_5y"),
+        ("us-treasury-real", "5 Yr", "treasury_5y"),
         ("gbp-swap", "2 YR", "swap_2y"), ("eur-swap", "3 Mo", "euribor_3m"),
         ("sek-swap", "3 mån", "stibor_3m"), ("nok", "１０年", "swap_10y"),
     ],
@@ -251,3 +253,17 @@ def test_a_settlement_date_is_not_the_trade_date():
     with pytest.warns(InputWarning, match="counted back from 'Settlement Date'"):
         quotes = nokcurve.read_quotes(table, market="us-treasury")
     assert set(quotes["trade_date"]) == {pd.Timestamp("2024-03-15")}
+
+
+def test_the_bundesbanks_rates_are_compounded_annually(tmp_path):
+    keys = [f"BBSIS.D.I.ZST.ZI.EUR.S1311.B.A604.R{years}XX.R.A.A._Z._Z.A" for years in ("02", "10")]
+    path = tmp_path / "curve.csv"
+    path.write_text(f'"";{";".join(keys)}\nEinheit;Prozent;Prozent\n2024-01-16;4,0;3,0\n')
+    quotes = read(path, market="de-bund").set_index("name")["rate_pct"]
+    assert quotes[["zero_2y", "zero_10y"]].tolist() == pytest.approx(100 * np.log([1.04, 1.03]))
+
+
+def test_quote_type_chooses_among_the_feds_series():
+    table = pd.DataFrame({"Date": ["2024-01-16"], "SVENY02": 4.0, "SVENPY02": 4.1})
+    for kind, rates in ((None, [4.0]), ("par", [4.1])):
+        assert read(table, market="us-treasury", quote_type=kind)["rate_pct"].tolist() == rates
