@@ -31,6 +31,7 @@ _TIME = (
 _OSLO_MIDNIGHT_IN_UTC = r"[t ]2[23]:00(:00(\.0+)?)? ?(z|utc|\+00:?00)$"
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _FORMATS = {"dmy": "%d{0}%m{0}{1}", "mdy": "%m{0}%d{0}{1}", "ymd": "{1}{0}%m{0}%d"}
+_JAPANESE_ERAS = {"s": 1925, "h": 1988, "r": 2018}  # The year before each began.
 _MANY = 200
 _NAT = np.datetime64("NaT", "D")
 
@@ -132,6 +133,9 @@ def _read(text: str, ahead: bool, label: str, date_format: str | None) -> Readin
             return _only(_date(year, stated.month, stated.day, ahead))
     lower = re.sub(_WEEKDAY, "", " ".join(narrowed(text).lower().lstrip("'").split()))
     lower = re.sub(r"^(\d{4})年(\d\d?)月(\d\d?)日", r"\1-\2-\3", lower)
+    lower = re.sub(r"^(\d{4})m(\d\d)d(\d\d)$", r"\1-\2-\3", lower)  # As Danish statistics have it.
+    if era := re.fullmatch(r"([shr])(\d\d?)\.(\d\d?)\.(\d\d?)", lower):
+        return _only(_date(str(_JAPANESE_ERAS[era[1]] + int(era[2])), era[3], era[4], ahead))
     if re.search(_OSLO_MIDNIGHT_IN_UTC, lower):
         raise InputError(
             f"{label}: {text!r} may be that day, or midnight of the next in Oslo. Export local "

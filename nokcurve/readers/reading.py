@@ -90,7 +90,9 @@ def read(
         )
     if not any(len(frame) for frame in frames):
         if any(table.warnings for table in tables):
-            raise InputError(f"{warnings[0]} No row has a date. Set date_format (--date-format).")
+            raise InputError(
+                f"{warnings[0]} No row has a date with a day. If they do, set date_format (--date-format)."
+            )
         raise NoQuotesError(f"{label}: it has a header but no quotes.")
     if unknown:
         warnings.append(

@@ -267,3 +267,17 @@ def test_quote_type_chooses_among_the_feds_series():
     table = pd.DataFrame({"Date": ["2024-01-16"], "SVENY02": 4.0, "SVENPY02": 4.1})
     for kind, rates in ((None, [4.0]), ("par", [4.1])):
         assert read(table, market="us-treasury", quote_type=kind)["rate_pct"].tolist() == rates
+
+
+@pytest.mark.parametrize(
+    ("written", "date"),
+    [
+        ("R6.3.13", "2024-03-13"),
+        ("H31.4.26", "2019-04-26"),
+        ("S64.1.6", "1989-01-06"),
+        ("2024M03D13", "2024-03-13"),
+    ],
+)
+def test_the_dates_of_japans_and_denmarks_agencies(written, date):
+    table = pd.DataFrame({"Date": [written], "zero_2y": 4.0})
+    assert read(table)["trade_date"].tolist() == [pd.Timestamp(date)]
