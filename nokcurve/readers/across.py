@@ -11,7 +11,7 @@ from nokcurve.readers.header import Header, as_header
 from nokcurve.readers.names import Names
 from nokcurve.readers.numbers import LOWEST_PRICE, parse_numbers, typical
 from nokcurve.readers.prices import in_32nds
-from nokcurve.readers.shapes import Rows, cells_under, data_rows, holds_dates
+from nokcurve.readers.shapes import Rows, cells_under, data_rows, holds_dates, holds_prices
 from nokcurve.readers.sheets import Body, Sheet, is_comment
 
 _NAMING_ROLES = frozenset({"name", "tenor", "maturity", "maturity_years", "span"})
@@ -22,7 +22,7 @@ _SAMPLED_ROWS = 20
 def find_dates_across(sheet: Sheet, usual: Header | None, names: Names) -> Header | None:
     """A row of dates over figures. Only the `usual` header's own row can be, if there is one."""
     head = sheet.head
-    if usual and _QUOTING_ROLES & set(usual.roles):
+    if usual and _QUOTING_ROLES & set(usual.roles) and not _has_dated_prices(usual, head):
         return None
     # A title like "As of" passes for a header that names dates and nothing else.
     if usual and usual.layout == "wide" and not any(map(names.quote, usual.cells)):
@@ -40,6 +40,18 @@ def find_dates_across(sheet: Sheet, usual: Header | None, names: Names) -> Heade
             roles = ["date" if is_date else None for is_date in dated]
             return Header("dates across", cells, roles, index + 1, head[:index], 2 + sum(dated))
     return None
+
+
+def _has_dated_prices(header: Header, head: Rows) -> bool:
+    """A list of bonds may have one day's yield among its terms, and then prices by date."""
+    dated = [index for index, cell in enumerate(header.cells) if looks_like_a_date(cell)]
+    rows = data_rows(head[header.first_row :])
+    return (
+        header.layout == "securities"
+        and not {"clean_price", "dirty_price", "bid", "ask"} & set(header.roles)
+        and len(dated) > 1
+        and holds_prices(rows, dated[0])
+    )
 
 
 def _heads_figures(cells: list[str], dated: list[bool], rows: Rows, names: Names) -> bool:
@@ -75,6 +87,7 @@ def unfolded(header: Header, body: Body, names: Names) -> tuple[Header, Body]:
     long = Body(columns, body.lines[rows], ragged)
 
     cells = [header.cells[index] for index in others]
+    cells = [f"{cell} (undated)" if names.role(cell) == "value" else cell for cell in cells]
     roles = {names.role(cell) for cell in cells}
     if not roles & _NAMING_ROLES or names.role(cells[0]) == "date":
         cells[0] = "tenor"

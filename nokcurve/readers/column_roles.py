@@ -6,8 +6,14 @@ from typing import Literal
 from nokcurve.readers.dates import looks_like_a_date
 from nokcurve.readers.headings import loose_role, squash, stated_type
 from nokcurve.readers.names import Names
-from nokcurve.readers.numbers import LOWEST_PRICE, is_number
-from nokcurve.readers.shapes import Rows, cells_under, data_rows, holds_dates, holds_numbers
+from nokcurve.readers.numbers import is_number
+from nokcurve.readers.shapes import (
+    Rows,
+    data_rows,
+    holds_dates,
+    holds_numbers,
+    holds_prices,
+)
 
 Roles = list[str | None]
 VALUE_ROLES = frozenset({"value", "bid", "ask"})
@@ -35,7 +41,7 @@ def column_roles(cells: list[str], under: Rows, names: Names) -> tuple[Roles, bo
     if not _NAMING_ROLES & set(roles):
         roles = _with_stated_types(cells, roles, names)
         typed = names.quote_type or any(stated_type(names.word(cell)) for cell in cells)
-        has_yields = "value" in roles and not _holds_prices(rows, roles.index("value"))
+        has_yields = "value" in roles and not holds_prices(rows, roles.index("value"))
         if dated and typed and has_yields and "tenor" not in roles:
             return ["maturity_years" if role == "maturity" else role for role in roles], False
     roles = _by_content(roles, rows)
@@ -135,15 +141,10 @@ def _for_securities(cells: list[str], roles: Roles, rows: Rows, names: Names) ->
     for index, cell in enumerate(cells):
         word = names.word(cell)
         open_to_either = not re.search("rate|rente|sats|yield|yld|ytm", word)
-        priced = word.endswith("price") or (open_to_either and _holds_prices(rows, index))
+        priced = word.endswith("price") or (open_to_either and holds_prices(rows, index))
         if roles[index] == "value" and priced:
             roles[index] = None if "clean_price" in roles else "clean_price"
     return roles
-
-
-def _holds_prices(rows: Rows, column: int) -> bool:
-    wholes = [re.match(r"\d*", cell) for cell in cells_under(rows, column)]
-    return 2 * sum(int(m[0][:9]) >= LOWEST_PRICE for m in wholes if m and m[0]) > len(wholes)
 
 
 def _for_rates(roles: Roles) -> Roles:

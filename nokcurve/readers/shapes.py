@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from nokcurve.readers.dates import looks_like_a_date
-from nokcurve.readers.numbers import is_number
+from nokcurve.readers.numbers import LOWEST_PRICE, is_number
 from nokcurve.readers.sheets import is_comment
 
 Rows = Sequence[Sequence[str]]
@@ -39,3 +39,8 @@ def holds_trade_dates(rows: Rows, column: int) -> bool:
 def holds_numbers(rows: Rows, column: int) -> bool:
     cells = cells_under(rows, column)
     return 2 * sum(is_number(cell) and not looks_like_a_date(cell) for cell in cells) > len(cells)
+
+
+def holds_prices(rows: Rows, column: int) -> bool:
+    wholes = [re.match(r"\d*", cell) for cell in cells_under(rows, column)]
+    return 2 * sum(int(m[0][:9]) >= LOWEST_PRICE for m in wholes if m and m[0]) > len(wholes)

@@ -84,3 +84,11 @@ def test_the_python_api_fits_the_short_end_of_a_list_of_bills():
 def test_a_unit_applies_to_the_columns_that_can_have_it(coupon, rate, unit):
     quotes = listed([["2026-05-15", coupon, rate]], ["Yield"], unit=unit)
     assert (quotes["coupon_pct"][0], quotes["rate_pct"][0]) == (2.5, 4.5)
+
+
+def test_one_undated_yield_does_not_hide_the_prices_by_date():
+    table = pd.DataFrame(
+        [["A", 2.125, 9.0, "2025-05-15", 96.71, 96.75]],
+        columns=["ISIN", "Coupon", "Yield", "Maturity", "2024-01-16", "2024-01-17"],
+    )
+    assert read(table, market="ca-government")["clean_price"].tolist() == [96.71, 96.75]
