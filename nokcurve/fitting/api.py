@@ -5,8 +5,9 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import deepcopy
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, Unpack, cast
+from typing import TYPE_CHECKING, Any, Literal, TypeGuard, Unpack, cast
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
-from nokcurve.definitions.source import Unit
+from nokcurve.definitions.source import ReadOptions, Unit
 from nokcurve.errors import ConfigError, InputError, InputWarning, NokcurveError
 from nokcurve.fitting import quick
 from nokcurve.fitting.days import (
@@ -60,9 +61,9 @@ def fit(
         market: A market's name. By default, the one that the quotes were read in.
         method: A method's name. By default, the market's.
         screen: Apply the pipeline's filters, with the earlier days in `quotes` as history.
-        quote_type: What rates by years or by tenor are. By default zero rates, but with
-            `market` a tenor means what it does in that market's files.
-        unit: That of a dict, a Series or `yields`. By default percent, and refused if unclear.
+        quote_type: What rates by years or by tenor are. In a dict, a Series or `yields` they are
+            by default zero rates, but with `market` a tenor means what it does in that market's files.
+        unit: That of the rates. By default percent, and refused if unclear.
         **settings: Changes to the method, as in `stabilised=True`.
 
     Raises:
@@ -73,13 +74,16 @@ def fit(
         >>> rates = fit.curve.spot_pct([1, 5, 10])
         >>> fit = nokcurve.fit([0.25, 1, 2, 5, 10], [4.6, 4.3, 4.0, 3.7, 3.6])
     """
+    _refuse_read_options(settings)
     given: GivenRates | Inputs
     if yields is not None or isinstance(quotes, Mapping | pd.Series):
         given = GivenRates.of(quotes, yields, quote_type, unit)
         if date is None and isinstance(quotes, pd.Series) and isinstance(quotes.name, dt.date):
             date = quotes.name
+        if market is None and given.is_the_treasurys:
+            market, given = "us-treasury", replace(given, quote_type="par")
     elif quote_type or unit:
-        raise ConfigError("For a file or a table, give quote_type and unit to read_quotes.")
+        given = _read_with(cast("Inputs", quotes), market, quote_type, unit)
     else:
         # A copy, as the fit's tables may be made after the caller has changed the original.
         is_table = isinstance(quotes, pd.DataFrame)
@@ -143,6 +147,8 @@ def fit_many(
     method: str | Method | None = None,
     threads: int | None = None,
     screen: bool = False,
+    quote_type: Literal["zero", "par"] | None = None,
+    unit: Unit | None = None,
     **settings: Unpack[Settings],
 ) -> Fits:
     """Fit every day in `quotes`. A day that fails has its reason in the result's `days`.
@@ -153,12 +159,17 @@ def fit_many(
         method: A method's name. By default, the market's.
         threads: By default, one for each core.
         screen: Apply the pipeline's filters, which gives what a backfill would store.
+        quote_type: What rates by years or by tenor are, as for `read_quotes`.
+        unit: That of the rates, likewise.
         **settings: Changes to the method, as in `stabilised=True`.
 
     Example:
         >>> fits = nokcurve.fit_many("rates.xlsx", screen=True)
         >>> table = fits.days[["trade_date", "status", "rmse_bp"]]
     """
+    _refuse_read_options(settings)
+    if quote_type or unit:
+        quotes = _read_with(quotes, market, quote_type, unit)
     quotes, market = _as_quotes(quotes, market)
     method = _method(quotes, market, method, settings)
     return fit_days(quotes, market, method, filtered=screen, threads=threads)
@@ -208,8 +219,34 @@ def _method(
     return method.replace(**settings) if settings else method
 
 
+def _refuse_read_options(settings: Settings) -> None:
+    for name in settings:
+        if name in ReadOptions.model_fields:
+            raise ConfigError(
+                f"{name} is an option of read_quotes. Fit what that returns, as in "
+                f'fit(read_quotes(pd.DataFrame({{"maturity": ..., "yield": ...}}), {name}=...)).'
+            )
+
+
+def _read_with(
+    quotes: "Inputs",
+    market: str | Market | None,
+    quote_type: Literal["zero", "par"] | None,
+    unit: Unit | None,
+) -> ReadQuotes:
+    from nokcurve.readers import read_quotes
+
+    if _is_read(quotes):
+        raise ConfigError("These quotes are read already. Give quote_type and unit to read_quotes.")
+    return read_quotes(quotes, market=market, quote_type=quote_type, unit=unit)
+
+
+def _is_read(quotes: "Inputs") -> TypeGuard[ReadQuotes]:
+    return isinstance(quotes, pd.DataFrame) and {"name", "reason", "source"} <= set(quotes)
+
+
 def _as_quotes(quotes: "Inputs", market: str | Market | None) -> tuple[ReadQuotes, Market]:
-    if not (isinstance(quotes, pd.DataFrame) and {"name", "reason", "source"} <= set(quotes)):
+    if not _is_read(quotes):
         from nokcurve.readers import read_quotes
 
         quotes = read_quotes(quotes, market=market)

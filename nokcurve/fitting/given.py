@@ -1,6 +1,7 @@
 """Rates given as a dict, a Series or two arrays. They mean what they would in a file."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -89,6 +90,12 @@ class GivenRates:
     @property
     def by_years(self) -> bool:
         return isinstance(self.keys[0], float)
+
+    @property
+    def is_the_treasurys(self) -> bool:
+        """A row of its par yields, by the tenors that only it writes so: `3 Mo`, `10 Yr`."""
+        own = (re.fullmatch(r"[\d.]+ (Mo|Month|Yr)", str(key)) for key in self.keys)
+        return self.quote_type is None and all(own) and str(self.keys[-1]).endswith(("Yr", "Mo"))
 
     def read(self, market: str | Market | None) -> ReadQuotes:
         from nokcurve.readers import read_quotes

@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 from nokcurve.core.arrays import Floats
 from nokcurve.models.quantlib import discount_curve
 
-Compounding = Literal["continuous", "annual", "simple"] | int
+Compounding = Literal["continuous", "annual", "semiannual", "simple"] | int
 
 
 class Curve(ABC):
     """A term structure. Maturities are years from settlement; rates are in percent.
 
-    `compounding` is "continuous", "annual", "simple" (ACT/360, like NIBOR) or a number of
-    periods a year. A number gives a number, and a list gives an array.
+    `compounding` is "continuous", "annual", "semiannual", "simple" (ACT/360, like NIBOR) or a
+    number of periods a year. A number gives a number, and a list gives an array.
     """
 
     def discount_factor(self, years: ArrayLike) -> Any:
@@ -126,7 +126,7 @@ def compound(continuous_pct: Floats, compounding: Compounding, length: Floats) -
     if compounding == "simple":
         period = np.maximum(length, 1e-12)
         return np.asarray(100 * np.expm1(continuous_pct / 100 * period) / period * 360 / 365)
-    periods = 1 if compounding == "annual" else compounding
+    periods = 1 if compounding == "annual" else 2 if compounding == "semiannual" else compounding
     if not isinstance(periods, int) or periods < 1:
         raise ValueError(
             f"compounding is {compounding!r}. Use 'continuous', 'annual', 'simple' or a number "

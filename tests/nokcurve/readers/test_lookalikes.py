@@ -60,3 +60,19 @@ def test_lengths_of_time_are_maturities_to_fit_and_never_nanoseconds():
     for asked in (lengths, "5Y"):
         with pytest.raises(ValueError, match="numbers of years"):
             by_years.spot_pct(asked)
+
+
+def test_a_row_of_the_treasurys_table_is_fitted_as_the_table_is():
+    tenors = ["3 Mo", "6 Mo", "1 Yr", "2 Yr", "3 Yr", "5 Yr", "7 Yr", "10 Yr"]
+    table = pd.DataFrame([YIELDS], pd.DatetimeIndex(["2024-01-16"], name="Date"), tenors)
+    by_row, whole = (nokcurve.fit(given).curve for given in (table.iloc[0], table))
+    assert by_row.spot_pct(YEARS, "semiannual") == pytest.approx(whole.spot_pct(YEARS, 2))
+
+
+def test_a_table_takes_the_options_that_its_refusal_names():
+    table = pd.DataFrame({"Maturity": YEARS, "Yield": np.divide(YIELDS, 100)})
+    options = {"quote_type": "zero", "unit": "decimal"}
+    assert nokcurve.fit(table, **options).curve == nokcurve.fit(YEARS, YIELDS).curve
+    assert nokcurve.fit_many(table, **options).days["n_quotes"].tolist() == [8]
+    with pytest.raises(nokcurve.ConfigError, match="option of read_quotes"):
+        nokcurve.fit(YEARS, YIELDS, compounding="annual")
