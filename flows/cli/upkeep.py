@@ -38,8 +38,10 @@ def verify(
         with store.locked():
             publishing.set_damaged_generations_aside(store)
             for path in received.damaged(store.received):
-                path.replace(kept := copies.aside_name(store, path, "damaged"))
-                say(f"Moved to {kept}. If a source still has its file, the next run keeps it anew.")
+                moved = path.replace(copies.aside_name(store, path, "damaged"))
+                say(
+                    f"Moved to {moved}. If a source still has its file, the next run keeps it anew."
+                )
     problems = inspection.file_problems(store)
     problems += [
         f"The generation {path} is damaged." for path in inspection.damaged_generations(store)

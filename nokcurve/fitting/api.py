@@ -62,7 +62,7 @@ def fit(
         method: A method's name. By default, the market's.
         screen: Apply the pipeline's filters, with the earlier days in `quotes` as history.
         quote_type: What rates by years or by tenor are. In a dict, a Series or `yields` they are
-            by default zero rates, but with `market` a tenor means what it does in that market's files.
+            by default zero rates, but with `market` a tenor means what it does in its files.
         unit: That of the rates. By default percent, and refused if unclear.
         **settings: Changes to the method, as in `stabilised=True`.
 

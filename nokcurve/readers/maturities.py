@@ -37,8 +37,8 @@ def plain_yields(
         )
     if unit is None and not table.options.maturity_unit and restart_as_years(in_order.tolist()):
         raise InputError(
-            f"{table.label}: its maturities start again after 6 or 12, as if months and then years. "
-            "Write them as 6M and 1Y, or if all are years, set maturity_unit: --maturity-unit years."
+            f"{table.label}: its maturities start again after 6 or 12, like months and then "
+            "years. Write them as 6M and 1Y, or if all are years, pass --maturity-unit years."
         )
     if unit is None:
         unit = _IN_YEARS[table.options.maturity_unit or _unit(table, np.unique(counts[counts > 0]))]

@@ -91,7 +91,8 @@ def read(
     if not any(len(frame) for frame in frames):
         if any(table.warnings for table in tables):
             raise InputError(
-                f"{warnings[0]} No row has a date with a day. If they do, set date_format (--date-format)."
+                f"{warnings[0]} No row has a date with a day, a month and a year. If they do, "
+                f"set date_format (--date-format)."
             )
         raise NoQuotesError(f"{label}: it has a header but no quotes.")
     if unknown:

@@ -126,7 +126,8 @@ class Table:
         traded[known] = self.names.market.trade_dates(dates[known])
         note = (
             f"{self.label}: the trade dates are counted back from {cell!r}, by the settlement lag "
-            f"of {self.names.market.name}. To take them as they are, pass {column_option(cell, 'date')}."
+            f"of {self.names.market.name}. To take them as they are, pass "
+            f"{column_option(cell, 'date')}."
         )
         self.warnings += [] if note in self.warnings else [note]
         return traded

@@ -8,7 +8,7 @@ import pytest
 import nokcurve
 from nokcurve import InputWarning
 
-OPTION = r"""--[a-z-]+ (?:'[^']+'|"[^"]+"|[\w=-]+)"""
+OPTION = r"""--[a-z-]+ (?:'[^']+'|"[^"]+"|[\w=/-]+)"""
 BONDS = "date,maturity,coupon,{}\n" + "".join(
     f"2024-01-16,{2025 + years}-05-15,4,99.{ticks}{{more}}\n"
     for years, ticks in enumerate((12, 20, 31))
