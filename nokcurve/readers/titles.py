@@ -24,10 +24,9 @@ def follow_titles(table: Table) -> None:
     kind, _ = _titled(table)
     if table.names.quote_type or _also_names_quotes(table):
         return
-    # To a swap desk, a spot rate may be that of a swap which starts now.
-    has_swaps = bool(instruments_of_kind(table.names.market, "swap"))
     numbered = table.header.layout == "by maturity" or any(map(is_number, table.header.cells))
-    if kind == "zero" or (kind == "spot" and (numbered or not has_swaps)):
+    # To a swap desk, a spot rate may be that of a swap which starts now.
+    if kind == "zero" or (kind == "spot" and (numbered or not _has_swaps(table))):
         table.names = table.names.as_type("zero")
     elif kind == "par" and numbered:
         table.names = table.names.as_type("par")
@@ -46,7 +45,16 @@ def check_titles(table: Table) -> None:
         "spot": read_as == {"zero"},
         "par": "zero" not in read_as,
     }
-    if not kind or not read_as or agrees.get(kind):
+    if not kind or not read_as:
+        return
+    escape = f"If the title is beside the point, pass {column_option(title, 'ignore')}."
+    if agrees.get(kind):
+        by_title = table.names.quote_type != table.options.quote_type
+        if by_title and _has_swaps(table) and any(map(table.names.is_bare_tenor, table.understood)):
+            table.warnings.append(
+                f"{table.label}: by its title {title[:80]!r}, the tenors are read as zero rates, "
+                f"and not as deposits and swaps. {escape}"
+            )
         return
     told = (
         f"{table.label}: {title[:80]!r} says that these are {kind} rates, but they are read as "
@@ -57,10 +65,13 @@ def check_titles(table: Table) -> None:
         "overnight": "Name such swaps by their kind, as in ois_3m.",
         "par": "If they are, pass --quote-type par.",
     }.get(kind, "If they are, pass --quote-type zero.")
-    escape = f"If the title is beside the point, pass {column_option(title, 'ignore')}."
     if kind == "forward" and not (table.names.quote_type or _also_names_quotes(table)):
         raise InputError(f"{told} {advice} {escape}")
     table.warnings.append(f"{told} {advice} {escape}")
+
+
+def _has_swaps(table: Table) -> bool:
+    return bool(instruments_of_kind(table.names.market, "swap"))
 
 
 def _titles(table: Table) -> list[str]:

@@ -152,7 +152,6 @@ TENORS = "Date,3M,1Y,2Y,5Y\n2024-01-16,5,4.6,4.3,4\n"
     ("text", "market", "kinds"),
     [
         (f",Zero rates,,,\n{TENORS}", "us-treasury", {"zero"}),
-        (f"Zero-coupon yield curve\n\n{TENORS}", "nok", {"zero"}),
         (f"Spot curve\n{TENORS}", "de-bund", {"zero"}),
         (f"Daily Treasury Par Yield Curve Rates\n{TENORS}", "us-treasury", {"treasury"}),
         (f"Par rates\n{TENORS}", "nok", {"nibor", "swap"}),
@@ -281,3 +280,11 @@ def test_quote_type_chooses_among_the_feds_series():
 def test_the_dates_of_japans_and_denmarks_agencies(written, date):
     table = pd.DataFrame({"Date": [written], "zero_2y": 4.0})
     assert read(table)["trade_date"].tolist() == [pd.Timestamp(date)]
+
+
+def test_a_title_that_makes_zero_rates_of_a_swap_markets_tenors_is_named(tmp_path):
+    path = tmp_path / "curve.csv"
+    path.write_text(f"Zero curve\n\n{TENORS}")
+    with pytest.warns(InputWarning, match="--column 'Zero curve=ignore'"):
+        assert set(nokcurve.read_quotes(path)["instrument"]) == {"zero"}
+    assert set(read(path, columns={"Zero curve": "ignore"})["instrument"]) == {"nibor", "swap"}
