@@ -16,6 +16,7 @@ from nokcurve.errors import InputError, InputWarning
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import ReadQuotes
 from nokcurve.readers.files import files_in, load
+from nokcurve.readers.headings import squash
 from nokcurve.readers.merge import combine, preference, settle
 from nokcurve.readers.names import Names
 from nokcurve.readers.reading import Reading, UnknownNamesError, read
@@ -177,7 +178,9 @@ def _knowing_most(unknown: list[str], catalogue: Catalogue) -> tuple[int, list[M
     for market in map(catalogue.market, catalogue.market_names()):
         names = Names(market, guessing=True)
         found = [
-            getattr(names.quote(n), "instrument", names.security_type(n)) for n in unknown[:99]
+            getattr(names.quote(n), "instrument", names.security_type(n))
+            for n in unknown[:99]
+            if squash(n)
         ]
         usable = [name for name in found if name and market.instruments[name].real == market.real]
         scores.append((len(usable), market))

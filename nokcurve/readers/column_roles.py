@@ -4,7 +4,7 @@ import re
 from typing import Literal
 
 from nokcurve.readers.dates import looks_like_a_date
-from nokcurve.readers.headings import loose_role, squash, stated_type
+from nokcurve.readers.headings import ROLE_OF, SECOND_VALUES, loose_role, squash, stated_type
 from nokcurve.readers.names import Names
 from nokcurve.readers.numbers import is_number
 from nokcurve.readers.shapes import (
@@ -18,6 +18,7 @@ from nokcurve.readers.shapes import (
 Roles = list[str | None]
 VALUE_ROLES = frozenset({"value", "bid", "ask"})
 _RATE_ROLES = VALUE_ROLES | {"bid_yield", "ask_yield", "discount"}
+_SIDES = frozenset({"bid", "ask"})
 _TERM_ROLES = frozenset({"maturity", "tenor", "span", "maturity_years"})
 _NAMING_ROLES = frozenset(
     {"name", "instrument", "isin", "coupon_pct", "clean_price", "dirty_price"}
@@ -25,14 +26,19 @@ _NAMING_ROLES = frozenset(
 _FIRST_ROWS = 5
 
 
-def column_roles(cells: list[str], under: Rows, names: Names) -> tuple[Roles, bool]:
+def column_roles(cells: list[str], over: Rows, under: Rows, names: Names) -> tuple[Roles, bool]:
     """Each cell's role, and whether the table lists securities."""
     roles = _with_dates(cells, [names.role(cell) for cell in cells], under, names)
     if not _TERM_ROLES & set(roles):
         roles = _with_loose(cells, roles, names, "terms")
     if not _TERM_ROLES & set(roles):
-        roles = _with_sides(cells, roles, under)
-        return _for_rates(_with_loose(cells, roles, names, "rates")), False
+        roles = _with_loose(cells, _with_sides(cells, roles, under), names, "rates")
+        ranked = _without_second_values(cells, roles, names)
+        # Side by side, each series may have a field of its own.
+        several = ranked != roles and any(
+            len(set(map(names.quote, row)) - {None}) > 1 for row in over
+        )
+        return _for_rates(roles if several else ranked), False
     rows = data_rows(under)
     if _is_a_corner(cells, roles, rows, names):
         return ["date", *roles[1:]], False
@@ -46,8 +52,20 @@ def column_roles(cells: list[str], under: Rows, names: Names) -> tuple[Roles, bo
             return ["maturity_years" if role == "maturity" else role for role in roles], False
     roles = _by_content(roles, rows)
     if _lists_securities(roles, rows, names):
-        return _for_securities(cells, roles, rows, names), True
-    return _for_rates(roles), False
+        roles = _for_securities(cells, roles, rows, names)
+        return _without_second_values(cells, roles, names, beside_sides=True), True
+    return _for_rates(_without_second_values(cells, roles, names)), False
+
+
+def _without_second_values(
+    cells: list[str], roles: Roles, names: Names, *, beside_sides: bool = False
+) -> Roles:
+    """`beside_sides` keeps one beside a bid and an ask, as a bond's yield is a check on those."""
+    second = [names.word(cell) in SECOND_VALUES for cell in cells]
+    outranked = any(r == "value" and not s for r, s in zip(roles, second, strict=True))
+    if outranked or (set(roles) >= _SIDES and not beside_sides):
+        return [None if r == "value" and s else r for r, s in zip(roles, second, strict=True)]
+    return roles
 
 
 def _with_dates(cells: list[str], roles: Roles, under: Rows, names: Names) -> Roles:
@@ -67,7 +85,7 @@ def _with_loose(
     cells: list[str], roles: Roles, names: Names, among: Literal["terms", "rates", "securities"]
 ) -> Roles:
     """Give the wordier headings the roles that no other column has."""
-    taken = set(roles) | ({"value"} if {"bid", "ask"} <= set(roles) else set())
+    taken = set(roles) | ({"value", "clean_price"} if set(roles) >= _SIDES else set())
     found = list(roles)
     for index, cell in enumerate(cells):
         role = None if roles[index] else loose_role(names.word(cell), among)
@@ -77,10 +95,10 @@ def _with_loose(
 
 
 def _with_sides(cells: list[str], roles: Roles, under: Rows) -> Roles:
-    """A terminal's column of fields gives each row's side, if a bid is among them."""
+    """A terminal's column of fields gives each row's side, if a bid and an ask are among them."""
     for index, cell in enumerate(cells):
-        fields = (squash(row[index]) for row in under if index < len(row))
-        if squash(cell) == "field" and "side" not in roles and {"bid", "pxbid"} & set(fields):
+        fields = (ROLE_OF.get(squash(row[index])) for row in under if index < len(row))
+        if squash(cell) == "field" and "side" not in roles and set(fields) >= _SIDES:
             return [*roles[:index], "side", *roles[index + 1 :]]
     return roles
 
@@ -143,7 +161,7 @@ def _for_securities(cells: list[str], roles: Roles, rows: Rows, names: Names) ->
         open_to_either = not re.search("rate|rente|sats|yield|yld|ytm", word)
         priced = word.endswith("price") or (open_to_either and holds_prices(rows, index))
         if roles[index] == "value" and priced:
-            roles[index] = None if "clean_price" in roles else "clean_price"
+            roles[index] = None if "clean_price" in roles or set(roles) >= _SIDES else "clean_price"
     return roles
 
 

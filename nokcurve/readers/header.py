@@ -81,7 +81,7 @@ def _is_keyed(cells: list[str], names: Names) -> bool:
 
 
 def as_header(cells: list[str], index: int, head: list[list[str]], names: Names) -> Header | None:
-    roles, securities = column_roles(cells, head[index + 1 :], names)
+    roles, securities = column_roles(cells, head[:index], head[index + 1 :], names)
     below = [row for row in head[index + 1 : index + 6] if any(cell.strip() for cell in row)]
     present = set(roles) - {None}
     quotes = sum(

@@ -9,6 +9,11 @@ from nokcurve.definitions.source import Compounding
 
 QuoteType = Literal["zero", "par"]
 
+# Values that give way to any other, and to a bid and an ask.
+SECOND_VALUES = frozenset({
+    "midprice", "closeprice", "closingprice", "cflast", "trdprc1", "fixingvalue", "midyield", "yld",
+    "yldytmmid", "investmentrate", "investmentyield", "couponequivalent", "bondequivalentyield",
+})  # fmt: skip
 _ROLES = {
     "date": "date dates dato tradedate handelsdato handelsdag timeperiod observationdate timestamp "
     "datetime asofdate asof closeofbusinessdate fixingdate quotedate",
@@ -16,9 +21,7 @@ _ROLES = {
     "instrument": "instrument instrumenttype type securitytype kind",
     "tenor": "tenor løpetid term",
     "value": "rate value yield pxlast pxmid last mid close fixing fixingrate obsvalue rente "
-    "verdi sats ytm yieldtomaturity midrate lastprice midprice closeprice closingprice cflast "
-    "trdprc1 fixingvalue midyield yld yldytmmid investmentrate investmentyield couponequivalent "
-    "bondequivalentyield",
+    f"verdi sats ytm yieldtomaturity midrate lastprice {' '.join(sorted(SECOND_VALUES))}",
     "discount": "discount discountrate discountyield bankdiscount bankdiscountrate",
     "bid_yield": "bidyield bidyld yldytmbid",
     "ask_yield": "askyield askyld askedyield askedyld offeryield yldytmask",

@@ -36,7 +36,7 @@ def no_header(sheets: Sequence[Sheet], market: Market, options: ReadOptions) -> 
     if not cells:
         return f"It starts with figures, so add a line of headings. {_LAYOUTS}"
     names = Names(market, options.columns, options.quote_type)
-    roles = column_roles(cells, rows, names)[0]
+    roles = column_roles(cells, [], rows, names)[0]
     parts = [
         f"{cell[:40]!r} as {role or 'nothing'}" for cell, role in zip(cells, roles, strict=True)
     ]

@@ -54,6 +54,8 @@ def _combinations(table: Table, roles: list[str]) -> tuple[Ints, list[Words]]:
         if (column := table.use(role)) is not None:
             more, words = distinct(table.body.columns[column])
             words = [word.rstrip(".") for word in words]
+            if role == "side":  # A fixing or a last price has none.
+                words = ["" if table.names.role(word) == "value" else word for word in words]
             if role == "measure":  # R is a rate. Volumes and counts stay unknown.
                 words = ["" if word == "R" else word for word in words]
             codes, count = codes * len(words) + more, len(rows) * len(words)

@@ -1,0 +1,51 @@
+"""What stands beside the quotes in a desk's file changes none of them. On simulated quotes."""
+
+import warnings
+
+import pandas as pd
+import pytest
+
+import nokcurve
+from nokcurve import InputError, InputWarning
+from tests.support import read, simulated
+
+TENORS = {"1M": 4.6, "3M": 4.7, "6M": 4.8, "2Y": 4.4, "5Y": 4.0, "10Y": 3.8}
+NAMES = ["nibor_1m", "nibor_3m", "nibor_6m", "swap_2y", "swap_5y", "swap_10y"]
+RIGHT = dict(zip(NAMES, TENORS.values(), strict=True))
+WIDE = f"Date,{','.join(TENORS)}\n2024-03-15,{','.join(map(str, TENORS.values()))}\n"
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(text):
+        (tmp_path / "quotes.csv").write_text(text)
+        return tmp_path / "quotes.csv"
+
+    return write
+
+
+def rates(source, **options):
+    quotes = read(source, **options)
+    assert quotes["name"].is_unique and (quotes["reason"] == "").all()
+    return dict(quotes[["name", "rate_pct"]].to_numpy())
+
+
+@pytest.mark.parametrize("extra", ["CF_LAST", "Close price", "YLD_YTM_MID"])
+@pytest.mark.parametrize("own", [{"Bid": 4.6, "Ask": 4.8}, {"Mid": 4.7}])
+def test_a_vendors_last_price_gives_way_to_the_mid(own, extra):
+    table = pd.DataFrame({"Date": ["2024-03-15"], "RIC": "OINOK3MD=", **own, extra: 9.0})
+    assert rates(table) == {"nibor_3m": 4.7}
+
+
+@pytest.mark.parametrize("extra", ["Last", "Last price", "Close Px"])
+def test_a_bonds_last_trade_gives_way_to_its_bid_and_ask(extra):
+    bond = {"Date": ["2024-03-15"], "Maturity": "2030-08-19", "Coupon": 1.375}
+    table = pd.DataFrame(bond | {"Bid": 95.5, "Ask": 95.7, extra: 94.0})
+    assert read(table, market="nok-government")["clean_price"].tolist() == [95.6]
+
+
+@pytest.mark.parametrize("fields", [["BID"], ["PX_BID", "PX_ASK"]])
+def test_a_fixing_needs_no_side(fields):
+    rows = [["NIBOR3M Index", "FIXING", 4.7], *(["NKSW5 Curncy", field, 4.0] for field in fields)]
+    table = pd.DataFrame(rows, columns=["Ticker", "Field", "Value"]).assign(Date="2024-03-15")
+    assert rates(table) == {"nibor_3m": 4.7, "swap_5y": 4.0}
