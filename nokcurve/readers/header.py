@@ -5,7 +5,7 @@ from typing import Literal
 
 from nokcurve.readers.column_roles import VALUE_ROLES, column_roles
 from nokcurve.readers.dates import looks_like_a_date
-from nokcurve.readers.header_cells import joined, with_date_columns
+from nokcurve.readers.header_cells import joined, sides_of_yields, with_date_columns
 from nokcurve.readers.names import Names
 from nokcurve.readers.numbers import is_number
 from nokcurve.readers.shapes import data_rows, holds_dates
@@ -46,6 +46,9 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
         header = as_header(cells, index, head, names)
         if header and (best is None or _rank(header) > _rank(best)):
             best = header
+    if best is not None and best.layout == "securities" and best.titles:
+        cells = sides_of_yields(best.titles[-1], best.cells, names)
+        return as_header(cells, best.first_row - 1, head, names)
     if best is None or best.layout not in ("wide", "by ticker"):
         return best
     best = _with_second_row(best, head, names) if best.layout == "wide" else best

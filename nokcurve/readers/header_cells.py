@@ -4,12 +4,15 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.readers.headings import squash
-from nokcurve.readers.names import Names
+from nokcurve.readers.names import Names, tenor_years
 from nokcurve.readers.shapes import Rows, holds_numbers, holds_trade_dates
 
 # What pandas, R and Excel call a column that had no name, or the same name as another.
 _NO_NAME = r"(unnamed:?|column|x|v|\.\.\.)\d+|"
+_CURRENCIES = frozenset({"NOK", "SEK", "DKK", "EUR", "USD", "GBP", "CHF", "JPY", "CAD"})
+_GOVERNMENT = "stat|statsobligasjon(er)?|statsrenter?|govt|government(bonds?|yields?)?|treasuries"
 _DATE_WORD = r"(?i)(?<![a-z])(dates?|dato|timestamp)(?![a-z])"
 
 
@@ -19,6 +22,9 @@ def joined(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str
     A merged cell stands over its first column only, so a name holds until the next one.
     """
     cells, group, helped = [], "", False
+    groups = [cell for cell in upper if cell.strip()]
+    tenors = [squash(cell) for cell in lower if names.is_bare_tenor(cell)]
+    repeats = len(set(tenors)) < len(tenors)
     for above, below in zip_longest(map(str.strip, upper), map(str.strip, lower), fillvalue=""):
         if names.role(below) == "date" or names.role(above) == "date":
             cells.append(below if names.role(below) == "date" else above)
@@ -30,11 +36,38 @@ def joined(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str
             cells.append(both if names.quote(both) else above)
             helped = True
         elif group and names.is_bare_tenor(below) and not names.quote(group):
-            cells.append(both)
-            helped |= names.quote(both) is not None
+            applies = _applies(group, below, names, alone=len(groups) == 1, repeats=repeats)
+            cells.append(both if applies else below)
+            helped |= applies
         else:
             cells.append(below or above)
     return cells if helped else None
+
+
+def _applies(group: str, tenor: str, names: Names, *, alone: bool, repeats: bool) -> bool:
+    """Whether a word over a bare tenor is part of its name. Many are no more than a caption."""
+    quote = names.quote(f"{group} {tenor}")
+    if quote is None:
+        return repeats or is_foreign(group, names.market)
+    kind, years = names.market.instruments[quote.instrument].kind, tenor_years(tenor) or 0
+    return not ((kind == "deposit" and years > 1) or (kind == "swap" and years < 1 and alone))
+
+
+def is_foreign(label: str, market: Market) -> bool:
+    """Another currency's code; or in a market of swaps, a word for government bonds."""
+    other = label.strip() in _CURRENCIES and market.currency not in (label.strip(), None)
+    has_swaps = bool(instruments_of_kind(market, "swap"))
+    return other or (has_swaps and bool(re.fullmatch(_GOVERNMENT, squash(label))))
+
+
+def sides_of_yields(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str]:
+    """The lower row, with a bid or an ask under the word Yield named as such."""
+    cells, group = [], ""
+    for above, below in zip_longest(map(str.strip, upper[: len(lower)]), lower, fillvalue=""):
+        sided = names.role(below) in ("bid", "ask")
+        group = above or (group if sided else "")
+        cells.append(f"{below} yield" if sided and squash(group) in ("yield", "yld") else below)
+    return cells
 
 
 def with_date_columns(

@@ -100,14 +100,14 @@ class Names:
         return ROLE_OF.get(self.word(text))
 
     def word(self, text: str) -> str:
-        return squash(self._mapped(text))
+        return squash(self.mapped(text))
 
     def is_bare_tenor(self, text: str) -> bool:
         return bool(re.fullmatch(_PLACEHOLDERS["{tenor}"], _in_months(self.word(text))))
 
     def quote(self, text: str) -> QuoteName | None:
         """The quote with a tenor that a text names."""
-        text = self._mapped(text)
+        text = self.mapped(text)
         words = plain_words(text)
         side = re.search(_SIDE, words)
         plain = squash(re.sub(_SIDE, "", words))
@@ -165,13 +165,13 @@ class Names:
 
     def security_type(self, text: str) -> str | None:
         """The instrument that a security's type names. With no type, it is a bond."""
-        plain = squash(self._mapped(text)) or "bond"
+        plain = squash(self.mapped(text)) or "bond"
         for pattern, name, instrument in self._patterns:
             if instrument.kind in ("bond", "bill", "strip", "other") and pattern.fullmatch(plain):
                 return name
         return None
 
-    def _mapped(self, text: str) -> str:
+    def mapped(self, text: str) -> str:
         return self._columns.get(squash(text), text) if self._columns else text
 
 

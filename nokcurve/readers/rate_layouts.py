@@ -17,6 +17,7 @@ from nokcurve.quotes.columns import KEY
 from nokcurve.quotes.table import accepted, reject, with_plain_text
 from nokcurve.readers.advice import column_option
 from nokcurve.readers.column_roles import VALUE_ROLES
+from nokcurve.readers.header_cells import is_foreign
 from nokcurve.readers.headings import maturity_unit, squash
 from nokcurve.readers.maturities import plain_yields, yields_by_row
 from nokcurve.readers.names import QuoteName, tenor_years
@@ -105,6 +106,7 @@ def _unnamed(column: int) -> str:
 def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
     """Each row names its quote, in one column or in several."""
     codes, labels, found = name_rows(table)
+    _refuse_foreign_section(table, labels, found)
     if kind := type_in_heading(table):
         # A terminal's curve lists futures among its tenors, and their zero rates are no quotes.
         found = [quote if quote and quote.instrument == kind else None for quote in found]
@@ -116,6 +118,18 @@ def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
             f"the trade date. Leave it out with {column_option(cell, 'ignore')}."
         )
     return frame
+
+
+def _refuse_foreign_section(table: Table, labels: list[str], found: list[QuoteName | None]) -> None:
+    """A row that says SEK or Government, and heads tenors that would be read as this market's."""
+    bare = any(q and table.names.is_bare_tenor(text) for text, q in zip(labels, found, strict=True))
+    for label in labels if bare else []:
+        if is_foreign(table.names.mapped(label), table.names.market):
+            raise InputError(
+                f"{table.label}: the row {label!r} may head tenors that are not those of "
+                f"{table.names.market.name}. Remove that section, or if it heads none, pass "
+                f"{column_option(label, 'ignore')}."
+            )
 
 
 def _dates_are_maturities(frame: pd.DataFrame) -> bool:

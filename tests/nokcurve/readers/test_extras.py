@@ -49,3 +49,24 @@ def test_a_fixing_needs_no_side(fields):
     rows = [["NIBOR3M Index", "FIXING", 4.7], *(["NKSW5 Curncy", field, 4.0] for field in fields)]
     table = pd.DataFrame(rows, columns=["Ticker", "Field", "Value"]).assign(Date="2024-03-15")
     assert rates(table) == {"nibor_3m": 4.7, "swap_5y": 4.0}
+
+
+@pytest.mark.parametrize(
+    "captions", [",Pengemarked,,,Swaprenter", ",NIBOR,,,IRS vs 6M", ",NIBOR", ",Swap", ",NOK"]
+)
+def test_captions_over_bare_tenors(written, captions):
+    assert rates(written(f"{captions}\n{WIDE}")) == RIGHT
+
+
+@pytest.mark.parametrize("caption", ["SEK", "Statsobligasjoner"])
+def test_tenors_under_another_markets_caption_are_left_out(written, caption):
+    with pytest.warns(InputWarning, match=f"left out '{caption} 10Y'"):
+        quotes = nokcurve.read_quotes(written(f",NOK,,,,,{caption}\n{WIDE}"), market="nok")
+    assert quotes["name"].tolist() == NAMES[:-1]
+    with pytest.raises(InputError, match="may head tenors that are not those of nok"):
+        read(written(f"Tenor,2024-03-14,2024-03-15\n2Y,4,4\n{caption},,\n5Y,3,3\n"))
+
+
+def test_bills_under_the_word_yield_are_no_discount_rates(written):
+    path = written(",,Yield,\nDate,Maturity,Bid,Ask\n2022-03-02,2022-06-02,5.14,5.13\n")
+    assert read(path, market="us-treasury")["rate_pct"][0] == pytest.approx(5, abs=0.002)
