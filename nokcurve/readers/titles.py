@@ -14,9 +14,12 @@ _KINDS = {
     "spot": r"\bspot (rates?|curves?|yields?)\b",
     "par": r"\bpar (rates?|curves?|yields?)\b",
     "forward": r"\b(forward|fwd) (curve|rate)s?\b|\bfwds\b",
-    "overnight": r"\bois\b",
+    "overnight": r"\bois\b(?![- ]disc)|\b(nowa|sofr|sonia|estr) swaps?\b",
+    "discount": r"^discount factors?\b",
 }
-_QUOTED = r"(?i)swap|deposit|ibor|input|quote"
+# A title that names quotes or reads as a sentence says what they are for, not what they are.
+_QUOTED = r"(?i)swap|deposit|ibor|input|quote|\birs\b|marke[td]|\bmid\b"
+_SENTENCE = r"(?i)\b(is|are|used|to|til|source|kilde)\b"
 
 
 def follow_titles(table: Table) -> None:
@@ -45,7 +48,7 @@ def check_titles(table: Table) -> None:
         "spot": read_as == {"zero"},
         "par": "zero" not in read_as,
     }
-    if not kind or not read_as:
+    if not kind or not read_as or (kind != "overnight" and _also_names_quotes(table)):
         return
     escape = f"If the title is beside the point, pass {column_option(title, 'ignore')}."
     if agrees.get(kind):
@@ -56,16 +59,18 @@ def check_titles(table: Table) -> None:
                 f"and not as deposits and swaps. {escape}"
             )
         return
+    called = "discount factors" if kind == "discount" else f"{kind} rates"
     told = (
-        f"{table.label}: {title[:80]!r} says that these are {kind} rates, but they are read as "
+        f"{table.label}: {title[:80]!r} says that these are {called}, but they are read as "
         f"{' and '.join(sorted(read_as))}."
     )
     advice = {
         "forward": "Forward rates cannot be fitted.",
+        "discount": "Discount factors cannot be fitted.",
         "overnight": "Name such swaps by their kind, as in ois_3m.",
         "par": "If they are, pass --quote-type par.",
     }.get(kind, "If they are, pass --quote-type zero.")
-    if kind == "forward" and not (table.names.quote_type or _also_names_quotes(table)):
+    if kind == "discount" or (kind == "forward" and not table.names.quote_type):
         raise InputError(f"{told} {advice} {escape}")
     table.warnings.append(f"{told} {advice} {escape}")
 
@@ -85,7 +90,7 @@ def _also_names_quotes(table: Table) -> bool:
     unread = [cell for cell, role in zip(header.cells, header.roles, strict=True) if not role]
     return (
         any(re.search(_QUOTED, title) for title in _titles(table))
-        or any(re.search(f"{_QUOTED}|market", cell) for cell in header.cells)
+        or any(re.search(_QUOTED, cell) for cell in header.cells)
         or any(stated_type(table.names.word(cell)) for cell in unread)
     )
 
@@ -97,6 +102,8 @@ def _titled(table: Table) -> tuple[str, str]:
         for title in _titles(table)
         for kind, form in _KINDS.items()
         if re.search(form, title, re.IGNORECASE)
+        and not re.search(_SENTENCE, title)
+        and not re.search("(?i)ibor" if kind == "overnight" else _QUOTED, title)
     }
     for kind, weaker in (
         ("zero", "spot"),

@@ -70,3 +70,21 @@ def test_tenors_under_another_markets_caption_are_left_out(written, caption):
 def test_bills_under_the_word_yield_are_no_discount_rates(written):
     path = written(",,Yield,\nDate,Maturity,Bid,Ask\n2022-03-02,2022-06-02,5.14,5.13\n")
     assert read(path, market="us-treasury")["rate_pct"][0] == pytest.approx(5, abs=0.002)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "NOK IRS mid rates used for the zero curve", "Markedsrenter til nullkupongkurven",
+        "Forward rates are indicative only", "NOK forward curve 6M - market data",
+        "NOK swap curve vs 6M NIBOR OIS discounted", "Source: zero-coupon sheet",
+    ],
+)  # fmt: skip
+def test_a_title_that_only_mentions_other_rates_changes_nothing(written, title):
+    with warnings.catch_warnings(action="error"):
+        assert nokcurve.read_quotes(written(f"{title}\n{WIDE}"))["name"].tolist() == NAMES
+
+
+def test_a_table_titled_discount_factors_is_refused(written):
+    with pytest.raises(InputError, match="Discount factors cannot be fitted"):
+        read(written("Discount factors\nDate,1Y,2Y,5Y\n2024-03-15,0.96,0.92,0.82\n"))

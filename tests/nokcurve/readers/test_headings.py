@@ -170,7 +170,7 @@ def test_a_title_says_what_bare_maturities_are(tmp_path, text, market, kinds):
     ("title", "options"),
     [
         ("Spot rates", {}),
-        ("Swaps for the zero curve", {}),
+        ("NOWA swaps", {}),
         ("SOFR OIS", {}),
         ("Par yields", {"quote_type": "zero"}),
     ],
