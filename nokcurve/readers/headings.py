@@ -146,6 +146,12 @@ def time_unit(word: str) -> float | None:
 
 def maturity_unit(word: str) -> float | None:
     """In years, the unit that a squashed heading like `Maturity (weeks)` or `years:` gives."""
-    bare = re.sub(f"(to|til)(mat|forfall)$|(to|til)?{_TERM}(in|i)?", "", word)
-    spelled = re.search("year|month|week|day", word)
-    return time_unit(bare) or (time_unit(spelled[0]) if spelled else None)
+    return time_unit(re.sub(f"(to|til)(mat|forfall)$|(to|til)?{_TERM}(in|i)?", "", word))
+
+
+def unit_in_title(title: str) -> float | None:
+    """In years, the unit that follows the word for maturity, as in `Yields by tenor (months)`."""
+    found = re.search(
+        r"(maturit\w+|tenors?|løpetid\w*)(\W+(in|i))?\W+([\w-]+)\W*$", title.casefold()
+    )
+    return time_unit(squash(found[4])) if found else None

@@ -8,7 +8,7 @@ from nokcurve.conventions.tenors import restart_as_years, run_like_months
 from nokcurve.core.arrays import Floats, Ints
 from nokcurve.errors import InputError
 from nokcurve.readers.bills import LONGEST_BILL_DAYS
-from nokcurve.readers.headings import maturity_unit, squash, time_unit
+from nokcurve.readers.headings import maturity_unit, squash, time_unit, unit_in_title
 from nokcurve.readers.names import QuoteName, years_tenor
 from nokcurve.readers.numbers import distinct, parse_numbers
 from nokcurve.readers.quote_types import type_in_heading
@@ -57,7 +57,8 @@ def yields_by_row(table: Table) -> tuple[Ints, list[str], list[QuoteName | None]
     counts = np.full(len(labels), np.nan)
     counts[codes] = parse_numbers(table.body.columns[column]).values
     unit = maturity_unit(table.names.word(table.header.cells[column]))
-    years = None
+    units_row = time_unit(squash(labels[0])) if labels else None
+    unit, years = unit or units_row or unit_in_titles(table), None
     if holds_dates([[label] for label in labels[:_SAMPLED]], 0) and unit is None:
         years = _years_to_dates(table, column)
     elif (years_each := _row_units(table)) is not None:
@@ -70,6 +71,11 @@ def yields_by_row(table: Table) -> tuple[Ints, list[str], list[QuoteName | None]
         days = distinct(table.body.columns[dated_by][:_SAMPLED])[0]
         first_day = first_day[days == 0]
     return codes, labels, plain_yields(table, counts, unit, first_day[~np.isnan(first_day)])
+
+
+def unit_in_titles(table: Table) -> float | None:
+    cells = (cell for row in table.header.titles for cell in row)
+    return next(filter(None, map(unit_in_title, cells)), None)
 
 
 def _years_to_dates(table: Table, column: int) -> Floats:

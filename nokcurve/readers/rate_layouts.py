@@ -18,8 +18,8 @@ from nokcurve.quotes.table import accepted, reject, with_plain_text
 from nokcurve.readers.advice import column_option
 from nokcurve.readers.column_roles import VALUE_ROLES
 from nokcurve.readers.header_cells import is_foreign
-from nokcurve.readers.headings import maturity_unit, squash
-from nokcurve.readers.maturities import plain_yields, yields_by_row
+from nokcurve.readers.headings import maturity_unit, squash, unit_in_title
+from nokcurve.readers.maturities import plain_yields, unit_in_titles, yields_by_row
 from nokcurve.readers.names import QuoteName, tenor_years
 from nokcurve.readers.numbers import Numbers, is_number, parse_numbers
 from nokcurve.readers.quote_types import type_in_heading
@@ -248,10 +248,10 @@ def _numbered_columns(table: Table) -> dict[int, QuoteName | None]:
     if header.layout != "wide" or len(numbers) < 2 or any(map(table.names.quote, cells.values())):
         return {}
     counts = parse_numbers(pa.array(list(numbers.values()), pa.string())).values
-    titles = [c for row in header.titles for c in row if re.search("(?i)maturit|tenor", c)]
     # "Day" and "Month" head dates, but "months:" heads the maturities beside it.
-    corner = [c for c in header.cells[:1] if re.search("(?i)maturit|tenor|løpetid|s:?$", c)]
-    unit = next(filter(None, (maturity_unit(squash(cell)) for cell in corner + titles)), None)
+    corner = header.cells[0]
+    unit = maturity_unit(squash(corner)) if re.search("s:?$", corner) else None
+    unit = unit or unit_in_title(corner) or unit_in_titles(table)
     return dict(zip(numbers, plain_yields(table, counts, unit, counts), strict=True))
 
 

@@ -288,3 +288,26 @@ def test_a_title_that_makes_zero_rates_of_a_swap_markets_tenors_is_named(tmp_pat
     with pytest.warns(InputWarning, match="--column 'Zero curve=ignore'"):
         assert set(nokcurve.read_quotes(path)["instrument"]) == {"zero"}
     assert set(read(path, columns={"Zero curve": "ignore"})["instrument"]) == {"nibor", "swap"}
+
+
+@pytest.mark.parametrize(
+    ("title", "longest"),
+    [
+        ("Zero rates by maturity (end of month)", "7Y"), ("Maturity, Friday 15 March", "7Y"),
+        ("By maturity (monthly data)", "7Y"), ("Maturity in months", "0.5833333333Y"),
+        ("Løpetid i måneder", "0.5833333333Y"), ("Yields by tenor (months)", "0.5833333333Y"),
+    ],
+)  # fmt: skip
+@pytest.mark.parametrize(
+    "table", ["Date,1,2,7\n2024-02-29,4,4,4\n", "Maturity,Yield\n1,4\n2,4\n7,4\n"]
+)
+def test_a_title_gives_a_unit_only_right_after_the_word_maturity(tmp_path, title, longest, table):
+    path = tmp_path / "curve.csv"
+    path.write_text(f'"{title}"\n{table}')
+    assert read(path, quote_type="zero")["tenor"].tolist()[-1] == longest
+
+
+def test_a_row_of_units_gives_the_maturities_theirs(tmp_path):
+    path = tmp_path / "curve.csv"
+    path.write_text("Maturity,Zero rate\n(months),(%)\n1,4\n2,4\n6,4\n")
+    assert read(path)["tenor"].tolist()[-1] == "0.5Y"
