@@ -5,14 +5,17 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from nokcurve.definitions.market import Market, instruments_of_kind
+from nokcurve.readers.column_roles import VALUE_ROLES
 from nokcurve.readers.headings import squash
 from nokcurve.readers.names import Names, tenor_years
-from nokcurve.readers.shapes import Rows, holds_numbers, holds_trade_dates
+from nokcurve.readers.shapes import Rows, cells_under, holds_numbers, holds_trade_dates
 
 # What pandas, R and Excel call a column that had no name, or the same name as another.
 _NO_NAME = r"(unnamed:?|column|x|v|\.\.\.)\d+|"
 _CURRENCIES = frozenset({"NOK", "SEK", "DKK", "EUR", "USD", "GBP", "CHF", "JPY", "CAD"})
 _GOVERNMENT = "stat|statsobligasjon(er)?|statsrenter?|govt|government(bonds?|yields?)?|treasuries"
+_LIKE_DATES = r"(?i)dat[eo]|time|^#\w+[?!]$"
+_OTHER_DATES = "settle|value|valut|oppgj|matur|forfall|start|end|updat|oppdat|next|neste"
 _DATE_WORD = r"(?i)(?<![a-z])(dates?|dato|timestamp)(?![a-z])"
 
 
@@ -90,9 +93,28 @@ def with_date_columns(
         del cells[-1], roles[-1]
     for index, cell in enumerate(cells):
         unnamed = roles[index] is None and (blank[index] or _names_dates(cell, names))
-        if unnamed and holds_trade_dates(rows, index):
+        if (
+            unnamed or _dates_the_next_series(index, cells, roles, rows, names)
+        ) and holds_trade_dates(rows, index):
             roles[index] = "date"
     return cells, roles
+
+
+def _dates_the_next_series(
+    index: int, cells: list[str], roles: list[str | None], rows: Rows, names: Names
+) -> bool:
+    """A column between two series, headed as dates are, that shares a date with the first."""
+    if roles[index] or "date" not in roles[:index] or names.role(cells[index]) == "ignore":
+        return False
+    first, word = roles.index("date"), squash(cells[index])
+    alike = word == squash(cells[first]) or re.search(_LIKE_DATES, cells[index])
+    if not alike or re.search(_OTHER_DATES, word):
+        return False
+    beside = [i for i in (index - 1, index + 1) if i < len(cells)]
+    between = sum(bool(roles[i] in VALUE_ROLES or names.quote(cells[i])) for i in beside) == 2
+    own = cells_under(rows, index)
+    varies = 2 * len(set(own)) > len(own)
+    return between and varies and not set(own).isdisjoint(cells_under(rows, first))
 
 
 def _names_dates(cell: str, names: Names) -> bool:

@@ -35,7 +35,8 @@ _FEWEST_PILLARS, _MOST_PILLARS, _PILLAR_DAYS = 3, 200, 20
 def read_wide(table: Table) -> pd.DataFrame | None:
     """Each quote has a column (or a bid and an ask), and a date column or the file's date."""
     header = table.header
-    date_columns = [index for index, role in enumerate(header.roles) if role == "date"]
+    dates = _trade_dates(table)
+    date_columns = [column for column in dates if column is not None]
     groups: list[tuple[QuoteName, int | None, dict[str, int]]] = []
     quotes = _column_quotes(table)
     for index, quote in quotes.items():
@@ -46,7 +47,6 @@ def read_wide(table: Table) -> pd.DataFrame | None:
         sides[quote.side] = index
     if not groups:
         return None
-    dates: dict[int | None, Dates] = dict(zip(date_columns, table.dates(date_columns), strict=True))
     for one, other in pairwise(date_columns):
         unused = all(dated_by != one for _, dated_by, _ in groups) and other == one + 1
         if unused and not np.array_equal(dates[one], dates[other], equal_nan=True):
@@ -88,6 +88,23 @@ def read_wide(table: Table) -> pd.DataFrame | None:
     return _frame(
         table, Cells([q for q, _, _ in groups], codes, rows, days, rates, percent, details)
     )
+
+
+def _trade_dates(table: Table) -> dict[int | None, Dates]:
+    """By column. One that no heading calls dates is left out if it holds the first's value dates."""
+    header = table.header
+    columns = [index for index, role in enumerate(header.roles) if role == "date"]
+    found: dict[int | None, Dates] = dict(zip(columns, table.dates(columns), strict=True))
+    for column in columns[1:]:
+        first, own = found[columns[0]], found[column]
+        known = ~np.isnat(first)
+        if table.names.role(header.cells[column]) != "date" and np.array_equal(
+            known, ~np.isnat(own)
+        ):
+            settled = table.names.market.settlement(first[known])
+            if (settled != first[known]).all() and np.array_equal(settled, own[known]):
+                del found[column]
+    return found
 
 
 def _dated_by(column: int, date_columns: list[int], quote_columns: list[int]) -> int | None:

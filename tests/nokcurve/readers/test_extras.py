@@ -88,3 +88,20 @@ def test_a_title_that_only_mentions_other_rates_changes_nothing(written, title):
 def test_a_table_titled_discount_factors_is_refused(written):
     with pytest.raises(InputError, match="Discount factors cannot be fitted"):
         read(written("Discount factors\nDate,1Y,2Y,5Y\n2024-03-15,0.96,0.92,0.82\n"))
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("Time", "Time"), ("Dag", "Dag"), ("#NAME?", "#NAME?"), ("Date", "Timestamp"), ("Dato", "Dato swap"), ("date_x", "date_y")],
+)  # fmt: skip
+def test_a_series_keeps_its_own_dates_under_any_heading(written, first, second):
+    rows = "2024-03-11,4.7,2024-03-11,3.9\n2024-03-12,4.7,2024-03-13,3.8\n"
+    quotes = read(written(f"{first},nibor_3m,{second},swap_5y\n{rows}"))
+    assert quotes.query("rate_pct == 3.8")["trade_date"].tolist() == [pd.Timestamp("2024-03-13")]
+
+
+@pytest.mark.parametrize("heading", ["", "Value date"])
+def test_value_dates_are_no_series_own(written, heading):
+    days = [f"2024-03-{day},4.7,2024-03-{day + 2},3.9\n" for day in (11, 12, 13)]
+    quotes = read(written(f"Date,nibor_3m,{heading},swap_5y\n{''.join(days)}"))
+    assert quotes.groupby("trade_date").size().tolist() == [2, 2, 2]
