@@ -24,6 +24,8 @@ class Header:
     first_row: int  # The first row under it.
     titles: list[list[str]]
     score: int
+    # For dates across that each head several columns: the heading of each, such as Bid.
+    fields: tuple[str, ...] = ()
 
     def column(self, role: str) -> int | None:
         return self.roles.index(role) if role in self.roles else None

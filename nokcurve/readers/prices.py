@@ -21,6 +21,7 @@ _MARKED = r"(\d{1,3})[-–'’:]([0-2]\d|3[01]) ?(.*)"
 # A decimal price passes for 32nds one time in three, so this share of a column is no accident.
 _NEARLY_ALL = 0.9
 _FEWEST_TO_JUDGE = 3
+_LOWEST_BOND_PRICE = 10  # Lower figures are rates, or cells of a row that has slipped.
 _FAR_CLOSER = 3
 # Conventions for yields differ by less than this, and rounding moves a price by less.
 _YIELD_TOLERANCE_PCT, _PRICE_TOLERANCE = 0.15, 0.1
@@ -92,7 +93,7 @@ def read_prices(
         pointed.append(Numbers(values, read.bad | (rows & np.isnan(values)), read.percent))
     if wanted is None:
         figures = np.concatenate([numbers.values[bonds] for numbers in plain])
-        figures = figures[figures % 1 > 0]
+        figures = figures[(figures % 1 > 0) & (figures >= _LOWEST_BOND_PRICE)]
         if len(figures) < _FEWEST_TO_JUDGE or np.isfinite(_pointed(figures)).mean() < _NEARLY_ALL:
             return decimal
         as_decimal, as_32nds = (

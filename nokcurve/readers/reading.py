@@ -149,7 +149,7 @@ def _table(label: str, sheet: Sheet, header: Header, names: Names, options: Read
                     "or still being written. It was not read."
                 )
     if header.layout == "dates across":
-        return Table(label, sheet.name, *unfolded(header, body, names), names, options)
+        return Table(label, sheet.name, *unfolded(header, body, names, table.label), names, options)
     return table
 
 

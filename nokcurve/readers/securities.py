@@ -24,6 +24,10 @@ def read_securities(table: Table) -> tuple[pd.DataFrame | None, Bools]:
     """The securities, and the rows that are not. A table with no prices gives their terms alone."""
     problems: dict[int, str] = {}
     trade_dates, dated_by, dates = _dates(table, problems)
+    if dated_by is None:
+        table.refuse_second_header(
+            table.header.roles.index("maturity"), np.flatnonzero(np.isnat(dates["maturity"]))
+        )
     if (column := table.use("instrument")) is not None:
         codes, labels = distinct(table.body.columns[column])
         types = [table.names.security_type(label) for label in labels]

@@ -20,7 +20,7 @@ from nokcurve.readers.headings import squash
 from nokcurve.readers.names import Names, QuoteName
 from nokcurve.readers.numbers import Numbers, distinct, mid, parse_numbers
 from nokcurve.readers.sheets import Body
-from nokcurve.readers.title_dates import date_in_titles
+from nokcurve.readers.title_dates import date_in_titles, labels_a_date
 
 _SHOWN = 5
 _MOST_UNDERSTOOD = 8
@@ -141,6 +141,12 @@ class Table:
                 f"{self.label}: {label!r} says {titled}, but the file's name says {date}. Rename "
                 f"it, or go by its name with {column_option(label, 'ignore')}."
             )
+        for text in distinct(self.body.columns[0])[1] if titled else []:
+            if labels_a_date(text):
+                raise InputError(
+                    f"{self.label}: {text!r} starts a second table. Put each in a file or a sheet "
+                    "of its own."
+                )
         if date or titled:
             self.understood["(the file's name)" if date else label] = "date"
         return np.full(len(self.body.lines), np.datetime64(date or titled or "NaT", "D"))
@@ -158,7 +164,7 @@ class Table:
             )
         if len(lost) > _SHOWN:
             self.warnings.append(f"{self.label}: {len(lost) - _SHOWN} more rows have no date.")
-        self._refuse_second_header(column, np.flatnonzero(undated & ~filled)[:1000])
+        self.refuse_second_header(column, np.flatnonzero(undated & ~filled))
         return ~undated & self.in_currency()
 
     def details(self, name: str | None, rows: Ints, columns: Sequence[int]) -> list[str]:
@@ -187,10 +193,11 @@ class Table:
         values[rows], bad[rows] = np.nan, True
         return Numbers(values, bad, numbers.percent)
 
-    def _refuse_second_header(self, column: int, rows: Ints) -> None:
+    def refuse_second_header(self, column: int, rows: Ints) -> None:
+        """Among rows whose cell in this column of dates is no date."""
         first = [squash(cell) for cell in self.header.cells]
-        for row in rows:
-            if self.names.role(self.body.text(column, row)) == "date":
+        for row in rows[:1000]:
+            if self.names.role(self.body.text(column, row)) == self.header.roles[column]:
                 cells = [squash(self.body.text(c, row)) for c in range(len(first))]
                 if cells != first or row in self.body.ragged:
                     raise InputError(

@@ -27,3 +27,7 @@ def date_in_titles(
                 if date := parse_dates([(pa.array([text]), False)], "", date_format)[0][0].item():
                     return cells[0], date
     return "", None
+
+
+def labels_a_date(text: str) -> bool:
+    return bool(re.match(_LABEL, text))

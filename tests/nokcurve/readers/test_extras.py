@@ -105,3 +105,16 @@ def test_value_dates_are_no_series_own(written, heading):
     days = [f"2024-03-{day},4.7,2024-03-{day + 2},3.9\n" for day in (11, 12, 13)]
     quotes = read(written(f"Date,nibor_3m,{heading},swap_5y\n{''.join(days)}"))
     assert quotes.groupby("trade_date").size().tolist() == [2, 2, 2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Tenor,2024-03-13,2024-03-14\n3M,4.7,4.8\nTenor,2024-03-15,2024-03-18\n5Y,4,4\n",
+        "As of 14 March 2024\ntenor,rate\n3M,4.7\nAs of 15 March 2024\n5Y,4\n",
+        "Maturity,Coupon,Bid,Ask\n2030-05-15,2,99.5,99.6\nMaturity,Bid,Ask,Yield\n2024-06-13,5,5,5\n",
+    ],
+)
+def test_a_second_table_under_the_first_is_refused(written, text):
+    with pytest.raises(InputError, match="a second"):
+        read(written(text), market="us-treasury")

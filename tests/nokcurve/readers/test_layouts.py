@@ -86,6 +86,10 @@ RATE_LAYOUTS = {
     "dates across, names last": lambda t: [
         [*t.index, "Ticker"], ["%"] * len(t) + [""], *([*row, name] for name, *row in lines(t.T))
     ],
+    "dates over bid and ask": lambda t: [
+        ["", *(cell for date in t.index for cell in (date, ""))], ["Ticker", *["Bid", "Ask"] * len(t)],
+        *([name, *(cell for v in row for cell in (v and v - 0.5, v and v + 0.5))] for name, *row in lines(t.T)),
+    ],
     "unnamed dates": lambda t: side_by_side(t, ["", "{}"]),
     "dates last": lambda t: side_by_side(t, ["{}", "Date"], step=-1),
     "dates named by series": lambda t: side_by_side(t, ["{} date", "{}"]),
