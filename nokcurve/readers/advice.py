@@ -7,9 +7,13 @@ _MOST_NAMES = 12
 _LONGEST_NAME = 120
 
 
-def column_option(cell: str, meaning: str) -> str:
+def option(name: str, value: str) -> str:
     """As it is typed in a shell."""
-    return f"--column {shlex.quote(f'{cell}={meaning}')}"
+    return f"{name} {shlex.quote(value)}"
+
+
+def column_option(cell: str, meaning: str) -> str:
+    return option("--column", f"{cell}={meaning}")
 
 
 def listed(names: Sequence[str]) -> str:

@@ -22,6 +22,7 @@ from nokcurve.readers.sheets import FrameSheet, Sheet
 from nokcurve.readers.table import Table
 from nokcurve.readers.text import FIRST_BY_SPACES, TextSheet
 from nokcurve.readers.titles import check_titles, follow_titles
+from nokcurve.readers.workbooks import Attempt, chosen
 
 
 class NoQuotesError(InputError):
@@ -75,12 +76,13 @@ def read(
             f"{no_header(opened.sheets, market, options)}"
         )
     warnings = [f"{label}, sheet {name}: it has no header, and was not read." for name in headless]
-    tables = [_table(label, sheet, header, names, options) for sheet, header in found]
-    frames = [frame for table in tables for frame in _explained(table) if frame is not None]
+    attempts, notes = chosen([_attempt(label, *pair, names, options) for pair in found])
+    tables = [attempt.table for attempt in attempts]
+    frames = [frame for attempt in attempts for frame in attempt.frames]
     unknown = list(
         dict.fromkeys(name for table in tables for name in _unknown(table, bool(frames)))
     )
-    warnings += [warning for table in tables for warning in table.warnings]
+    warnings += notes + [warning for table in tables for warning in table.warnings]
     shown = listed(unknown)
     if unknown and not any(len(frame) for frame in frames):
         raise UnknownNamesError(
@@ -101,8 +103,8 @@ def read(
         )
     titles = " ".join(cell for _, header in found for row in header.titles for cell in row)
     accounts = [
-        Account(table.label, header.layout, table.unit, table.understood)
-        for table, (_, header) in zip(tables, found, strict=True)
+        Account(t.label, "dates across" if a.across else t.header.layout, t.unit, t.understood)
+        for a, t in zip(attempts, tables, strict=True)
     ]
     simulated = bool(re.search(r"(?i)\b(simulated|simulerte?)\b", titles))
     return Reading(label, opened.format, frames, accounts, unknown, warnings, simulated)
@@ -153,15 +155,22 @@ def _table(label: str, sheet: Sheet, header: Header, names: Names, options: Read
     return table
 
 
-def _explained(table: Table) -> list[pd.DataFrame | None]:
+def _attempt(
+    label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions
+) -> Attempt:
+    table, frames, error = _table(label, sheet, header, names, options), [], None
     try:
         follow_headings(table)
         follow_titles(table)
-        frames = _frames(table)
+        frames = [frame for frame in _frames(table) if frame is not None]
         check_titles(table)
-    except InputError as error:
-        raise InputError(f"{error} {table.understanding()}") from None
-    return frames
+    except InputError as cause:
+        error = InputError(f"{cause} {table.understanding()}")
+    inferred = table.names.quote_type != names.quote_type and table.header.layout != "securities"
+    inferred &= error is not None or any(
+        frame["instrument"].isin(["zero", "par"]).any() for frame in frames
+    )
+    return Attempt(table, header.layout == "dates across", inferred, [] if error else frames, error)
 
 
 def _frames(table: Table) -> list[pd.DataFrame | None]:

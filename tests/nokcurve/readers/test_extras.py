@@ -118,3 +118,33 @@ def test_value_dates_are_no_series_own(written, heading):
 def test_a_second_table_under_the_first_is_refused(written, text):
     with pytest.raises(InputError, match="a second"):
         read(written(text), market="us-treasury")
+
+
+def workbook(folder, **sheets):
+    with pd.ExcelWriter(folder / "desk.xlsx") as book:
+        for name, table in sheets.items():
+            pd.DataFrame(table).to_excel(book, sheet_name=name, index=False)
+    return folder / "desk.xlsx"
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        {"Date": "2024-03-15", "Tenor": ["2Y", "5Y"], "Zero rate": [4.3, 3.9]},
+        {"Maturity": [1, 2], "Yield": [4.3, 3.9]},
+        {"Date": ["2024-03-15"], 2024: 4.5, 2025: 4.0},
+        {"Tenor": ["3M", "5Y"], "2024-06-28": [4.5, 3.9], "2024-12-31": [4.2, 3.8]},
+        {"Tenor": ["2Y", "5Y"], "2024-03-14": [190, 450], "2024-03-15": [191, 452]},
+        {"Date": ["2024-03-15"], "Tenor": "5Y", "Swap rate": 4.02},
+    ],
+)
+def test_a_desks_other_sheets_are_named_and_not_read(tmp_path, other):
+    path = workbook(tmp_path, Rates={"Date": ["2024-03-15"]} | TENORS, Other=other)
+    with pytest.warns(InputWarning, match="--sheet Other"):
+        assert nokcurve.read_quotes(path)["name"].tolist() == NAMES
+
+
+def test_a_looser_sheet_with_other_quotes_is_read(tmp_path):
+    swaps = {"Tenor": ["2Y", "5Y"], "2024-03-15": [4.4, 4.0]}
+    path = workbook(tmp_path, Nibor={"Date": ["2024-03-15"], "3M": 4.7}, Swaps=swaps)
+    assert rates(path) == {"nibor_3m": 4.7, "swap_2y": 4.4, "swap_5y": 4.0}
