@@ -36,10 +36,12 @@ def rule_for(name: str, market: Market, method: Method) -> Use | None:
         return None
     rule = method.use.get(name) or method.use.get(instrument.kind)
     if rule is None and instrument.kind in ("zero", "par") and method.use:
-        # Yields by maturity stand in for any method's instruments, over the same range.
+        # Yields by maturity stand in for any method's swaps or bonds, over the same range.
         rules = [rule for rule in method.use.values() if rule.enabled]
         shortest = min((rule.min_years for rule in rules), default=0)
-        return Use(min_years=shortest, max_years=max((r.max_years for r in rules), default=0))
+        longest = max((rule.max_years for rule in rules), default=0)
+        own = tuple(kind for kind in ("swap", "bond") if kind in method.use)
+        return Use(min_years=shortest, max_years=longest, unless=own)
     return rule if rule and rule.enabled else None
 
 

@@ -148,3 +148,10 @@ def test_a_looser_sheet_with_other_quotes_is_read(tmp_path):
     swaps = {"Tenor": ["2Y", "5Y"], "2024-03-15": [4.4, 4.0]}
     path = workbook(tmp_path, Nibor={"Date": ["2024-03-15"], "3M": 4.7}, Swaps=swaps)
     assert rates(path) == {"nibor_3m": 4.7, "swap_2y": 4.4, "swap_5y": 4.0}
+
+
+def test_zero_rates_never_join_the_swaps_that_they_stand_in_for():
+    day = simulated(1)
+    mixed = nokcurve.fit(day.assign(zero_2y=5.0, zero_5y=5.0))
+    assert mixed.curve == nokcurve.fit(day).curve
+    assert set(mixed.quotes.query("instrument == 'zero'")["reason"]) == {"superseded"}
