@@ -91,7 +91,7 @@ def read_wide(table: Table) -> pd.DataFrame | None:
 
 
 def _trade_dates(table: Table) -> dict[int | None, Dates]:
-    """By column. One that no heading calls dates is left out if it holds the first's value dates."""
+    """By column. One not headed as dates is left out if it holds the first's value dates."""
     header = table.header
     columns = [index for index, role in enumerate(header.roles) if role == "date"]
     found: dict[int | None, Dates] = dict(zip(columns, table.dates(columns), strict=True))

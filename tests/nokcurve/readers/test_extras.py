@@ -92,8 +92,15 @@ def test_a_table_titled_discount_factors_is_refused(written):
 
 @pytest.mark.parametrize(
     ("first", "second"),
-    [("Time", "Time"), ("Dag", "Dag"), ("#NAME?", "#NAME?"), ("Date", "Timestamp"), ("Dato", "Dato swap"), ("date_x", "date_y")],
-)  # fmt: skip
+    [
+        ("Time", "Time"),
+        ("Dag", "Dag"),
+        ("#NAME?", "#NAME?"),
+        ("Date", "Timestamp"),
+        ("Dato", "Dato swap"),
+        ("date_x", "date_y"),
+    ],
+)
 def test_a_series_keeps_its_own_dates_under_any_heading(written, first, second):
     rows = "2024-03-11,4.7,2024-03-11,3.9\n2024-03-12,4.7,2024-03-13,3.8\n"
     quotes = read(written(f"{first},nibor_3m,{second},swap_5y\n{rows}"))

@@ -79,6 +79,15 @@ def grouped(table):
     return [["", *upper], ["Date", *map(tenor, table)], *lines(table)]
 
 
+def over_sides(table):
+    dates = [cell for date in table.index for cell in (date, "")]
+    rows = [
+        [name, *(rate and round(rate + half, 3) for rate in rates for half in (-0.25, 0.25))]
+        for name, *rates in lines(table.T)
+    ]
+    return [["", *dates], ["Ticker", *["Bid", "Ask"] * len(table)], *rows]
+
+
 RATE_LAYOUTS = {
     "dates across": lambda t: [["Ticker", *t.index], *lines(t.rename(columns=TICKERS).T)],
     "dates across, no corner": lambda t: [["", *t.index], *lines(t.rename(columns=tenor).T)],
@@ -86,10 +95,7 @@ RATE_LAYOUTS = {
     "dates across, names last": lambda t: [
         [*t.index, "Ticker"], ["%"] * len(t) + [""], *([*row, name] for name, *row in lines(t.T))
     ],
-    "dates over bid and ask": lambda t: [
-        ["", *(cell for date in t.index for cell in (date, ""))], ["Ticker", *["Bid", "Ask"] * len(t)],
-        *([name, *(cell for v in row for cell in (v and v - 0.5, v and v + 0.5))] for name, *row in lines(t.T)),
-    ],
+    "dates over bid and ask": over_sides,
     "unnamed dates": lambda t: side_by_side(t, ["", "{}"]),
     "dates last": lambda t: side_by_side(t, ["{}", "Date"], step=-1),
     "dates named by series": lambda t: side_by_side(t, ["{} date", "{}"]),
