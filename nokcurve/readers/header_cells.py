@@ -92,7 +92,10 @@ def with_date_columns(
     if not cells[-1] and not holds_trade_dates(rows, len(cells) - 1):
         del cells[-1], roles[-1]
     for index, cell in enumerate(cells):
-        unnamed = roles[index] is None and (blank[index] or _names_dates(cell, names))
+        beside_dates = "date" in map(names.role, cells[max(index - 1, 0) : index + 2])
+        unnamed = roles[index] is None and (
+            (blank[index] and not beside_dates) or _names_dates(cell, names)
+        )
         if (
             unnamed or _dates_the_next_series(index, cells, roles, rows, names)
         ) and holds_trade_dates(rows, index):

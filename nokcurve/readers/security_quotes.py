@@ -98,7 +98,7 @@ def read_quoted(table: Table, terms: Terms, read: Read) -> Read:
         read["yield_pct"] = read.pop("rate_pct")
     if "clean_price" not in read and len(sides) == 2:
         read |= _from_sides(table, terms, sides, with_coupon, stated)
-    if (column := table.use("discount")) is not None:
+    if terms.of_kind("bill").any() and (column := table.use("discount")) is not None:
         read["discount_pct"] = parse_numbers(table.body.columns[column]), [column]
     if not read.keys() & {"clean_price", "dirty_price", "rate_pct", "yield_pct", "discount_pct"}:
         _refuse_one_side(table)

@@ -23,13 +23,15 @@ _SENTENCE = r"(?i)\b(is|are|used|to|til|source|kilde)\b"
 
 
 def follow_titles(table: Table) -> None:
-    """Bare maturities under a title that plainly says zero or par are such yields."""
+    """Bare maturities under a title that plainly says zero or par are such yields.
+
+    But a swap market's tenors stay its quotes: a desk's sheet is often named for what it builds.
+    """
     kind, _ = _titled(table)
     if table.names.quote_type or _also_names_quotes(table):
         return
     numbered = table.header.layout == "by maturity" or any(map(is_number, table.header.cells))
-    # To a swap desk, a spot rate may be that of a swap which starts now.
-    if kind == "zero" or (kind == "spot" and (numbered or not _has_swaps(table))):
+    if kind in ("zero", "spot") and (numbered or not _has_swaps(table)):
         table.names = table.names.as_type("zero")
     elif kind == "par" and numbered:
         table.names = table.names.as_type("par")
@@ -52,12 +54,6 @@ def check_titles(table: Table) -> None:
         return
     escape = f"If the title is beside the point, pass {column_option(title, 'ignore')}."
     if agrees.get(kind):
-        by_title = table.names.quote_type != table.options.quote_type
-        if by_title and _has_swaps(table) and any(map(table.names.is_bare_tenor, table.understood)):
-            table.warnings.append(
-                f"{table.label}: by its title {title[:80]!r}, the tenors are read as zero rates, "
-                f"and not as deposits and swaps. {escape}"
-            )
         return
     called = "discount factors" if kind == "discount" else f"{kind} rates"
     told = (
@@ -70,7 +66,8 @@ def check_titles(table: Table) -> None:
         "overnight": "Name such swaps by their kind, as in ois_3m.",
         "par": "If they are, pass --quote-type par.",
     }.get(kind, "If they are, pass --quote-type zero.")
-    if kind == "discount" or (kind == "forward" and not table.names.quote_type):
+    in_doubt = table.names.quote_type or _has_swaps(table)
+    if kind == "discount" or (kind == "forward" and not in_doubt):
         raise InputError(f"{told} {advice} {escape}")
     table.warnings.append(f"{told} {advice} {escape}")
 

@@ -50,7 +50,7 @@ US = "--market us-treasury"
         ("Date,SVENY01\n2024-01-16,4\n", "--market usd-swap", "zero_1y"),
         ("2024-01-16,ZERO/RATE/EUR/EUR6M/A365/3M,4\n", "", "zero_3m"),
         ("date,nibor_3m\n3/6/2024,4.7\n3/7/2024,4.7\n", "", "2024-03-07"),
-        ("Forward rates\ndate,2Y,5Y\n2024-01-31,4,4\n", "", "swap_5y"),
+        ("Forward rates\ndate,2Y,5Y\n2024-01-31,4,4\n", US, "treasury_5y"),
         ("Maturity,Par Yield (%)\n1,0.01\n2,0.02\n", "", "0.02"),
         ("Maturity,Par Yield\n1,4\n", "--quote-type zero", "par_1y"),
     ],

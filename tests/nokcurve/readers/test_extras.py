@@ -162,3 +162,15 @@ def test_zero_rates_never_join_the_swaps_that_they_stand_in_for():
     mixed = nokcurve.fit(day.assign(zero_2y=5.0, zero_5y=5.0))
     assert mixed.curve == nokcurve.fit(day).curve
     assert set(mixed.quotes.query("instrument == 'zero'")["reason"]) == {"superseded"}
+
+
+@pytest.mark.parametrize(
+    "text", [",Date,3M\n45000,2024-03-15,4.7\n", "Date,,3M\n2024-03-15,2024-03-20,4.7\n"]
+)
+def test_a_column_with_no_name_is_no_rival_of_the_dates_beside_it(written, text):
+    assert read(written(text))["trade_date"].tolist() == [pd.Timestamp("2024-03-15")]
+
+
+def test_a_bonds_column_of_discounts_is_no_quote():
+    bond = {"Date": ["2024-03-15"], "Maturity": "2030-08-19", "Coupon": 1.375, "Price": 95.5}
+    assert read(pd.DataFrame(bond | {"Discount": "Yes"}), market="de-bund")["reason"][0] == ""

@@ -171,6 +171,8 @@ def test_a_title_says_what_bare_maturities_are(tmp_path, text, market, kinds):
     [
         ("Spot rates", {}),
         ("NOWA swaps", {}),
+        ("Zero curve", {}),
+        ("Forward curve", {}),
         ("SOFR OIS", {}),
         ("Par yields", {"quote_type": "zero"}),
     ],
@@ -280,14 +282,6 @@ def test_quote_type_chooses_among_the_feds_series():
 def test_the_dates_of_japans_and_denmarks_agencies(written, date):
     table = pd.DataFrame({"Date": [written], "zero_2y": 4.0})
     assert read(table)["trade_date"].tolist() == [pd.Timestamp(date)]
-
-
-def test_a_title_that_makes_zero_rates_of_a_swap_markets_tenors_is_named(tmp_path):
-    path = tmp_path / "curve.csv"
-    path.write_text(f"Zero curve\n\n{TENORS}")
-    with pytest.warns(InputWarning, match="--column 'Zero curve=ignore'"):
-        assert set(nokcurve.read_quotes(path)["instrument"]) == {"zero"}
-    assert set(read(path, columns={"Zero curve": "ignore"})["instrument"]) == {"nibor", "swap"}
 
 
 @pytest.mark.parametrize(
