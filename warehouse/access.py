@@ -50,4 +50,4 @@ def is_held(lock: Path) -> bool:
 
 
 def run_is_active(files: Layout) -> bool:
-    return any(map(is_held, (files.folder / "running").glob("*.lock")))
+    return any(map(is_held, files.running_folder.glob("*.lock")))

@@ -117,7 +117,7 @@ class FileIndex:
 
     @property
     def path(self) -> Path:
-        return self.store.path.parent / "index" / f"{self.key}.json.gz"
+        return self.store.index_folder / f"{self.key}.json.gz"
 
     def load(self) -> dict[str, Entry]:
         """Empty if it is absent, from another release, or damaged, which gzip's checksum tells."""

@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 from filelock import FileLock, Timeout
 
@@ -95,7 +94,7 @@ def publish_if_possible(store: Store) -> None:
 @contextmanager
 def running(store: Store, flow_run_id: str, title: str) -> Iterator[None]:
     """Hold a marker for the life of a run. One left behind, unlocked, was stopped or killed."""
-    marker = _markers(store) / f"{flow_run_id}.run"
+    marker = store.running_folder / f"{flow_run_id}.run"
     with FileLock(marker.with_suffix(".lock")):
         try:
             replace_file(marker, title.encode())
@@ -109,7 +108,7 @@ def running(store: Store, flow_run_id: str, title: str) -> Iterator[None]:
 def dead_runs(store: Store) -> dict[str, str]:
     """The titles of killed runs, by flow run."""
     dead = {}
-    for marker in _markers(store).glob("*.run"):
+    for marker in store.running_folder.glob("*.run"):
         if not is_held(marker.with_suffix(".lock")):
             with suppress(FileNotFoundError):
                 dead[marker.stem] = marker.read_text(encoding="utf-8")
@@ -117,13 +116,9 @@ def dead_runs(store: Store) -> dict[str, str]:
 
 
 def is_marked(store: Store, flow_run_id: str) -> bool:
-    return (_markers(store) / f"{flow_run_id}.run").exists()
+    return (store.running_folder / f"{flow_run_id}.run").exists()
 
 
 def forget_run(store: Store, flow_run_id: str) -> None:
     for suffix in (".run", ".lock"):
-        (_markers(store) / f"{flow_run_id}{suffix}").unlink(missing_ok=True)
-
-
-def _markers(store: Store) -> Path:
-    return store.path.parent / "running"
+        (store.running_folder / f"{flow_run_id}{suffix}").unlink(missing_ok=True)

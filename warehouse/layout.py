@@ -76,6 +76,18 @@ class Layout:
         return self.folder / "incidents"
 
     @property
+    def running_folder(self) -> Path:
+        return self.folder / "running"
+
+    @property
+    def outbox_folder(self) -> Path:
+        return self.folder / "outbox"
+
+    @property
+    def index_folder(self) -> Path:
+        return self.folder / "index"
+
+    @property
     def received(self) -> Path:
         return self.home / "received"
 

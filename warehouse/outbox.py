@@ -45,7 +45,7 @@ class Letter(BaseModel):
 def letters(store: Store) -> list[Letter]:
     """Oldest first."""
     found = []
-    for path in sorted(_folder(store).glob("20??????T????????????.json")):
+    for path in sorted(store.outbox_folder.glob("20??????T????????????.json")):
         try:
             found.append(Letter.model_validate_json(path.read_bytes()))
         except OSError:  # Just delivered, or not this user's to read.
@@ -57,12 +57,12 @@ def letters(store: Store) -> list[Letter]:
 
 def save(store: Store, letter: Letter) -> None:
     """Keep it, or drop it if nothing is owed. A full disk must not stop a delivery."""
-    path = _folder(store) / f"{letter.raised_at_utc:{_STAMP}}.json"
+    path = store.outbox_folder / f"{letter.raised_at_utc:{_STAMP}}.json"
     if not letter.owed and letter.recorded_as == letter.delivery:
         with suppress(OSError):
             path.unlink()
         return
-    for spare in (None, *_folder(store).glob("*.reserve")):
+    for spare in (None, *store.outbox_folder.glob("*.reserve")):
         with suppress(OSError):
             if spare:
                 spare.unlink()
@@ -73,7 +73,7 @@ def save(store: Store, letter: Letter) -> None:
 def reserve_room(store: Store) -> None:
     """Files that give way to letters when the disk is full."""
     for number in range(_RESERVES):
-        path = _folder(store) / f"{number}.reserve"
+        path = store.outbox_folder / f"{number}.reserve"
         with suppress(OSError):
             if not path.exists():
                 replace_file(path, os.urandom(_RESERVE_BYTES))  # No file system compresses this.
@@ -115,7 +115,3 @@ def _unreadable(path: Path) -> Letter:
         kind="damage", curve=None, trade_date=None, title="nokcurve: an alert was lost",
         lines=lines, once_key=None, flow_run_id=None, raised_at_utc=raised,
     )  # fmt: skip
-
-
-def _folder(store: Store) -> Path:
-    return store.path.parent / "outbox"

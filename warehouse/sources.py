@@ -165,7 +165,7 @@ class Survey:
     def _tell_once(self, warning: str, about: str = "") -> None:
         """Each night's file has the same unknown columns. Of files that were named, all is told."""
         key = hashlib.sha256(f"{self.curve.name}\n{about or warning}".encode()).hexdigest()
-        told = self.store.path.parent / "index" / "told" / key
+        told = self.store.index_folder / "told" / key
         if self.strict or not told.exists():
             self.warn(warning)
         with suppress(OSError):

@@ -18,9 +18,9 @@ from warehouse import access, copies, incidents, inspection, mending, publishing
 from warehouse.copies import WarehouseDamagedError
 from warehouse.incidents import Incident
 from warehouse.layout import Layout, stamp, utc_now, wal
-from warehouse.schema import MIGRATIONS, Connection
+from warehouse.schema import Connection
 
-__all__ = ["MIGRATIONS", "Connection", "Incident", "Store", "WarehouseDamagedError", "utc_now"]
+__all__ = ["Connection", "Incident", "Store", "WarehouseDamagedError", "utc_now"]
 
 
 @dataclass(frozen=True)
