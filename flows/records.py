@@ -2,7 +2,6 @@
 
 import datetime as dt
 import itertools
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,6 +21,7 @@ from prefect.exceptions import PrefectException
 from nokcurve.config import Keep, home_folder
 from nokcurve.errors import ConfigError
 from tasks.base import log
+from warehouse.reports import prune_reports
 
 _FLOWS = ["nightly", "backfill", "watchdog"]
 _ENDED = ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]
@@ -54,12 +54,7 @@ def runs_of(home: Path, wanted: FlowRunFilter, most: int = _PAGE) -> list[FlowRu
 
 
 def prune(home: Path, keep: Keep) -> None:
-    """Dated reports can be written again from the warehouse, which holds every run's results."""
-    oldest = time.time() - dt.timedelta(days=keep.report_days).total_seconds()
-    dated = (home / "reports").glob("*-[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9].html")
-    reports = [path for path in dated if path.stat().st_mtime < oldest]
-    for path in reports:
-        path.unlink(missing_ok=True)
+    reports = prune_reports(home, keep.report_days)
     begun = FlowRunFilterStartTime(before_=dt.datetime.now(dt.UTC) - dt.timedelta(keep.run_days))
     old = FlowRunFilter(state={"type": {"any_": _ENDED}}, start_time=begun)
     runs = runs_of(home, old, _MOST_PRUNED)
@@ -70,7 +65,7 @@ def prune(home: Path, keep: Keep) -> None:
                 client.delete_artifact(artifact.id)
             client.delete_flow_run(run.id)
     if reports or runs:
-        log().info(f"Pruned {len(reports):,} reports and {len(runs):,} runs.")
+        log().info(f"Pruned {reports:,} reports and {len(runs):,} runs.")
 
 
 def _is_of(run: FlowRun, home: Path) -> bool:

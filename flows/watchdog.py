@@ -9,7 +9,7 @@ from prefect.client.schemas.objects import State
 from flows import notices
 from flows.crashes import on_crashed
 from flows.run import Run, execute
-from warehouse import health
+from warehouse import health, runs
 
 _LONGEST_SECONDS = 20 * 60
 _STORE_SECONDS = 60
@@ -34,7 +34,7 @@ def watchdog(since: dt.datetime | None = None, home: str | None = None) -> State
         schedule = run.config.settings.schedule
         overdue = schedule.last_overdue(dt.datetime.now(dt.UTC))
         night = schedule.local_date(overdue)
-        if not health.is_free(run.store, _STORE_SECONDS):
+        if not runs.is_free(run.store, _STORE_SECONDS):
             run.say("A run holds the warehouse.", 1)
             run.alert(notices.held(run.config.home, night))
             return

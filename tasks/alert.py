@@ -21,7 +21,7 @@ from nokcurve.errors import WarehouseError
 from tasks import delivery
 from tasks.base import artifact_key, log, markdown_text
 from tasks.steps import StepFailedError, step
-from warehouse import health, outbox
+from warehouse import outbox, runs
 from warehouse.outbox import Letter
 from warehouse.store import Store, utc_now
 
@@ -122,7 +122,7 @@ def _earlier_delivery(store: Store, alerts: Alerts, once_key: str) -> str | None
         if letter.once_key == once_key:
             return letter.delivery
     with suppress(WarehouseError, OSError):
-        if health.is_free(store, _STORE_SECONDS):
+        if runs.is_free(store, _STORE_SECONDS):
             with store.reading() as connection:
                 before = outbox.deliveries(connection, once_key)
             # One that had no URL to go to is sent when there is one.
@@ -171,7 +171,7 @@ def _record(store: Store, letter: Letter) -> None:
     if letter.recorded_as == letter.delivery:
         return
     with suppress(WarehouseError, OSError):
-        if health.is_free(store, _STORE_SECONDS):
+        if runs.is_free(store, _STORE_SECONDS):
             with store.writing() as connection:
                 outbox.record(connection, letter)
             letter.recorded_as = letter.delivery

@@ -1,21 +1,12 @@
-"""Whether each curve is up to date, and which runs died without a word."""
+"""Whether each curve is up to date."""
 
 import datetime as dt
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from filelock import FileLock, Timeout
-
 from nokcurve.config import CurveSpec
-from nokcurve.core.files import replace_file
-from nokcurve.errors import WarehouseError
 from nokcurve.quotes.table import WITH_CURVE, remark_in
 from warehouse import state
-from warehouse.access import is_held
-from warehouse.store import Connection, Store
-
-_PUBLISH_SECONDS = 10
+from warehouse.store import Connection
 
 
 @dataclass(frozen=True)
@@ -73,52 +64,3 @@ def curve_health(
         {day: str(row.reason) for day, row in recent.items() if row.status == "degraded"},
         {day: remark for day, row in recent.items() if (remark := remark_in(str(row.notes)))},
     )
-
-
-def is_free(store: Store, seconds: float) -> bool:
-    """Whether the store can be had so soon. A run that hangs may hold it for ever."""
-    try:
-        with store.lock("store").acquire(timeout=seconds):
-            return True
-    except Timeout:
-        return False
-
-
-def publish_if_possible(store: Store) -> None:
-    """After an alert has been recorded. It has told of any trouble with the store already."""
-    with suppress(WarehouseError, OSError):
-        if store.unpublished_mark.exists() and is_free(store, _PUBLISH_SECONDS):
-            store.publish()
-
-
-@contextmanager
-def running(store: Store, flow_run_id: str, title: str) -> Iterator[None]:
-    """Hold a marker for the life of a run. One left behind, unlocked, was stopped or killed."""
-    marker = store.running_folder / f"{flow_run_id}.run"
-    with FileLock(marker.with_suffix(".lock")):
-        try:
-            replace_file(marker, title.encode())
-            yield
-        except (Exception, KeyboardInterrupt):  # Prefect turns SIGTERM into neither.
-            forget_run(store, flow_run_id)
-            raise
-        forget_run(store, flow_run_id)
-
-
-def dead_runs(store: Store) -> dict[str, str]:
-    """The titles of killed runs, by flow run."""
-    dead = {}
-    for marker in store.running_folder.glob("*.run"):
-        if not is_held(marker.with_suffix(".lock")):
-            with suppress(FileNotFoundError):
-                dead[marker.stem] = marker.read_text(encoding="utf-8")
-    return dead
-
-
-def is_marked(store: Store, flow_run_id: str) -> bool:
-    return (store.running_folder / f"{flow_run_id}.run").exists()
-
-
-def forget_run(store: Store, flow_run_id: str) -> None:
-    for suffix in (".run", ".lock"):
-        (store.running_folder / f"{flow_run_id}{suffix}").unlink(missing_ok=True)

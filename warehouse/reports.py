@@ -1,6 +1,7 @@
 """Gathers a report's content from the warehouse, and saves the page."""
 
 import datetime as dt
+import time
 from pathlib import Path
 
 import numpy as np
@@ -105,3 +106,13 @@ def refresh_latest(store: Store, curve: str, today: dt.date) -> None:
             return
         content = report_content(stored, None, today)
     save_report(store.home, content)
+
+
+def prune_reports(home: Path, days: int) -> int:
+    """Delete the dated pages of over so many days, which can be written again. Counts them."""
+    oldest = time.time() - dt.timedelta(days=days).total_seconds()
+    dated = (home / "reports").glob("*-[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9].html")
+    old = [path for path in dated if path.stat().st_mtime < oldest]
+    for path in old:
+        path.unlink(missing_ok=True)
+    return len(old)

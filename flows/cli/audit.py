@@ -38,7 +38,7 @@ def status(
         from nokcurve.definitions.meetings import calendar_warning
         from nokcurve.report import exports
         from tasks.delivery import unknown_urls
-        from warehouse import health, outbox
+        from warehouse import health, outbox, runs
         from warehouse.store import Store, WarehouseDamagedError
 
     config = Config.load(home)
@@ -61,7 +61,7 @@ def status(
     markets = {each.market.name: each.market for each in config.curves(curve)}
     ends = {name: market.meetings.ends(today) for name, market in markets.items()}
     warnings = [text for name in ends if (text := calendar_warning(ends[name], today, name))]
-    killed = list(health.dead_runs(store).values())
+    killed = list(runs.dead_runs(store).values())
     healthy = all(each.healthy for each in curves)
     healthy &= not (undelivered or killed or unknown or problems)
     if format == "json":
