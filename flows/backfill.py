@@ -111,13 +111,13 @@ def _backfill(
     bad = outcome.with_status("failed", "degraded")
     run.say(
         f"{curve.name} {first} to {final}: {outcome.counts()}.",
-        len(outcome.with_status("failed")) > 0,
+        1 if len(outcome.with_status("failed")) else 0,
     )
     for line in notices.day_lines(bad):
         run.say(f"  {line}")
     with store.reading() as connection:
         revised = news.revisions(connection, curve, outcome.new_curves)
-    revised = [one for one in revised if abs(one.change_bp) > curve.method.limits.revision_bp]
+    revised = [one for one in revised if one.is_news(curve)]
     if len(outcome.outlooks):
         run.say(f"  {len(outcome.outlooks):,} days got a new outlook.")
         withheld = outcome.outlooks_with("withheld")

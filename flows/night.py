@@ -157,7 +157,7 @@ class Night:
         revisions = [
             revision
             for revision in revisions
-            if abs(revision.change_bp) > curve.method.limits.revision_bp
+            if revision.is_news(curve)
             or (unquoted and revision.correction.share > _WHOLE_DAY_SHARE)
         ]
         if revisions:

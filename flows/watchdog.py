@@ -52,7 +52,7 @@ def _tell_of_gaps(run: Run, night: dt.date) -> None:
     for curve in run.config.curves():
         with run.store.reading() as connection:
             gaps = health.curve_health(connection, curve, curve.due_date(night), days).gaps
-        run.say(f"{curve.name}: {len(gaps)} days have not been run.", bool(gaps))
+        run.say(f"{curve.name}: {len(gaps)} days have not been run.", 1 if gaps else 0)
         if gaps:
             run.alert(notices.missed(run.config.home, curve.name, gaps))
             run.mark_latest(curve.name)

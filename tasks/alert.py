@@ -26,6 +26,7 @@ from warehouse.outbox import Letter
 from warehouse.store import Store, utc_now
 
 _TRIES = 3
+_MOST_FAILURES = 3  # Of letters in a row to one URL, before the rest wait for the next time.
 # No alert waits longer for the store, or for another sender, as either may hang.
 _STORE_SECONDS = 10
 _SENDER_SECONDS = 120
@@ -135,8 +136,12 @@ def _post(store: Store, alerts: Alerts, letter: Letter, failures: Counter[str], 
     """To each URL that lacks it, but for one that has just failed again and again."""
     urls, late = alerts.all_urls(), utc_now() - letter.raised_at_utc > _LATE
     raised = f" (raised {letter.raised_at_utc:%Y-%m-%d %H:%M} UTC)" if late else ""
-    for number, url in enumerate(urls if letter.owed else [], 1):
-        if letter.digest(url) in letter.reached or failures[url] >= _TRIES:
+    for number, url in enumerate(urls, 1):
+        if (
+            not letter.owed
+            or letter.digest(url) in letter.reached
+            or failures[url] >= _MOST_FAILURES
+        ):
             continue
         if not delivery.is_known(url):
             log().warning(f"Alert URL {number} is not one that Apprise knows.")

@@ -41,6 +41,9 @@ class Revision:
     earlier_version: int
     change_bp: float  # The largest in a 3-month forward within five years.
 
+    def is_news(self, curve: CurveSpec) -> bool:
+        return abs(self.change_bp) > curve.method.limits.revision_bp
+
 
 def revisions(connection: Connection, curve: CurveSpec, dates: pd.Index) -> list[Revision]:
     """For days that were just written: how their last curve differs from the one before."""

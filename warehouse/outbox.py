@@ -13,6 +13,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from nokcurve.core.files import replace_file
 from warehouse.store import Connection, Store, utc_now
+from warehouse.writing import insert_row
 
 _STAMP = "%Y%m%dT%H%M%S%f"
 _RESERVES, _RESERVE_BYTES = 8, 2**14
@@ -90,9 +91,7 @@ def record(connection: Connection, letter: Letter) -> None:
             exclude={"lines", "reached", "owed_to", "with_environment", "recorded_as"}
         )
         row["body"] = "\n".join(letter.lines)
-        marks = ", ".join("?" * len(row))
-        sql = f"INSERT INTO audit.alerts ({', '.join(row)}) VALUES ({marks})"
-        connection.execute(sql, list(row.values()))
+        insert_row(connection, "alerts", **row)
     elif (stored[0], letter.delivery) == ("failed", "delivered"):
         connection.execute("INSERT INTO audit.late_deliveries VALUES (?, ?, ?)", [*key, utc_now()])
 

@@ -156,7 +156,7 @@ class Survey:
                 return entry_without_quotes(stamp, checksum), None
             return entry_without_quotes(stamp, checksum, str(error)), None
         for warning in reading.warnings:
-            if any(repr(name[:40])[:-1] in warning for name in reading.unknown[:1]):
+            if warning == reading.unknown_note:
                 self._tell_once(warning, "\n".join(sorted(reading.unknown)))
             else:
                 self.warn(warning)

@@ -114,13 +114,13 @@ def record_override(
     reason: str,
     operator: str,
 ) -> None:
-    _insert_row(
+    insert_row(
         connection, "overrides", curve=curve, trade_date=date, name=name, action=action,
         reason=reason, operator=operator, recorded_at_utc=utc_now(),
     )  # fmt: skip
 
 
-def _insert_row(connection: Connection, table: str, **fields: Any) -> None:
+def insert_row(connection: Connection, table: str, **fields: Any) -> None:
     marks = ", ".join("?" * len(fields))
     connection.execute(
         f"INSERT INTO audit.{table} ({', '.join(fields)}) VALUES ({marks})", list(fields.values())

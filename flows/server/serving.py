@@ -121,4 +121,6 @@ class _Sweeper:
                 runs.publish_if_possible(self._store)
             report_dead_runs(self._store, alerts)
         except Exception as error:  # The next sweep tries again; the nightly runs must go on.
-            logging.getLogger("nokcurve").warning(f"Could not look for killed runs: {error}")
+            logging.getLogger("nokcurve").warning(
+                f"Could not send owed alerts or look for killed runs: {error}"
+            )

@@ -57,6 +57,7 @@ class Reading:
     unknown: list[str]
     warnings: list[str]
     simulated: bool
+    unknown_note: str  # The warning that names the `unknown`, if there are any.
 
 
 def read(
@@ -97,17 +98,17 @@ def read(
                 f"set date_format (--date-format)."
             )
         raise NoQuotesError(f"{label}: it has a header but no quotes.")
-    if unknown:
-        warnings.append(
-            f"{label}: left out {shown}, as the market {market.name} has no such quote name."
-        )
+    unknown_note = f"{label}: left out {shown}, as the market {market.name} has no such quote name."
+    warnings += [unknown_note] if unknown else []
     titles = " ".join(cell for _, header in found for row in header.titles for cell in row)
     accounts = [
         Account(t.label, "dates across" if a.across else t.header.layout, t.unit, t.understood)
         for a, t in zip(attempts, tables, strict=True)
     ]
     simulated = bool(re.search(r"(?i)\b(simulated|simulerte?)\b", titles))
-    return Reading(label, opened.format, frames, accounts, unknown, warnings, simulated)
+    return Reading(
+        label, opened.format, frames, accounts, unknown, warnings, simulated, unknown_note
+    )
 
 
 def _headers(opened: Opened, names: Names) -> tuple[list[tuple[Sheet, Header]], list[str]]:
