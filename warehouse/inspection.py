@@ -16,7 +16,10 @@ def was_interrupted(files: Layout) -> bool:
 
 
 def of_store(files: Layout) -> Verdict:
-    verdict = seals.examine(files.path, seals.read(files.store_seal))
+    recorded = seals.read(files.store_seal)
+    verdict = seals.examine(files.path, recorded)
+    if not verdict.damage and any(verdict.checkpoint < seal.checkpoint for seal in recorded):
+        return Verdict(damage="it is an older file than the one that was last written")
     if files.unpublished_mark.exists() and files.store_seal.exists():
         # A seal made after a write vouches only for the time since. The blocks tell of before.
         unsealed = seals.examine(files.path, [])

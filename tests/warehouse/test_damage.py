@@ -77,6 +77,13 @@ def test_with_both_gone_the_newest_good_generation_is_taken(store):
     assert len(told) == 3 and "backfill --start 2024-01-04" in told[0].text
 
 
+def test_an_older_store_is_never_published_over_the_newer_copy(store):
+    shutil.copy(store.generations[1], store.path)
+    assert "an older file" in store.problems()[0]
+    store.publish()
+    assert len(content(store.published)) == 5 and "No day was lost" in store.incidents()[0].text
+
+
 def test_with_no_good_copy_nothing_is_touched(store):
     for path in store.home.rglob("*.duckdb"):
         os.truncate(path, 5000)
