@@ -31,6 +31,7 @@ from warehouse.store import Connection, Store, utc_now
 
 # One step of a source's priority outweighs any rank that `prefer` gives within it.
 _PRIORITY_STEP = 1000
+_FILE = ["trade_date", "source"]
 
 
 def _no_dates() -> pd.DatetimeIndex:
@@ -97,8 +98,7 @@ def quotes_for(
     if stored.empty or offered.empty:
         return join_quotes(offered, stored)
     outdated = _outdated(connection, curve, received, offered, stored)
-    file = ["trade_date", "source"]
-    withdrawn = among(stored, offered, file)
+    withdrawn = among(stored, offered, _FILE)
     offered = offered[~outdated]
     replaced = among(stored, offered, KEY)
     simulated = stored["simulated"] & stored["trade_date"].isin(offered["trade_date"])
@@ -123,15 +123,20 @@ def join_quotes(*parts: ReceivedQuotes) -> ReceivedQuotes:
 def revised_dates(
     connection: Connection, curve: str, received: Received, dates: pd.Index
 ) -> pd.Index:
-    """The days on which the input has a quote or a value that the warehouse lacks.
+    """The days on which the input has a value that the warehouse lacks, or withdraws one.
 
     A day whose files have merely been cleared away is not among them.
     """
-    stored = state.received_quotes(connection, curve, dates.tolist(), last=True)
-    offered, known = (q[KEY].assign(value=quoted_value(q)) for q in (received.on(dates), stored))
+    stored, quotes = (
+        state.received_quotes(connection, curve, dates.tolist(), last=True),
+        received.on(dates),
+    )
+    offered, known = (q[KEY].assign(value=quoted_value(q)) for q in (quotes, stored))
     found = offered.merge(known.drop_duplicates(), how="left", indicator=True)
     new = found["trade_date"][found["_merge"] == "left_only"]
-    return pd.DatetimeIndex(new[new.isin(stored["trade_date"])].unique())
+    withdrawn = among(stored, quotes, _FILE) & ~among(stored, quotes, KEY)
+    changed = pd.concat([new[new.isin(stored["trade_date"])], stored["trade_date"][withdrawn]])
+    return pd.DatetimeIndex(changed.unique())
 
 
 def _priority(origins: Mapping[str, Source], rows: pd.DataFrame) -> pd.Series:

@@ -83,7 +83,7 @@ class Survey:
         except InputError as error:
             if self.strict:
                 raise InputError(f"{error} Nothing was stored.") from None
-            self.problems.append(str(error))
+            self.problems.append(_printable(str(error)))
 
     def parse(self, label: str) -> None:
         """Give a file its reading. One that has changed since it was surveyed is dropped."""
@@ -98,7 +98,7 @@ class Survey:
                 )
             known.reading = self._read(known.source, known.key, label, data, known.entry.checksum)
         except InputError as error:
-            self.problems.append(str(error))
+            self.problems.append(_printable(str(error)))
             del self.inputs[label]
 
     def _take_replies(self, source: Source, start: dt.date | None, end: dt.date) -> None:
@@ -120,7 +120,7 @@ class Survey:
         is_folder = path.is_dir()
         files, skipped = files_in(path) if is_folder else ([path], [])
         for warning in skipped:
-            self._tell_once(warning)
+            self._tell_once(_printable(warning))
         key = reading_key(source, self.curve.market)
         index = FileIndex(self.store, key)
         before, now = {} if self.strict else index.load(), {}
@@ -132,7 +132,7 @@ class Survey:
                 try:
                     data = load(file, settle=is_folder or not self.strict)
                 except InputError as error:
-                    self._refuse(source, label, str(error))
+                    self._refuse(source, label, _printable(str(error)))
                     continue
                 entry, reading = self._examine(source, key, label, data, stamp, entry)
             now[label] = entry

@@ -1,6 +1,7 @@
 """The scheduled run: its date, its waiting, its gaps and its heartbeat."""
 
 import datetime as dt
+import os
 import threading
 
 import pytest
@@ -73,13 +74,18 @@ def test_gaps_are_filled_within_the_look_back_and_a_lost_day_is_told_once(home, 
     )
 
     # The late day arrives with a correction of another, and the old file is cleared away.
+    # The file also withdraws a quote. A stray file's name is in Latin-1.
     table.loc[dt.date(2024, 3, 13), "swap_2y"] += 0.01
-    home.drop(table[4:6])
+    table.loc[dt.date(2024, 3, 14), "swap_9y"] = None
+    home.drop(table[4:7])
+    (home.inbox / os.fsdecode(b"vilk\xe5r.pdf")).touch()
     scheduled(home, "2024-03-15T21:00:00Z")
     assert home.rows("SELECT day(trade_date), status FROM days WHERE version > 1 ORDER BY 1") == [
         (12, "published"),
         (13, "published"),
+        (14, "published"),
     ]
+    assert "2024-03-14 published with quotes missing" in pager.alerts[-1]
 
 
 def test_late_quotes_are_waited_for_and_hold_no_other_curve_up(home, pager):
