@@ -132,8 +132,12 @@ def find_changes(curve: CurveSpec, assembled: Assembled, screened: Screened) -> 
     )
     before, asked = assembled.stored.reindex(dates), dates.isin(chunk.asked)
     # An asked day is held to its last version, so that a failed rerun can be mended.
-    known = before["quotes_hash"].where(asked, before["current_quotes_hash"])
-    changed = (days["quotes_hash"] != known).to_numpy()
+    # Another may also equal the version in effect.
+    as_last, as_current = (
+        (days["quotes_hash"] == before[column]).to_numpy()
+        for column in ("quotes_hash", "current_quotes_hash")
+    )
+    changed = ~as_last & (asked | ~as_current)
     other_settings = ~same_settings(
         curve.market, curve.method, before["settings_hash"], assembled.instruments
     )
