@@ -17,7 +17,7 @@ from nokcurve.config import CurveSpec
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import ConfigError, InputError
 from nokcurve.outlook.key_rates import key_rate_rows
-from tasks.base import log
+from tasks.base import for_the_ui, log
 from tasks.ingest import ingest
 from tasks.report import list_rejections
 from warehouse import news, state
@@ -93,13 +93,17 @@ def _backfill(
         run.say(f"{curve.name}: took the key rates, which changed the outlook of {count:,} days.")
         return
     dates = _dates(run, curve, received, start, last, named=named)
-    bar = create_progress_artifact(0, description=f"Backfill of {curve.name}")
+    bar = None
+    with for_the_ui():
+        bar = create_progress_artifact(0, description=f"Backfill of {curve.name}")
 
     def progress(done: pd.Index, total: int) -> None:
         share = len(done) / total
         text = f"{total:,} days to do."
         if len(done):
-            update_progress_artifact(bar, 100 * share)  # type: ignore[arg-type]
+            with for_the_ui():
+                if bar:
+                    update_progress_artifact(bar, 100 * share)  # type: ignore[arg-type]
             text = f"{share:.0%} done, up to {done[-1]:%Y-%m-%d}."
         log().info(f"{curve.name}: {text}", extra={"progress": (curve.name, len(done), total)})
 

@@ -18,6 +18,7 @@ from nokcurve.definitions.schedule import Schedule
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import ConfigError
 from tasks.alert import heartbeat
+from warehouse import outbox
 
 _LONGEST_PAUSE_SECONDS = 900
 
@@ -87,7 +88,8 @@ def nightly(
             with tidying():
                 prune(run.config.home, run.config.settings.keep)
             # A silent heartbeat is the last way to reach an operator whom the alerts did not.
-            if not run.undelivered:
+            owed = any(letter.owed for letter in outbox.letters(run.store))
+            if not (run.undelivered or owed):
                 heartbeat(run.config.settings.alerts)
 
     return execute(home, body)

@@ -19,7 +19,7 @@ from prefect.runtime import flow_run
 from nokcurve.config import ALERT_URLS_VARIABLE, Alerts
 from nokcurve.errors import WarehouseError
 from tasks import delivery
-from tasks.base import artifact_key, log, markdown_text
+from tasks.base import artifact_key, for_the_ui, log, markdown_text
 from tasks.steps import StepFailedError, step
 from warehouse import outbox, runs
 from warehouse.outbox import Letter
@@ -66,7 +66,8 @@ def send(store: Store, alerts: Alerts, alert: Alert) -> str:
     if FlowRunContext.get() or TaskRunContext.get():
         text = "\n\n".join(map(markdown_text, [*alert.lines, f"Delivery: {letter.delivery}."]))
         key = artifact_key("alert", alert.curve or alert.kind)
-        create_markdown_artifact(f"## {markdown_text(alert.title)}\n\n{text}", key, "Alert")
+        with for_the_ui():
+            create_markdown_artifact(f"## {markdown_text(alert.title)}\n\n{text}", key, "Alert")
     return letter.delivery
 
 

@@ -2,10 +2,13 @@
 
 import logging
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+import httpx
 import pandas as pd
 from prefect import get_run_logger
-from prefect.exceptions import MissingContextError
+from prefect.exceptions import MissingContextError, PrefectException
 
 _MOST_DAYS = 3
 
@@ -16,6 +19,15 @@ def log() -> logging.Logger | logging.LoggerAdapter[logging.Logger]:
         return get_run_logger()
     except MissingContextError:
         return logging.getLogger("nokcurve")
+
+
+@contextmanager
+def for_the_ui() -> Iterator[None]:
+    """Around the making of artifacts. A server that has gone costs those, and no curve or alert."""
+    try:
+        yield
+    except (httpx.HTTPError, PrefectException) as error:
+        log().warning(f"The Prefect server did not take an artifact: {type(error).__name__}.")
 
 
 def list_days(reasons: dict[pd.Timestamp, str]) -> str:

@@ -13,7 +13,7 @@ from nokcurve.models.svensson import PARAMETERS
 from nokcurve.report import figures, meetings, outlook_figures, words
 from nokcurve.report.content import Content
 from nokcurve.report.picture import png
-from tasks.base import artifact_key, log, markdown_text
+from tasks.base import artifact_key, for_the_ui, log, markdown_text
 from tasks.steps import step
 from warehouse.queries import StoredCurve
 from warehouse.reports import report_content, save_report
@@ -28,7 +28,8 @@ def report(store: Store, curve: CurveSpec, date: dt.date, today: dt.date) -> Pat
         content = report_content(StoredCurve(connection, curve.name), date, today)
     path = save_report(store.home, content)
     log().info(f"{curve.name}: the report is {path}")
-    _curve_artifacts(content)
+    with for_the_ui():
+        _curve_artifacts(content)
     return path
 
 
@@ -49,11 +50,9 @@ def list_rejections(store: Store, curve: CurveSpec, start: dt.date, end: dt.date
     table = _table(["Date", "Quote", "Rate, %", "Reason", "Detail"], rows) if rows else "None."
     if len(rows) == _MOST_ROWS:
         table += f"\n\nThe first {_MOST_ROWS}. The `quotes` view has all."
-    create_markdown_artifact(
-        f"## Rejected quotes\n\n{table}",
-        artifact_key(curve.name, "rejected"),
-        "Rejected quotes",
-    )
+    with for_the_ui():
+        key = artifact_key(curve.name, "rejected")
+        create_markdown_artifact(f"## Rejected quotes\n\n{table}", key, "Rejected quotes")
 
 
 def _curve_artifacts(content: Content) -> None:
