@@ -11,6 +11,7 @@ from prefect.runtime import flow_run
 
 from flows import notices
 from flows.crashes import on_crashed
+from flows.outcome import Outcome
 from flows.pipeline import take_key_rates, update, write_reports
 from flows.run import LONGEST_SECONDS, Run, curve_names, execute
 from nokcurve.config import CurveSpec
@@ -24,6 +25,7 @@ from warehouse import news, state
 from warehouse.key_rates import unusable_key_rates
 from warehouse.planning import offered_dates
 from warehouse.revisions import Received
+from warehouse.untold import telling
 
 
 def _run_name() -> str:
@@ -107,19 +109,37 @@ def _backfill(
             text = f"{share:.0%} done, up to {done[-1]:%Y-%m-%d}."
         log().info(f"{curve.name}: {text}", extra={"progress": (curve.name, len(done), total)})
 
-    outcome = update(
-        store, curve, received, dates, settings.compute,
-        answers_for=dates, force=force, progress=progress,
-    )  # fmt: skip
     first, final = dates[0].date(), dates[-1].date()
+    with telling(store, "backfill", curve.name, str(flow_run.id)) as untold:
+        outcome = update(
+            store, curve, received, dates, settings.compute,
+            answers_for=dates, force=force, progress=progress,
+        )  # fmt: skip
+        run.say(
+            f"{curve.name} {first} to {final}: {outcome.counts()}.",
+            1 if len(outcome.with_status("failed")) else 0,
+        )
+        outcome = outcome.with_untold(untold)
+        _tell(run, curve, outcome, received, named=named)
+    asked_for = curve.market.calendar.between(start or first, last if end else final)
+    empty = sorted(set(asked_for) - set(dates.date))
+    if (start or end) and empty:
+        run.say(
+            f"  {len(empty):,} business days had no quotes and were not tried, the last on "
+            f"{empty[-1]}."
+        )
+    ahead = int((offered_dates(curve, received) > pd.Timestamp(today)).sum())
+    if ahead:
+        run.say(f"  {ahead:,} dates in the input lie in the future and were not tried.")
+    list_rejections(store, curve, first, final)
+    write_reports(store, curve, outcome, last, today)
+
+
+def _tell(run: Run, curve: CurveSpec, outcome: Outcome, received: Received, *, named: bool) -> None:
     bad = outcome.with_status("failed", "degraded")
-    run.say(
-        f"{curve.name} {first} to {final}: {outcome.counts()}.",
-        1 if len(outcome.with_status("failed")) else 0,
-    )
     for line in notices.day_lines(bad):
         run.say(f"  {line}")
-    with store.reading() as connection:
+    with run.store.reading() as connection:
         revised = news.revisions(connection, curve, outcome.new_curves)
     revised = [one for one in revised if one.is_news(curve)]
     if len(outcome.outlooks):
@@ -134,20 +154,8 @@ def _backfill(
         run.say(f"  {line}")
     for problem in received.problems:
         run.say(f"  Not read: {problem}", 2 if named else 0)
-    asked_for = curve.market.calendar.between(start or first, last if end else final)
-    empty = sorted(set(asked_for) - set(dates.date))
-    if (start or end) and empty:
-        run.say(
-            f"  {len(empty):,} business days had no quotes and were not tried, the last on "
-            f"{empty[-1]}."
-        )
-    ahead = int((offered_dates(curve, received) > pd.Timestamp(today)).sum())
-    if ahead:
-        run.say(f"  {ahead:,} dates in the input lie in the future and were not tried.")
     if bad["written"].any() or received.problems or outcome.remarks or revised:
         run.alert(notices.digest(run.config.home, outcome, received.problems, revised))
-    list_rejections(store, curve, first, final)
-    write_reports(store, curve, outcome, last, today)
 
 
 def _dates(

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import KW_ONLY, dataclass
 
 import pandas as pd
+from prefect.runtime import flow_run
 
 from flows import notices
 from flows.outcome import Outcome
@@ -22,6 +23,7 @@ from warehouse.health import look_back
 from warehouse.key_rates import unusable_key_rates
 from warehouse.planning import Chunk, assemble, offered_dates
 from warehouse.revisions import Received, reverted, revised_dates
+from warehouse.untold import telling
 
 _MOST_PROBLEMS = 5
 # With this share of a day's quotes replaced, it is less a correction than another day's file.
@@ -56,14 +58,21 @@ class Night:
             stored = state.latest_versions(connection, curve.name)
         dates = self._dates(received, stored)
         compute, own = self.run.config.settings.compute, dates[dates == pd.Timestamp(self.date)]
-        outcome = update(store, curve, received, dates, compute, answers_for=own)
-        self._tell(outcome, received)
+        flow = "operator" if self._is_by_operator(received) else "nightly"
+        with telling(store, flow, curve.name, str(flow_run.id)) as untold:
+            outcome = update(store, curve, received, dates, compute, answers_for=own)
+            outcome = outcome.with_untold(untold)
+            self._tell(outcome, received)
         self._tell_of_long_outage(stored)
         first, last = outcome.days.index.min().date(), outcome.days.index.max().date()
         if len(outcome.with_status("skipped")) < len(outcome.days):
             list_rejections(store, curve, first, last)
         write_reports(store, curve, outcome, self.date, self.tonight)
         return True
+
+    def _is_by_operator(self, received: Received) -> bool:
+        """One who overrides or reverts is looking at the day already."""
+        return received.origin == "none" or self.version is not None
 
     def _receive(self) -> Received:
         store, schedule = self.run.store, self.run.config.settings.schedule
@@ -118,9 +127,7 @@ class Night:
             run.alert(notices.bad_days(home, name, bad, missing + problems))
         elif received.problems:
             run.alert(notices.unreadable(home, name, self.date, received.problems))
-        # An operator who overrides or reverts is looking at the day already.
-        by_operator = received.origin == "none" or self.version is not None
-        if by_operator:
+        if self._is_by_operator(received):
             return
         published = days.index[days["written"] & (days["status"] == "published")]
         gaps = {stamp.date(): self._missing(received, stamp.date()) for stamp in published}

@@ -1,7 +1,7 @@
 """What became of the days that a run dealt with."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -15,6 +15,15 @@ class Outcome:
     curve: str
     days: pd.DataFrame
     outlooks: pd.DataFrame  # The days whose outlook has a new version, if there are any.
+
+    def with_untold(self, untold: pd.DataFrame) -> "Outcome":
+        """As if this run had also written the days that an earlier one did not get to tell of."""
+        if untold.empty:
+            return self
+        untold = untold[~untold.index.isin(self.days.index[self.days["written"]])]
+        own = self.days[~self.days.index.isin(untold.index)]
+        days = pd.concat([own, untold.assign(written=True)[self.days.columns]])
+        return replace(self, days=days.sort_index())
 
     def with_status(self, *statuses: str) -> pd.DataFrame:
         return self.days[self.days["status"].isin(statuses)]

@@ -29,7 +29,7 @@ def latest_versions(
         connection,
         """
         SELECT trade_date, version, status, coalesce(reason, '') AS reason, takes_effect,
-               coalesce(notes, '') AS notes,
+               coalesce(notes, '') AS notes, CAST(flow_run_id AS VARCHAR) AS flow_run_id,
                settings_hash, quotes_hash, coalesce(max(n_quotes) OVER day, 0) AS n_quotes,
                arg_max(quotes_hash, if(takes_effect, version, 0)) OVER day AS current_quotes_hash
         FROM audit.days LEFT JOIN (

@@ -1,6 +1,8 @@
 """Nights that go wrong halfway. On simulated quotes."""
 
-from tests.flows.test_nightly import scheduled
+import httpx
+
+from tests.flows.test_nightly import scheduled, statuses
 from tests.support import LAST, simulated
 
 
@@ -17,3 +19,31 @@ def test_a_rerun_that_fails_a_later_day_is_told_once(home, pager):
         home("backfill", "--start", table.index[0], "--end", table.index[2])
     assert home.rows("SELECT max(version) FROM audit.days WHERE trade_date = ?", LAST) == [(2,)]
     assert pager.alerts == []
+
+
+def test_news_that_a_stopped_run_left_untold_is_told_by_the_next(home, pager, monkeypatch):
+    from flows import pipeline
+
+    table = simulated(3)
+    table.iloc[-1] += 0.9
+    home.drop(table)
+    with monkeypatch.context() as patch:
+        patch.setattr(pipeline, "outlook", lambda *_: 1 / 0)
+        assert scheduled(home, "2024-03-15T21:00:00Z").state.is_failed()
+    for _ in range(2):
+        assert scheduled(home, "2024-03-15T21:00:00Z").state.is_completed()
+    stopped, unusual = pager.alerts
+    assert "stopped on an error" in stopped and "2024-03-15: Unusual move" in unusual
+
+
+def test_a_server_that_takes_no_artifact_costs_no_curve_and_no_alert(home, pager, monkeypatch):
+    def refuse(*_):
+        raise httpx.ConnectError("The server has gone.")
+
+    for module in ("alert", "report"):
+        monkeypatch.setattr(f"tasks.{module}.create_markdown_artifact", refuse)
+    home.configure("[schedule]\nlook_back_days = 0\n[curves.empty]\n[curves.nok]")
+    home.drop(simulated(1))
+    scheduled(home, "2024-03-15T21:00:00Z")
+    assert statuses(home) == {"03-15": "published"}
+    assert len(pager.alerts) == 1 and "empty 2024-03-15 failed" in pager.alerts[0]

@@ -1,0 +1,31 @@
+"""Days that a run stored, and was stopped before it could tell of."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+
+from nokcurve.core.files import replace_file
+from nokcurve.quotes.table import remark_in
+from warehouse import runs, state
+from warehouse.store import Store
+
+
+@contextmanager
+def telling(store: Store, flow: str, curve: str, flow_run_id: str) -> Iterator[pd.DataFrame]:
+    """Around the storing of days and the alerts about them. Gives those that earlier runs left.
+
+    A run leaves a mark if the block does not end, and the next run of that flow takes it up.
+    """
+    folder = store.folder / "untold" / flow / curve
+    left = [mark for mark in folder.glob("[!.]*") if not runs.is_marked(store, mark.name)]
+    replace_file(folder / flow_run_id, b"")
+    days = pd.DataFrame()
+    if left:
+        with store.reading() as connection:
+            versions = state.latest_versions(connection, curve)
+        days = versions[versions["flow_run_id"].isin([mark.name for mark in left])]
+        days = days.assign(remark=days["notes"].map(remark_in))
+    yield days
+    for mark in (*left, folder / flow_run_id):
+        mark.unlink(missing_ok=True)
