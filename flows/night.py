@@ -18,7 +18,7 @@ from nokcurve.screening.sequence import Screened, screen
 from tasks.base import log
 from tasks.ingest import ingest
 from tasks.report import list_rejections
-from warehouse import news, state
+from warehouse import news, runs, state
 from warehouse.health import look_back
 from warehouse.key_rates import unusable_key_rates
 from warehouse.planning import Chunk, assemble, offered_dates
@@ -54,6 +54,8 @@ class Night:
             if missing:
                 log().info(f"{curve.name} {self.date}: waiting. {missing[0]}")
                 return False
+        if self.scheduled:
+            runs.note_night(store, curve.name)
         with store.reading() as connection:
             stored = state.latest_versions(connection, curve.name)
         dates = self._dates(received, stored)

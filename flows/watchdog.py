@@ -42,16 +42,21 @@ def watchdog(since: dt.datetime | None = None, home: str | None = None) -> State
             if since and overdue < since:
                 run.say("No night is overdue yet.")
             else:
-                _tell_of_gaps(run, night)
+                _tell_of_gaps(run, night, overdue)
 
     return execute(home, body)
 
 
-def _tell_of_gaps(run: Run, night: dt.date) -> None:
+def _tell_of_gaps(run: Run, night: dt.date, scheduled: dt.datetime) -> None:
     days = run.config.settings.schedule.look_back_days
     for curve in run.config.curves():
+        due = curve.due_date(night)
         with run.store.reading() as connection:
-            gaps = health.curve_health(connection, curve, curve.due_date(night), days).gaps
+            found = health.curve_health(connection, curve, due, days)
+        gaps = found.gaps
+        # A run by hand that morning has stored the day as failed, before its quotes could come.
+        if due in found.failed and runs.had_no_night_since(run.store, curve.name, scheduled):
+            gaps = [*gaps, due]
         run.say(f"{curve.name}: {len(gaps)} days have not been run.", 1 if gaps else 0)
         if gaps:
             run.alert(notices.missed(run.config.home, curve.name, gaps))

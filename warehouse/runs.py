@@ -1,5 +1,6 @@
 """Which runs are using a home, and which died without a word."""
 
+import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -60,3 +61,15 @@ def is_marked(store: Store, flow_run_id: str) -> bool:
 def forget_run(store: Store, flow_run_id: str) -> None:
     for suffix in (".run", ".lock"):
         (store.running_folder / f"{flow_run_id}{suffix}").unlink(missing_ok=True)
+
+
+def note_night(store: Store, curve: str) -> None:
+    """That a nightly run has come to this curve, even if it then stores nothing new."""
+    replace_file(store.folder / "nights" / curve, b"")
+
+
+def had_no_night_since(store: Store, curve: str, moment: dt.datetime) -> bool:
+    try:
+        return (store.folder / "nights" / curve).stat().st_mtime < moment.timestamp()
+    except FileNotFoundError:  # Nothing is known, as after an upgrade.
+        return False

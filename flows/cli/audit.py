@@ -96,7 +96,8 @@ def status(
         )
         say(f"{each.curve}: {each.verdict}; {latest}, and {each.expected_date} is due")
         if each.gaps:
-            say(f"  not run: {', '.join(map(str, each.gaps))} (`nokcurve run` fills recent gaps)")
+            advice = f"`nokcurve backfill --start {each.gaps[0]}` fills those that have quotes"
+            say(f"  not run: {', '.join(map(str, each.gaps))} ({advice})")
         for kind in ("failed", "degraded", "unusual"):
             for day, reason in getattr(each, kind).items():
                 say(f"  {day} {kind}: {reason}")

@@ -1,8 +1,11 @@
 """Nights that go wrong halfway. On simulated quotes."""
 
+import os
+import time
+
 import httpx
 
-from tests.flows.test_nightly import scheduled, statuses
+from tests.flows.test_nightly import EVERY_DAY, scheduled, statuses
 from tests.support import LAST, simulated
 
 
@@ -47,3 +50,14 @@ def test_a_server_that_takes_no_artifact_costs_no_curve_and_no_alert(home, pager
     scheduled(home, "2024-03-15T21:00:00Z")
     assert statuses(home) == {"03-15": "published"}
     assert len(pager.alerts) == 1 and "empty 2024-03-15 failed" in pager.alerts[0]
+
+
+def test_a_run_by_hand_that_morning_does_not_blind_the_watchdog(home, pager):
+    from flows.watchdog import watchdog
+
+    schedule = '[schedule]\ncron = "* * * * *"\nwait_minutes = 0\ngrace_minutes = 0\n'
+    home.configure(f"{EVERY_DAY}{schedule}look_back_days = 0")
+    assert home("run").status == 1
+    os.utime(home.path / "store" / "nights" / "nok", (time.time() - 3600,) * 2)
+    assert watchdog(home=str(home.path), return_state=True).is_failed()
+    assert "nok had no run for" in pager.alerts[-1]
