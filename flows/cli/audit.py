@@ -20,6 +20,7 @@ from flows.loading import slow_imports
 from nokcurve.errors import WarehouseError
 
 _MOST_SUITES = 60
+_STORE_SECONDS = 60
 
 
 def status(
@@ -38,20 +39,24 @@ def status(
         from nokcurve.definitions.meetings import calendar_warning
         from nokcurve.report import exports
         from tasks.delivery import unknown_urls
-        from warehouse import health, outbox, runs
+        from warehouse import access, health, outbox, runs
         from warehouse.store import Store, WarehouseDamagedError
 
     config = Config.load(home)
     schedule, store = config.settings.schedule, Store(config.home)
     night = schedule.local_date(schedule.last_overdue(dt.datetime.now(dt.UTC)))
     problems, curves = store.problems(), []
+    held = store.exists and access.may_write(store) and not runs.is_free(store, _STORE_SECONDS)
+    if held:
+        problems.append(f"A run has held the store for {_STORE_SECONDS} seconds, and may hang.")
     try:
-        with store.reading() if store.exists else nullcontext() as connection:
+        with store.reading() if store.exists and not held else nullcontext() as connection:
             curves = [
                 health.curve_health(
                     connection, each, date or each.due_date(night), schedule.look_back_days
                 )
                 for each in config.curves(curve)
+                if not held
             ]
     except WarehouseDamagedError as error:
         problems = problems or [str(error)]
