@@ -9,7 +9,7 @@ import pyarrow as pa
 from nokcurve.errors import InputError
 from nokcurve.readers.column_roles import VALUE_ROLES
 from nokcurve.readers.dates import looks_like_a_date
-from nokcurve.readers.header import Header, as_header
+from nokcurve.readers.header import DATE_SCORE, Header, as_header
 from nokcurve.readers.names import Names
 from nokcurve.readers.numbers import LOWEST_PRICE, parse_numbers, typical
 from nokcurve.readers.prices import in_32nds
@@ -42,7 +42,9 @@ def find_dates_across(sheet: Sheet, usual: Header | None, names: Names) -> Heade
             continue
         if _heads_figures(cells, dated, data_rows(head[index + 1 :]), names):
             roles = ["date" if is_date else None for is_date in dated]
-            return Header("dates across", cells, roles, index + 1, head[:index], 2 + sum(dated))
+            return Header(
+                "dates across", cells, roles, index + 1, head[:index], DATE_SCORE + sum(dated)
+            )
     return None
 
 
@@ -66,7 +68,13 @@ def _dates_over_fields(head: Rows, names: Names) -> Header | None:
             roles = ["date" if field else None for field in fields]
             titles = [list(row) for row in head[:index]]
             return Header(
-                "dates across", cells, roles, index + 2, titles, 2 + len(cells), tuple(fields)
+                "dates across",
+                cells,
+                roles,
+                index + 2,
+                titles,
+                DATE_SCORE + len(cells),
+                tuple(fields),
             )
     return None
 

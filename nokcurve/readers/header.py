@@ -12,6 +12,8 @@ from nokcurve.readers.shapes import data_rows, holds_dates
 from nokcurve.readers.sheets import Sheet, is_comment
 
 Layout = Literal["wide", "long", "by ticker", "securities", "by maturity", "dates across"]
+# A header scores one for each column that it names, and so much more if one is the date.
+DATE_SCORE = 2
 # The score of a row that names nothing, but stands over a column of dates.
 _DATE_ALONE = 3
 
@@ -110,5 +112,7 @@ def as_header(cells: list[str], index: int, head: list[list[str]], names: Names)
         layout = "wide"  # One series, with its ticker over its dates.
     else:
         return None
-    score = sum(role is not None for role in roles) + quotes + 2 * ("date" in present)
+    score = (
+        sum(role is not None for role in roles) + quotes + (DATE_SCORE if "date" in present else 0)
+    )
     return Header(layout, cells, roles, index + 1, head[:index], score)

@@ -113,10 +113,17 @@ def _keys(quotes: pd.DataFrame) -> Ints:
 
 def _repeated(quotes: pd.DataFrame) -> Bools:
     keys = _keys(quotes)
-    if (keys[1:] > keys[:-1]).all():
+    if (keys[1:] > keys[:-1]).all() or _runs_through_names(quotes, keys):
         return np.zeros(len(keys), dtype=bool)
     ordered = np.sort(keys)
     return np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]])
+
+
+def _runs_through_names(quotes: pd.DataFrame, keys: Ints) -> bool:
+    """The dates go one way, and each has its names in order: no quote can be there twice."""
+    dates = quotes["trade_date"].to_numpy()
+    one_way = (dates[1:] >= dates[:-1]).all() or (dates[1:] <= dates[:-1]).all()
+    return bool(one_way and ((dates[1:] != dates[:-1]) | (keys[1:] > keys[:-1])).all())
 
 
 def _shared(quotes: pd.DataFrame, rows: Bools) -> Bools:

@@ -24,7 +24,7 @@ from nokcurve.readers.names import QuoteName, tenor_years
 from nokcurve.readers.numbers import Numbers, is_number, parse_numbers
 from nokcurve.readers.quote_types import type_in_heading
 from nokcurve.readers.row_names import name_rows
-from nokcurve.readers.table import Cells, Table, quote_frame, texts
+from nokcurve.readers.table import Cells, Table, in_seconds, quote_frame, texts
 from nokcurve.readers.units import continuously_compounded, in_percent
 
 _SIDES = {"value": "", "bid": "bid", "ask": "ask"}
@@ -64,6 +64,7 @@ def read_wide(table: Table) -> pd.DataFrame | None:
             usable[column] &= filled
         else:
             table.understood[header.cells[column] or _unnamed(column)] = "date"
+    dates = {column: in_seconds(values) for column, values in dates.items()}  # While they are few.
     parts: list[tuple[np.ndarray, ...]] = []
     details: dict[int, str] = {}
     count, every_row = 0, np.arange(len(table.body.lines), dtype=np.int32)

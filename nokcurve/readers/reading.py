@@ -1,6 +1,7 @@
 """Reads one file, reply or DataFrame into quotes, with an account of how it was understood."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -11,7 +12,7 @@ from nokcurve.errors import InputError
 from nokcurve.readers.across import find_dates_across, unfolded
 from nokcurve.readers.advice import listed
 from nokcurve.readers.formats import Opened, open_bytes
-from nokcurve.readers.header import Header, find_header
+from nokcurve.readers.header import DATE_SCORE, Header, find_header
 from nokcurve.readers.names import Names
 from nokcurve.readers.quote_types import follow_headings
 from nokcurve.readers.rate_layouts import read_by_maturity, read_long, read_wide
@@ -20,7 +21,7 @@ from nokcurve.readers.securities import read_securities
 from nokcurve.readers.shapes import data_rows
 from nokcurve.readers.sheets import FrameSheet, Sheet
 from nokcurve.readers.table import Table
-from nokcurve.readers.text import FIRST_BY_SPACES, TextSheet
+from nokcurve.readers.text import DELIMITERS, FIRST_BY_SPACES, TextSheet
 from nokcurve.readers.titles import check_titles, follow_titles
 from nokcurve.readers.workbooks import Attempt, chosen
 
@@ -113,23 +114,35 @@ def read(
 
 def _headers(opened: Opened, names: Names) -> tuple[list[tuple[Sheet, Header]], list[str]]:
     """The sheets to read with their headers, and the names of worksheets that have none."""
-    found: list[tuple[Sheet, Header]] = []
-    headless = []
-    for sheet in opened.sheets:
-        # Any text splits at spaces, so that is the last resort.
-        if found and isinstance(sheet, TextSheet) and sheet.delimiter == FIRST_BY_SPACES:
-            break
-        usual = find_header(sheet, names)
-        header = find_dates_across(sheet, usual, names) or usual
-        if header and _splits_only_its_header(sheet, header):
-            continue
-        if header:
-            found.append((sheet, header))
-        elif sheet.name and sheet.head:
-            headless.append(sheet.name)
-    if opened.rivals and found:
-        found = [max(found, key=lambda pair: pair[1].score)]
-    return found, headless
+    if opened.rivals:
+        return _best_split(opened.sheets, names), []
+    headers = [(sheet, _header(sheet, names)) for sheet in opened.sheets]
+    headless = [sheet.name for sheet, header in headers if not header and sheet.name and sheet.head]
+    return [(sheet, header) for sheet, header in headers if header], headless
+
+
+def _best_split(sheets: Sequence[Sheet], names: Names) -> list[tuple[Sheet, Header]]:
+    """Of the ways to split a text, the one with the best header; or of equals, the first."""
+    first_by_spaces = DELIMITERS.index(FIRST_BY_SPACES)
+    # Any text splits at spaces, so that is the last resort.
+    for group in (sheets[:first_by_spaces], sheets[first_by_spaces:]):
+        widths = [max(map(len, sheet.head), default=0) for sheet in group]
+        headers: dict[int, Header] = {}
+        for place in sorted(range(len(group)), key=lambda place: -widths[place]):
+            to_beat = max((header.score for header in headers.values()), default=0)
+            can_win = widths[place] + DATE_SCORE >= to_beat
+            if can_win and (header := _header(group[place], names)):
+                headers[place] = header
+        if headers:
+            best = max(sorted(headers), key=lambda place: headers[place].score)
+            return [(group[best], headers[best])]
+    return []
+
+
+def _header(sheet: Sheet, names: Names) -> Header | None:
+    usual = find_header(sheet, names)
+    header = find_dates_across(sheet, usual, names) or usual
+    return None if header and _splits_only_its_header(sheet, header) else header
 
 
 def _splits_only_its_header(sheet: Sheet, header: Header) -> bool:

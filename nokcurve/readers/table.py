@@ -230,8 +230,10 @@ def texts(values: Sequence[str], codes: NDArray[np.integer]) -> pd.Categorical:
     )
 
 
-def _in_seconds(dates: Dates) -> Dates:
+def in_seconds(dates: Dates) -> Dates:
     """Much faster than numpy's own conversion."""
+    if dates.dtype == "datetime64[s]":
+        return dates
     seconds = (dates.view(np.int64) * 86400).view("datetime64[s]")
     seconds[np.isnat(dates)] = np.datetime64("NaT")
     return seconds
@@ -244,7 +246,7 @@ def quote_frame(
     codes[list(details)] = np.arange(1, len(details) + 1)
     return pd.DataFrame(
         {
-            "trade_date": _in_seconds(dates),
+            "trade_date": in_seconds(dates),
             **columns,
             "source": texts([table.file], codes),
             "line": table.body.lines[rows],
