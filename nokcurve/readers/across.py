@@ -51,7 +51,8 @@ def find_dates_across(sheet: Sheet, usual: Header | None, names: Names) -> Heade
 def _dates_over_fields(head: Rows, names: Names) -> Header | None:
     """Dates that each stand over the same few columns, such as a bid and an ask."""
     for index, (above, below) in enumerate(pairwise(head)):
-        if not _QUOTING_ROLES & set(map(names.role, below)):
+        below_roles = set(map(names.role, below))
+        if not _QUOTING_ROLES & below_roles or "date" in below_roles:
             continue
         pairs = list(zip_longest(map(str.strip, above), map(str.strip, below), fillvalue=""))
         cells, fields, date = [], [], ""

@@ -99,12 +99,16 @@ def _trade_dates(table: Table) -> dict[int | None, Dates]:
     for column in columns[1:]:
         first, own = found[columns[0]], found[column]
         known = ~np.isnat(first)
-        if table.names.role(header.cells[column]) != "date" and np.array_equal(
-            known, ~np.isnat(own)
-        ):
-            settled = table.names.market.settlement(first[known])
-            if (settled != first[known]).all() and np.array_equal(settled, own[known]):
-                del found[column]
+        headed = table.names.role(header.cells[column]) == "date"
+        if headed or not np.array_equal(known, ~np.isnat(own)):
+            continue
+        settled = table.names.market.settlement(first[known])
+        if (settled != first[known]).all() and np.array_equal(settled, own[known]):
+            del found[column]
+            table.warnings.append(
+                f"{table.label}: column {column + 1} holds the settlement dates of column "
+                f"{columns[0] + 1}, and is left out. If they are a series' own, head it Date."
+            )
     return found
 
 

@@ -174,3 +174,11 @@ def test_a_column_with_no_name_is_no_rival_of_the_dates_beside_it(written, text)
 def test_a_bonds_column_of_discounts_is_no_quote():
     bond = {"Date": ["2024-03-15"], "Maturity": "2030-08-19", "Coupon": 1.375, "Price": 95.5}
     assert read(pd.DataFrame(bond | {"Discount": "Yes"}), market="de-bund")["reason"][0] == ""
+
+
+def test_a_terminals_end_dates_over_its_fields_are_no_dates_across(written):
+    text = (
+        "NKSW2 Curncy,,NKSW5 Curncy,\nEnd,2024-03-15,End,2024-03-14\nDate,PX_LAST,Date,PX_LAST\n"
+        "2024-03-13,4.4,2024-03-13,4.0\n"
+    )
+    assert rates(written(text)) == {"swap_2y": 4.4, "swap_5y": 4.0}
