@@ -15,7 +15,8 @@ from nokcurve.readers.formats import Opened, open_bytes
 from nokcurve.readers.header import DATE_SCORE, Header, find_header
 from nokcurve.readers.names import Names
 from nokcurve.readers.quote_types import follow_headings
-from nokcurve.readers.rate_layouts import read_by_maturity, read_long, read_wide
+from nokcurve.readers.rate_columns import read_wide
+from nokcurve.readers.rate_rows import read_by_maturity, read_long
 from nokcurve.readers.refusals import no_header, no_known_name
 from nokcurve.readers.securities import read_securities
 from nokcurve.readers.shapes import data_rows
