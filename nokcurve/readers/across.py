@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise, zip_longest
+from pathlib import PurePath
 
 import numpy as np
 import pyarrow as pa
@@ -132,7 +133,12 @@ def unfolded(header: Header, body: Body, names: Names, label: str) -> tuple[Head
     if not roles & _NAMING_ROLES or names.role(cells[0]) == "date":
         cells[0] = "tenor"
     size = typical(in_32nds(figures[0], parse_numbers(figures[0])).values)
-    unnamed = "price" if "maturity" in roles and size > LOWEST_PRICE else "yield"
+    # Of the file's path, only its own name says anything about it.
+    said = " ".join(
+        [PurePath(label).name, *(cell for row in header.titles for cell in row)]
+    ).lower()
+    price = "dirty price" if "dirty" in said and "clean" not in said else "price"
+    unnamed = price if "maturity" in roles and size > LOWEST_PRICE else "yield"
     cells += ["date", *(field or unnamed for field in by_field)]
     sample = [
         [long.text(column, row) for column in range(len(cells))]

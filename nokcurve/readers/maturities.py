@@ -117,6 +117,7 @@ def _unit(table: Table, counts: Floats) -> Literal["years", "months"]:
         return "months"
     like_months = not (counts[counts > 4] % 3).any() and counts[-1] >= 6
     like_months |= counts[-1] == 12 or run_like_months(counts.tolist(), past=0)
+    like_months |= len(counts) == counts[-1] and counts[-1] % 12 == 0  # Each of 1 to 36.
     if like_months or counts[-1] > _USUAL_LONGEST_YEARS:
         raise InputError(
             f"{table.label}: the maturities {counts[0]:g} to {counts[-1]:g} have no unit. Set "

@@ -22,6 +22,14 @@ _FLAGS = dict.fromkeys(("1", "1.0", "true", "yes", "y", "ja", "x"), 1.0) | dict.
 
 def read_securities(table: Table) -> tuple[pd.DataFrame | None, Bools]:
     """The securities, and the rows that are not. A table with no prices gives their terms alone."""
+    roles = table.header.roles
+    if roles.count("maturity") > 1 and any(
+        roles.count(role) > 1 for role in ("bid", "clean_price")
+    ):
+        raise InputError(
+            f"{table.label}: a second table stands beside the first. Put each in a file or a sheet "
+            "of its own."
+        )
     problems: dict[int, str] = {}
     trade_dates, dated_by, dates = _dates(table, problems)
     if dated_by is None:

@@ -118,11 +118,12 @@ def test_value_dates_are_no_series_own(written, heading):
     "text",
     [
         "Tenor,2024-03-13,2024-03-14\n3M,4.7,4.8\nTenor,2024-03-15,2024-03-18\n5Y,4,4\n",
+        "Maturity,Bid,Ask,,Maturity,Coupon,Bid,Ask\n2024-06-13,5,5,,2030-05-15,2,99.5,99.6\n",
         "As of 14 March 2024\ntenor,rate\n3M,4.7\nAs of 15 March 2024\n5Y,4\n",
         "Maturity,Coupon,Bid,Ask\n2030-05-15,2,99.5,99.6\nMaturity,Bid,Ask,Yield\n2024-06-13,5,5,5\n",
     ],
 )
-def test_a_second_table_under_the_first_is_refused(written, text):
+def test_a_second_table_under_or_beside_the_first_is_refused(written, text):
     with pytest.raises(InputError, match="a second"):
         read(written(text), market="us-treasury")
 
@@ -182,3 +183,11 @@ def test_a_terminals_end_dates_over_its_fields_are_no_dates_across(written):
         "2024-03-13,4.4,2024-03-13,4.0\n"
     )
     assert rates(written(text)) == {"swap_2y": 4.4, "swap_5y": 4.0}
+
+
+@pytest.mark.parametrize(
+    ("title", "column"), [("Dirty prices", "dirty_price"), ("Prices", "clean_price")]
+)
+def test_prices_by_date_are_dirty_if_a_title_says_so(written, title, column):
+    text = f"{title}\nISIN,Coupon,Maturity,2024-03-14,2024-03-15\nA,2,2030-05-15,99.5,99.6\n"
+    assert read(written(text), market="ca-government")[column].tolist() == [99.5, 99.6]

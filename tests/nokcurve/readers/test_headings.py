@@ -305,3 +305,8 @@ def test_a_row_of_units_gives_the_maturities_theirs(tmp_path):
     path = tmp_path / "curve.csv"
     path.write_text("Maturity,Zero rate\n(months),(%)\n1,4\n2,4\n6,4\n")
     assert read(path)["tenor"].tolist()[-1] == "0.5Y"
+
+
+def test_each_of_one_to_thirty_six_may_be_months():
+    with pytest.raises(InputError, match="--maturity-unit months"):
+        read(pd.DataFrame({"Maturity": range(1, 37), "Zero rate": 4.0}))
