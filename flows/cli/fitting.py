@@ -18,7 +18,7 @@ from nokcurve.definitions.catalogue import DEFAULT_MARKET
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.errors import ConfigError, InputError
-from nokcurve.fitting.days import choose_method, fit_days, one_day, short_paper_years
+from nokcurve.fitting.days import choose_method, fit_days, one_day, short_reach_years
 from nokcurve.fitting.results import Fits
 from nokcurve.quotes import reasons
 from nokcurve.quotes.table import UNDATED, remark_in
@@ -54,7 +54,8 @@ class Input:
     def fit(self, method: str | None, asked: MethodChanges) -> Fits:
         wanted = one_day(self.quotes, self.date) if self.date else self.quotes
         chosen = choose_method(wanted, self.market, method, self.config.catalogue)
-        if method is None and (years := short_paper_years(wanted)):
+        usual = self.config.catalogue.method(self.market.method)
+        if method is None and (years := short_reach_years(wanted, usual)):
             log.info(f"No security runs past {years:.1f} years, so only the short end is fitted.")
         changed = _changed(chosen, asked)
         return fit_days(self.quotes, self.market, changed, filtered=True, date=self.date)

@@ -1,6 +1,7 @@
 """Screens and fits a table of quotes, with no pipeline."""
 
 import datetime as dt
+import math
 import os
 from collections.abc import Collection, Iterable
 
@@ -23,7 +24,8 @@ from nokcurve.screening.history import history_days
 from nokcurve.screening.sequence import FILTERS, Screened, screen
 
 _ALL_YIELDS, _OVERNIGHT = "all-yields", "overnight"
-_SHORT_PAPER_YEARS = 2
+_LEAST_HORIZON_YEARS = 2
+_AGEING_YEARS = 0.5  # A list's longest bond may be long enough on its first dates only.
 
 
 def fit_days(
@@ -117,25 +119,28 @@ def choose_method(
 ) -> Method:
     """The one named, else the market's. A plain table of yields has all its rows fitted.
 
-    With no other swaps, those on the overnight rate are fitted alone. A list of bills or short
-    notes asks for the short end, so it lacks no long quote.
+    With no other swaps, those on the overnight rate are fitted alone. A list of securities that
+    ends early asks for the short end, so it lacks no long quote.
     """
     if isinstance(method, Method):
         return method
     if method:
         return catalogue.method(method)
     usual = catalogue.method(default_method(list(quotes["instrument"].unique()), market))
-    if 0 < short_paper_years(quotes) < usual.coverage.longest_years:
-        return usual.replace(coverage={"longest_years": 0}, horizon_years=_SHORT_PAPER_YEARS)
+    if years := short_reach_years(quotes, usual):
+        horizon = max(math.ceil(years), _LEAST_HORIZON_YEARS)
+        return usual.replace(coverage={"longest_years": 0}, horizon_years=horizon)
     return usual
 
 
-def short_paper_years(quotes: ReadQuotes) -> float:
-    """The longest term, if all the quotes are securities with under two years left. Else 0."""
+def short_reach_years(quotes: ReadQuotes, method: Method) -> float:
+    """The longest term of a list of securities that stops short of the method's need. Else 0."""
     if "maturity" not in quotes or quotes["maturity"].hasnans:
         return 0
-    years = (quotes["maturity"] - quotes["trade_date"]).dt.days.max() / 365
-    return float(years) if 0 < years < _SHORT_PAPER_YEARS else 0
+    days = (quotes["maturity"] - quotes["trade_date"]).dt.days
+    by_date, need = days.groupby(quotes["trade_date"]).max() / 365, method.coverage.longest_years
+    short = 0 < by_date.min() < need and by_date.max() < need + _AGEING_YEARS
+    return float(by_date.max()) if short else 0
 
 
 def default_method(instruments: Collection[str], market: Market) -> str:

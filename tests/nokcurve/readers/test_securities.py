@@ -5,7 +5,7 @@ import pytest
 
 import nokcurve
 from nokcurve import InputError
-from tests.support import read
+from tests.support import CURVE, read, simulated_bonds
 
 NOTES = [["2025-05-15", 2.125, 96.71, 96.75], ["2033-05-15", 3.375, 94.88, 94.92]]
 
@@ -92,3 +92,13 @@ def test_one_undated_yield_does_not_hide_the_prices_by_date():
         columns=["ISIN", "Coupon", "Yield", "Maturity", "2024-01-16", "2024-01-17"],
     )
     assert read(table, market="ca-government")["clean_price"].tolist() == [96.71, 96.75]
+
+
+def test_bonds_that_end_under_five_years_give_a_curve_that_far():
+    bonds = simulated_bonds("ca-government")
+    short = bonds[bonds["maturity"] < "2029-01-01"]
+    fit = nokcurve.fit(short, market="ca-government")
+    assert fit.curve.spot_pct([2, 4]) == pytest.approx(CURVE.spot_pct([2, 4]), abs=0.01)
+    assert fit.rates["maturity_years"].max() == 5
+    with pytest.raises(nokcurve.FitError, match="no_long_quote"):
+        nokcurve.fit(short, market="ca-government", method="canada")
