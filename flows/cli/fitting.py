@@ -23,6 +23,7 @@ from nokcurve.fitting.results import Fits
 from nokcurve.quotes import reasons
 from nokcurve.quotes.table import UNDATED, remark_in
 from nokcurve.readers import Batch, read_all, refuse_conflicts
+from nokcurve.readers.advice import column_option, listed
 
 log = logging.getLogger("nokcurve")
 _MOST_LOGGED = 10
@@ -66,7 +67,16 @@ def quotes_to_fit(
 ) -> Input:
     batch = read(config, files, market, reading)
     if batch.quotes.empty:
-        raise InputError(f"{', '.join(files)}: there are securities' terms here, but no prices.")
+        unread = [name for each in batch.readings for name in each.unknown]
+        advice = (
+            f" Not understood: {listed(unread)}. Say which holds the prices, as in "
+            f"{column_option(unread[-1], 'price')}. Dates as headings need their year."
+            if unread
+            else ""
+        )
+        raise InputError(
+            f"{', '.join(files)}: there are securities' terms here, but no prices.{advice}"
+        )
     refuse_conflicts(one_day(batch.quotes, date) if date else batch.quotes)
     for warning in batch.warnings:
         log.warning(warning)
@@ -131,8 +141,8 @@ def log_unused(fits: Fits) -> None:
     for detail, names in list(unused.groupby("detail", observed=True)["name"])[:_MOST_LOGGED]:
         distinct = names.unique().tolist()
         more = len(distinct) - _MOST_NAMED
-        listed = ", ".join(distinct[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
-        log.info(f"Not fitted, as {detail}: {listed}.")
+        shown = ", ".join(distinct[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+        log.info(f"Not fitted, as {detail}: {shown}.")
 
 
 def say_rates(fits: Fits) -> None:

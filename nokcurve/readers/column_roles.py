@@ -70,7 +70,9 @@ def _without_second_values(
 
 def _with_dates(cells: list[str], roles: Roles, under: Rows, names: Names) -> Roles:
     below = [row for row in under[:_FIRST_ROWS] if any(cell.strip() for cell in row)]
-    unnamed = roles and "date" not in roles and roles[0] is None and not names.quote(cells[0])
+    # Eikon's client writes the field, as CLOSE, in the corner beside the tickers.
+    free = roles[:1] == [None] or (roles[:1] == ["value"] and any(map(names.quote, cells)))
+    unnamed = free and "date" not in roles and not names.quote(cells[0])
     # A number heads nothing, though the 10950 days under it pass for Excel's date.
     if unnamed and below and looks_like_a_date(below[0][0]) and not is_number(cells[0]):
         roles = ["date", *roles[1:]]

@@ -40,7 +40,8 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
     for index, row in enumerate(head):
         cells = [cell.strip() for cell in row]
         if cells and looks_like_a_date(cells[0]):
-            if _is_keyed(cells, names) and (best is None or best.score <= _DATE_ALONE):
+            weak = best is None or best.score <= _DATE_ALONE or best.cells[0] == "#"
+            if _is_keyed(cells, names) and weak:
                 roles: list[str | None] = ["date", "name", "value"]
                 return Header("long", ["date", "key", "value"], roles, index, head[:index], 5)
             if best is not None and len(cells) > 1:

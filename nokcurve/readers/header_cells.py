@@ -12,6 +12,7 @@ from nokcurve.readers.shapes import Rows, cells_under, holds_numbers, holds_trad
 
 # What pandas, R and Excel call a column that had no name, or the same name as another.
 _NO_NAME = r"(unnamed:?|column|x|v|\.\.\.)\d+|"
+_OTHER_FIELDS = frozenset({"high", "low", "open", "volume", "count"})
 _CURRENCIES = frozenset({"NOK", "SEK", "DKK", "EUR", "USD", "GBP", "CHF", "JPY", "CAD"})
 _GOVERNMENT = "stat|statsobligasjon(er)?|statsrenter?|govt|government(bonds?|yields?)?|treasuries"
 _LIKE_DATES = r"(?i)dat[eo]|time|^#\w+[?!]$"
@@ -36,7 +37,8 @@ def joined(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str
         group = above or group
         both = f"{group} {below}".strip()
         if names.quote(above) and not names.quote(below):
-            cells.append(both if names.quote(both) else above)
+            is_other = squash(below) in _OTHER_FIELDS
+            cells.append(both if is_other or names.quote(both) else above)
             helped = True
         elif group and names.is_bare_tenor(below) and not names.quote(group):
             applies = _applies(group, below, names, alone=len(groups) == 1, repeats=repeats)

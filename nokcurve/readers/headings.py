@@ -100,8 +100,8 @@ _LOOSE_BESIDE_TENORS = _LOOSE_FIGURES | {
 }
 _LOOSE_BESIDE_DATES = _LOOSE_FIGURES | {
     "coupon_pct": f"((coupon|cpn|kupong)(rate|rente)?|interestrate){_IN_PERCENT}",
-    "clean_price": f"({_MID}|clean)(clean)?(px|price)|px|endofday|priceclean",
-    "dirty_price": "dirtypx|fullprice|pricedirty",
+    "clean_price": f"({_MID}|clean)(clean)?(px|price)|px|endofday|priceclean|clean|pclose",
+    "dirty_price": "dirtypx|fullprice|pricedirty|dirty",
 }
 _LOOSE = {"terms": _LOOSE_TERMS, "rates": _LOOSE_BESIDE_TENORS, "securities": _LOOSE_BESIDE_DATES}
 

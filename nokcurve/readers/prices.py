@@ -106,7 +106,8 @@ def read_prices(
             raise InputError(
                 f"{table.label}: its prices, like {figures[0]}, may be in 32nds, as hardly any has "
                 "decimals past .31. Set price_format: --price-format 32nds or "
-                "--price-format decimal."
+                "--price-format decimal. Yields beside them and a date, in a column or in the "
+                "file's name, would settle it too."
             )
     for column in columns:
         table.understood[table.header.cells[column]] += " in 32nds"

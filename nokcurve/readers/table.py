@@ -20,7 +20,7 @@ from nokcurve.readers.headings import squash
 from nokcurve.readers.names import Names, QuoteName
 from nokcurve.readers.numbers import Numbers, distinct, mid, parse_numbers
 from nokcurve.readers.sheets import Body
-from nokcurve.readers.title_dates import date_in_titles, labels_a_date
+from nokcurve.readers.title_dates import date_in_titles, dateline, labels_a_date
 
 _SHOWN = 5
 _MOST_UNDERSTOOD = 8
@@ -147,6 +147,8 @@ class Table:
                     f"{self.label}: {text!r} starts a second table. Put each in a file or a sheet "
                     "of its own."
                 )
+        if not (date or titled):
+            label, titled = "(a title)", dateline(self.header.titles)
         if date or titled:
             self.understood["(the file's name)" if date else label] = "date"
         return np.full(len(self.body.lines), np.datetime64(date or titled or "NaT", "D"))
@@ -199,7 +201,8 @@ class Table:
         for row in rows[:1000]:
             if self.names.role(self.body.text(column, row)) == self.header.roles[column]:
                 cells = [squash(self.body.text(c, row)) for c in range(len(first))]
-                if cells != first or row in self.body.ragged:
+                alone = sum(map(bool, cells)) == 1  # As pandas names the dates under two rows.
+                if not alone and (cells != first or row in self.body.ragged):
                     raise InputError(
                         f"{self.place(row)}: a second header starts here, with other columns. "
                         "Put each table in a file or a sheet of its own."

@@ -29,5 +29,15 @@ def date_in_titles(
     return "", None
 
 
+def dateline(titles: Rows) -> dt.date | None:
+    """A title that is a newspaper's date and nothing else: `Friday, October 8, 2021`."""
+    for row in titles:
+        text = ", ".join(cell.strip() for cell in row if cell.strip())
+        if re.fullmatch(r"[A-Z][a-z]+day, [A-Z][a-z]+ \d\d?, \d{4}", text):
+            date: dt.date | None = parse_dates([(pa.array([text]), False)], "", None)[0][0].item()
+            return date
+    return None
+
+
 def labels_a_date(text: str) -> bool:
     return bool(re.match(_LABEL, text))

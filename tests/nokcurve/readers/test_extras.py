@@ -191,3 +191,23 @@ def test_a_terminals_end_dates_over_its_fields_are_no_dates_across(written):
 def test_prices_by_date_are_dirty_if_a_title_says_so(written, title, column):
     text = f"{title}\nISIN,Coupon,Maturity,2024-03-14,2024-03-15\nA,2,2030-05-15,99.5,99.6\n"
     assert read(written(text), market="ca-government")[column].tolist() == [99.5, 99.6]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "CLOSE,OINOK3MD=,NOKAB6O5Y=\n2024-03-15,4.7,4.0\n",
+        "Security,OINOK3MD=,NOKAB6O5Y=\nField,CLOSE,CLOSE\nDate,,\n2024-03-15,4.7,4.0\n",
+        "# date key value\n20240315 MM/RATE/NOK/2D/3M 0.047\n"
+        "20240315 IR_SWAP/RATE/NOK/2D/6M/5Y 0.04\n",
+        '"Friday, March 15, 2024"\nTenor,Rate\n3M,4.7\n5Y,4.0\n',
+    ],
+)
+def test_what_exports_put_over_their_quotes(written, text):
+    assert rates(written(text)) == {"nibor_3m": 4.7, "swap_5y": 4.0}
+    assert set(read(written(text))["trade_date"]) == {pd.Timestamp("2024-03-15")}
+
+
+def test_terms_with_unknown_prices_get_the_option_that_reads_them(offline, written):
+    path = written("Date,ISIN,Coupon,Maturity,Siste\n2024-03-15,A,2,2030-05-15,99.5\n")
+    assert "--column Siste=price" in offline("fit", path, "--market", "de-bund").err
