@@ -34,11 +34,16 @@ class ReadOptions(Definition):
     def _is_a_date_format(cls, value: str | None) -> str | None:
         day = dt.datetime(2005, 8, 31)
         try:
-            sound = value is None or dt.datetime.strptime(day.strftime(value), value) == day
+            sound = value is None or dt.datetime.strptime(day.strftime(value), value) in (
+                day,
+                day.replace(day=1),
+            )
         except re.error:  # It has a part twice.
             sound = False
         if not sound:
-            raise ValueError('it must hold a day, a month and a year, like "%d/%m/%Y"')
+            raise ValueError(
+                'it must hold a month and a year, like "%d/%m/%Y" or for month-ends "%Y%m"'
+            )
         return value
 
     @field_validator("encoding")

@@ -1,5 +1,6 @@
 """Dates as people and spreadsheets write them. A file has one order of day and month."""
 
+import calendar
 import datetime as dt
 import re
 from collections.abc import Sequence
@@ -130,7 +131,10 @@ def _read(text: str, ahead: bool, label: str, date_format: str | None) -> Readin
             pass
         else:
             year = f"{stated.year % 100:02}" if "%y" in date_format else str(stated.year)
-            return _only(_date(year, stated.month, stated.day, ahead))
+            date = _date(year, stated.month, stated.day, ahead)
+            if date and not re.search("%[djxc]", date_format):
+                date = date.replace(day=calendar.monthrange(date.year, date.month)[1])
+            return _only(date)
     lower = re.sub(_WEEKDAY, "", " ".join(narrowed(text).lower().lstrip("'").split()))
     lower = re.sub(r"^(\d{4})年(\d\d?)月(\d\d?)日", r"\1-\2-\3", lower)
     lower = re.sub(r"^(\d{4})m(\d\d)d(\d\d)$", r"\1-\2-\3", lower)  # As Danish statistics have it.

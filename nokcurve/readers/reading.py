@@ -96,8 +96,8 @@ def read(
     if not any(len(frame) for frame in frames):
         if any(table.warnings for table in tables):
             raise InputError(
-                f"{warnings[0]} No row has a date with a day, a month and a year. If they do, "
-                f"set date_format (--date-format)."
+                f"{warnings[0]} No row has a date. Set date_format (--date-format), as in "
+                "%d/%m/%Y, or for month-ends %Y-%m."
             )
         raise NoQuotesError(f"{label}: it has a header but no quotes.")
     unknown_note = f"{label}: left out {shown}, as the market {market.name} has no such quote name."

@@ -310,3 +310,9 @@ def test_a_row_of_units_gives_the_maturities_theirs(tmp_path):
 def test_each_of_one_to_thirty_six_may_be_months():
     with pytest.raises(InputError, match="--maturity-unit months"):
         read(pd.DataFrame({"Maturity": range(1, 37), "Zero rate": 4.0}))
+
+
+@pytest.mark.parametrize(("written", "form"), [("2024-02", "%Y-%m"), ("202402", "%Y%m")])
+def test_a_format_with_no_day_gives_month_ends(written, form):
+    quotes = read(pd.DataFrame({"Date": [written], "zero_2y": 4.0}), date_format=form)
+    assert quotes["trade_date"].tolist() == [pd.Timestamp("2024-02-29")]
