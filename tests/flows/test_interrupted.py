@@ -4,11 +4,13 @@ import os
 import time
 
 import httpx
+import pytest
 
 from tests.flows.test_nightly import EVERY_DAY, scheduled, statuses
 from tests.support import LAST, simulated
 
 
+@pytest.mark.long
 def test_a_rerun_that_fails_a_later_day_is_told_once(home, pager):
     table = simulated(4)
     home.configure("[schedule]\nlook_back_days = 3")
