@@ -13,6 +13,7 @@ from nokcurve.readers.shapes import (
     holds_dates,
     holds_numbers,
     holds_prices,
+    holds_trade_dates,
 )
 
 Roles = list[str | None]
@@ -70,17 +71,27 @@ def _without_second_values(
 
 def _with_dates(cells: list[str], roles: Roles, under: Rows, names: Names) -> Roles:
     below = [row for row in under[:_FIRST_ROWS] if any(cell.strip() for cell in row)]
-    # Eikon's client writes the field, as CLOSE, in the corner beside the tickers.
-    free = roles[:1] == [None] or (roles[:1] == ["value"] and any(map(names.quote, cells)))
-    unnamed = free and "date" not in roles and not names.quote(cells[0])
+    unnamed = roles[:1] == [None] and not names.quote(cells[0])
     # A number heads nothing, though the 10950 days under it pass for Excel's date.
-    if unnamed and below and looks_like_a_date(below[0][0]) and not is_number(cells[0]):
+    over_dates = unnamed and below and looks_like_a_date(below[0][0]) and not is_number(cells[0])
+    if "date" not in roles and (over_dates or _is_beside_tickers(cells, roles, under, names)):
         roles = ["date", *roles[1:]]
     # A time of export is the trade date only where nothing else is.
     stamps = [squash(cell) in ("timestamp", "datetime") for cell in cells]
     if any(role == "date" and not stamp for role, stamp in zip(roles, stamps, strict=True)):
         return [None if stamp else role for role, stamp in zip(roles, stamps, strict=True)]
     return roles
+
+
+def _is_beside_tickers(cells: list[str], roles: Roles, under: Rows, names: Names) -> bool:
+    """Eikon's client heads its dates with a word about the tickers, like Security or CLOSE."""
+    is_word = roles[:1] in (["name"], ["value"]) or [squash(c) for c in cells[:1]] == ["field"]
+    if not (is_word and any(map(names.quote, cells))):
+        return False
+    rows = data_rows(under)
+    # A terminal's first line names its security too, and the header comes later.
+    headed = any(names.role(row[0]) == "date" and any(row[1:]) for row in rows)
+    return not headed and holds_trade_dates(rows, 0)
 
 
 def _with_loose(

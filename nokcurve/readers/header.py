@@ -6,6 +6,7 @@ from typing import Literal
 from nokcurve.readers.column_roles import VALUE_ROLES, column_roles
 from nokcurve.readers.dates import looks_like_a_date
 from nokcurve.readers.header_cells import joined, sides_of_yields, with_date_columns
+from nokcurve.readers.headings import squash
 from nokcurve.readers.names import Names
 from nokcurve.readers.numbers import is_number
 from nokcurve.readers.shapes import data_rows, holds_dates
@@ -69,10 +70,11 @@ def _rank(header: Header) -> tuple[int, bool]:
 
 
 def _with_second_row(header: Header, head: list[list[str]], names: Names) -> Header:
-    """The header joined to the row over it; or to the row under it, if that names the dates."""
+    """The header joined to the row over it, or to one under it that names dates or fields."""
     lower = header.first_row - 1
     under = head[lower + 1] if lower + 1 < len(head) else []
-    if "date" not in header.roles and "date" in map(names.role, under):
+    names_dates = "date" not in header.roles and "date" in map(names.role, under)
+    if names_dates or [squash(cell) for cell in under[:1]] == ["field"]:
         lower += 1
     upper = head[lower - 1] if lower else []
     cells = joined(upper, head[lower], names) if upper and not is_comment(upper[0]) else None
