@@ -37,8 +37,8 @@ def joined(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str
         group = above or group
         both = f"{group} {below}".strip()
         if names.quote(above) and not names.quote(below):
-            is_other = squash(below) in _OTHER_FIELDS
-            cells.append(both if is_other or names.quote(both) else above)
+            own = both if names.quote(both) else above
+            cells.append(f"{below} of {above}" if squash(below) in _OTHER_FIELDS else own)
             helped = True
         elif group and names.is_bare_tenor(below) and not names.quote(group):
             applies = _applies(group, below, names, alone=len(groups) == 1, repeats=repeats)

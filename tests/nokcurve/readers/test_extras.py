@@ -198,7 +198,7 @@ def test_prices_by_date_are_dirty_if_a_title_says_so(written, title, column):
     [
         "CLOSE,OINOK3MD=,NOKAB6O5Y=\n2024-03-15,4.7,4.0\n",
         "Security,OINOK3MD=,NOKAB6O5Y=\nField,CLOSE,CLOSE\nDate,,\n2024-03-15,4.7,4.0\n",
-        "Security,OINOK3MD=,OINOK3MD=,NOKAB6O5Y=\nField,HIGH,CLOSE,CLOSE\nDate\n2024-03-15,9,4.7,4\n",
+        "Security,OINOK3MD=,NOKAB6O5Y=,NOKAB6O5Y=\nField,CLOSE,LOW,CLOSE\nDate\n2024-03-15,4.7,3,4\n",
         "# date key value\n20240315 MM/RATE/NOK/2D/3M 0.047\n"
         "20240315 IR_SWAP/RATE/NOK/2D/6M/5Y 0.04\n",
         '"Friday, March 15, 2024"\nTenor,Rate\n3M,4.7\n5Y,4.0\n',
