@@ -84,7 +84,10 @@ def quotes_to_fit(
         log.info("These quotes are simulated.")
     compounding = reading.compounding or config.settings.read.compounding
     if compounding is None and (batch.quotes["instrument"] == "zero").any():
-        log.info("Zero rates are taken as continuously compounded. Pass --compounding for others.")
+        log.info(
+            "Zero rates are taken as continuously compounded, unless the file says otherwise. "
+            "Pass --compounding for others."
+        )
     return Input(config, batch.quotes, batch.market, date)
 
 
