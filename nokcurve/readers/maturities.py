@@ -7,7 +7,7 @@ import numpy as np
 from nokcurve.conventions.tenors import restart_as_years, run_like_months
 from nokcurve.core.arrays import Floats, Ints
 from nokcurve.errors import InputError
-from nokcurve.readers.bills import LONGEST_BILL_DAYS
+from nokcurve.readers.bills import LONGEST_BILL_DAYS, no_plain_yields
 from nokcurve.readers.headings import maturity_unit, squash, time_unit, unit_in_title
 from nokcurve.readers.names import QuoteName, years_tenor
 from nokcurve.readers.numbers import distinct, parse_numbers
@@ -89,11 +89,7 @@ def _years_to_dates(table: Table, column: int) -> Floats:
         )
     days = (ends - starts) / np.timedelta64(1, "D")
     if type_in_heading(table) is None and not (days > LONGEST_BILL_DAYS).any():
-        raise InputError(
-            f"{table.label}: with maturities that are dates within a year, these are bills. "
-            f"Leave out quote_type (--quote-type), or for {table.names.quote_type} yields "
-            "give the maturities in years or days."
-        )
+        raise no_plain_yields(table.label, table.names.quote_type)
     return np.asarray(days / 365)
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from nokcurve.core.arrays import Bools, Dates, Ints
-from nokcurve.errors import InputError
-from nokcurve.readers.bills import LONGEST_BILL_DAYS
+from nokcurve.readers.bills import LONGEST_BILL_DAYS, no_plain_yields
 from nokcurve.readers.numbers import LOWEST_PRICE, Numbers, parse_numbers, with_fractions
 from nokcurve.readers.table import Table
 
@@ -24,11 +23,7 @@ def untyped(
     short = np.asarray(maturity - start <= np.timedelta64(LONGEST_BILL_DAYS, "D"))
     if short[known].all() and _figures_suit_bills(table):
         if table.options.quote_type and "value" in table.header.roles:
-            raise InputError(
-                f"{table.label}: with maturities that are dates within a year, these are bills. "
-                f"Leave out quote_type (--quote-type), or for {table.options.quote_type} yields "
-                "give the maturities in years or days."
-            )
+            raise no_plain_yields(table.label, table.options.quote_type)
         return codes, [""], [bill]
     if bill and "coupon_pct" in table.header.roles:
         codes += _bills_among_bonds(table, maturity, short)
