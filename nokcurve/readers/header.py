@@ -54,7 +54,7 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
             best = header
     if best is not None and best.layout == "securities" and best.titles:
         cells = sides_of_yields(best.titles[-1], best.cells, names)
-        return as_header(cells, best.first_row - 1, head, names)
+        return best if cells == best.cells else as_header(cells, best.first_row - 1, head, names)
     if best is None or best.layout not in ("wide", "by ticker"):
         return best
     best = _with_second_row(best, head, names) if best.layout == "wide" else best

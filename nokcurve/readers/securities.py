@@ -8,7 +8,7 @@ import pandas as pd
 from nokcurve.core.arrays import Bools, Dates, Floats
 from nokcurve.errors import InputError
 from nokcurve.quotes.columns import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES
-from nokcurve.readers.numbers import distinct
+from nokcurve.readers.numbers import distinct, parse_numbers
 from nokcurve.readers.security_quotes import Read, Terms, as_rates, read_quoted
 from nokcurve.readers.table import Table, quote_frame, texts
 from nokcurve.readers.units import factor_for, refuse_unclear
@@ -119,10 +119,9 @@ def _text(table: Table, role: str) -> np.ndarray:
 def _numbers(table: Table, terms: Terms, problems: dict[int, str]) -> dict[str, Floats]:
     read: Read = {}
     for role in NUMBER_TERMS:
-        if numbers := table.numbers(role):
-            read[role] = numbers, [table.header.roles.index(role)]
-    if "coupon_pct" in read:
-        read["coupon_pct"] = coupons(table), read["coupon_pct"][1]
+        if (column := table.use(role)) is not None:
+            cells = table.body.columns[column]
+            read[role] = coupons(table) if role == "coupon_pct" else parse_numbers(cells), [column]
     read = read_quoted(table, terms, read)
     read = {name: read[name] for name in (*PRICES, *_RATES, *NUMBER_TERMS) if name in read}
     if "amount_outstanding" in read:

@@ -40,6 +40,8 @@ def follow_titles(table: Table) -> None:
 def check_titles(table: Table) -> None:
     """Once a table is read: say so if its bare maturities were not taken for what it is titled."""
     kind, title = _titled(table)
+    if not kind or (kind != "overnight" and _also_names_quotes(table)):
+        return
     read_as = {
         name.partition("_")[0]
         for text, name in table.understood.items()
@@ -50,11 +52,9 @@ def check_titles(table: Table) -> None:
         "spot": read_as == {"zero"},
         "par": "zero" not in read_as,
     }
-    if not kind or not read_as or (kind != "overnight" and _also_names_quotes(table)):
+    if not read_as or agrees.get(kind):
         return
     escape = f"If the title is beside the point, pass {column_option(title, 'ignore')}."
-    if agrees.get(kind):
-        return
     called = "discount factors" if kind == "discount" else f"{kind} rates"
     told = (
         f"{table.label}: {title[:80]!r} says that these are {called}, but they are read as "
