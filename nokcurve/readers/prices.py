@@ -159,10 +159,9 @@ def check_against_yields(table: Table, prices: Floats, stated: StatedYields) -> 
 
 
 def _marked(text: str) -> float:
-    if (match := re.fullmatch(r"(\d{1,3}) (\d\d?(?:\.\d+)?)/(32|64)", text)) and float(
-        match[2]
-    ) < int(match[3]):
-        return int(match[1]) + float(match[2]) / int(match[3])
+    fraction = re.fullmatch(r"(\d{1,3}) (\d\d?(?:\.\d+)?)/(32|64)", text)
+    if fraction and float(fraction[2]) < int(fraction[3]):
+        return int(fraction[1]) + float(fraction[2]) / int(fraction[3])
     match = re.fullmatch(_MARKED, text)
     if not match or match[3] not in _EIGHTHS:
         return np.nan

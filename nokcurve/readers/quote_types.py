@@ -18,20 +18,21 @@ def follow_headings(table: Table) -> None:
             f"{table.label}: it has both {stated['zero']!r} and {stated['par']!r}. Set quote_type "
             "to the one to fit: --quote-type zero or --quote-type par."
         )
-    for cell in _value_cells(table)[:1]:
-        said = stated_options(table.names.word(cell))
-        if stated:
-            said["quote_type"] = next(iter(stated))
-        for option, value in said.items():
-            if (given := getattr(table.options, option)) not in (None, value):
-                raise InputError(
-                    f"{table.label}: {cell!r} says {value}, but {option} is {given}. Pass "
-                    f"--{option.replace('_', '-')} {value}, or overrule the heading with "
-                    f"{column_option(cell, 'yield')}."
-                )
-        if said:
-            table.options = table.options.model_copy(update=said)
-    for kind in stated:
+    cells, kind = _value_cells(table), next(iter(stated), None)
+    if not cells:
+        return
+    said = stated_options(table.names.word(cells[0]))
+    if kind:
+        said["quote_type"] = kind
+    for option, value in said.items():
+        if (given := getattr(table.options, option)) not in (None, value):
+            raise InputError(
+                f"{table.label}: {cells[0]!r} says {value}, but {option} is {given}. Pass "
+                f"--{option.replace('_', '-')} {value}, or overrule the heading with "
+                f"{column_option(cells[0], 'yield')}."
+            )
+    table.options = table.options.model_copy(update=said)
+    if kind:
         table.names = table.names.as_type(kind)
 
 
