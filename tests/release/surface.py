@@ -1,21 +1,29 @@
 """Describes the public surface of whichever nokcurve is imported.
 
-`45f72a1-surface.json` is this description of that release, with its parser's options added.
+`<release>-surface.json` is this description of that release. Before changing a new release, add it
+to `RELEASES` and write its file with `python -m tests.release.surface <release>`.
 """
 
 import inspect
+import json
+import re
+import sys
 import tarfile
+import tempfile
 from importlib import import_module
 from pathlib import Path
 
 import nokcurve
+from flows.cli.app import app
 from nokcurve.config import Settings
 from nokcurve.definitions.catalogue import Catalogue
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
-from tests.support import Home
+from nokcurve.instruments.simulation import simulate
+from tests.support import LAST, NOK, Home
 
 FOLDER = Path(__file__).parent
+RELEASES = ["45f72a1", "29a04df"]
 ENTRY_POINTS = ["flows.nightly.nightly", "flows.backfill.backfill", "flows.watchdog.watchdog"]
 OUTPUTS = [
     "fit {quotes} --date 2026-11-13 --format csv",
@@ -31,12 +39,37 @@ OUTPUTS = [
     *(f"analyse {kind} --against steady --format csv" for kind in ("spread", "breakeven")),
     *(f"analyse {kind} --format csv" for kind in ("forwards", "components", "dynamics", "errors")),
 ]
+OUTLOOK_OUTPUTS = [
+    *(
+        f"{command} --curve nowa --format {form}"
+        for command in ("outlook", "meetings", "show")
+        for form in ("csv", "json")
+    ),
+    *(f"export {view} --curve nowa" for view in ("outlook", "meetings")),
+    "outlook {home}/inbox/nowa/quotes.csv --format csv",
+    "meetings {home}/inbox/nowa/quotes.csv --format csv",
+    "score {history} --format csv",
+]
+VERSIONED_VIEWS = {"45f72a1": ["days", "quotes", "parameters", "curves"]}
+VERSIONED_VIEWS["29a04df"] = [
+    *VERSIONED_VIEWS["45f72a1"],
+    *("outlook", "outlook_days", "meetings", "key_rates", "forecasts"),
+]
+# A word that parses, for each kind of value that an option takes.
+SAMPLE_VALUES = {
+    "DATE": "2024-01-31",
+    "TIME": "2024-01-31T08:00+01:00",
+    "FORMAT": "%d/%m/%Y",
+    "FILE": "x.png",
+    "OLD=NEW": "a=b",
+    "KEY=VALUE": "a=b",
+}
 
 
-def unpack(folder):
+def unpack(folder, release):
     """The home that the release wrote, on simulated quotes."""
     home = Home(folder / "home")
-    with tarfile.open(FOLDER / "45f72a1-home.tar.xz") as archive:
+    with tarfile.open(FOLDER / f"{release}-home.tar.xz") as archive:
         archive.extractall(folder, **({"filter": "tar"} if hasattr(tarfile, "tar_filter") else {}))
     return home
 
@@ -91,20 +124,54 @@ def configuration_keys():
     return sorted(keys)
 
 
-def columns(home):
+def commands(parent=app, path=()):
+    """Each command with what it requires, and every form of its other arguments."""
+    found = {}
+    if parent.default_command:
+        required, optional = list(path), []
+        for argument in parent.assemble_argument_collection():
+            if argument.parse and not argument.children:
+                forms = _forms(argument)
+                required += forms[:1] if argument.required else []
+                optional += [] if argument.required else forms
+        found[" ".join(required)] = optional
+    for name in parent:
+        if not name.startswith("-"):
+            found |= commands(parent[name], (*path, name))
+    return found
+
+
+def _forms(argument):
+    if argument.is_flag():
+        return [argument.name]
+    words = argument.get_choices() or [SAMPLE_VALUES.get(argument.parameter.metavar, "1")]
+    names = [name for name in argument.names if name[:2] == "--" and "--empty-" not in name]
+    return [f"{name} {word}".strip() for name in names or [""] for word in words]
+
+
+def columns(home, release):
     """The columns, in order, of each view, each table in Python and each command's output."""
-    quotes, found = home.inbox / "quotes.csv", {}
-    for words in OUTPUTS:
-        result = home(*words.format(quotes=quotes, folder=home.path).split())
+    quotes, history = home.inbox / "quotes.csv", home.path / "history.csv"
+    simulate(NOK, LAST, 100).assign(key_rate=4.0).to_csv(history)
+    has_outlook = "outlook" in VERSIONED_VIEWS[release]
+    found = {}
+    for words in OUTPUTS + (OUTLOOK_OUTPUTS if has_outlook else []):
+        paths = {"quotes": quotes, "folder": home.path, "home": home.path, "history": history}
+        result = home(*words.format(**paths).split())
         found[words] = _paths(result.json()) if "json" in words else list(result.csv())
-    views = ["days", "quotes", "parameters", "curves"]
-    views += [f"{view}_as_of('2100-01-01')" for view in views]
-    for view in [*views, "validations", "alerts", "overrides"]:
+    views = VERSIONED_VIEWS[release]
+    as_of = [f"{view}_as_of('2100-01-01')" for view in views]
+    for view in [*views, *as_of, "validations", "alerts", "overrides"]:
         described = home.rows(f"DESCRIBE FROM {view}")
         found[view] = [f"{name} {kind}" for name, kind, *_ in described]
     fits = nokcurve.fit_many(quotes)
     found["read_quotes"] = list(nokcurve.read_quotes(quotes))
-    return found | {f"Fits.{n}": list(getattr(fits, n)) for n in ("days", "quotes", "rates")}
+    found |= {f"Fits.{name}": list(getattr(fits, name)) for name in ("days", "quotes", "rates")}
+    if has_outlook:
+        overnight = home.inbox / "nowa" / "quotes.csv"
+        found["Fits.outlook"] = list(nokcurve.fit_many(overnight).outlook)
+        found["nokcurve.meetings"] = list(nokcurve.meetings(overnight))
+    return found
 
 
 def _paths(value, path=""):
@@ -113,3 +180,19 @@ def _paths(value, path=""):
     if isinstance(value, dict):
         return [found for key, item in value.items() for found in _paths(item, f"{path}/{key}")]
     return [path]
+
+
+def describe(release):
+    with tempfile.TemporaryDirectory() as folder:
+        return {
+            "python": python_names(),
+            "commands": commands(),
+            "configuration": configuration_keys(),
+            "columns": columns(unpack(Path(folder), release), release),
+        }
+
+
+if __name__ == "__main__":
+    # A line per entry keeps the file short enough to read.
+    lines = re.sub(r"\n {3,}|\n  (?=\])", "", json.dumps(describe(sys.argv[1]), indent=1))
+    (FOLDER / f"{sys.argv[1]}-surface.json").write_text(lines + "\n")

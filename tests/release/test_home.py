@@ -1,18 +1,41 @@
-"""What 45f72a1 stored opens whole. Its home holds three curves on simulated quotes, with a
-correction, an override, a degraded day and a failed one."""
+"""What a release stored opens whole. The homes are on simulated quotes.
+
+That of 45f72a1 holds three curves, with a correction, an override, a degraded day and a failed one.
+That of 29a04df adds key rates, outlooks, a curve with meetings, a forecast and a pending alert.
+"""
 
 import datetime as dt
 import shutil
+from dataclasses import dataclass
 
 import duckdb
 import pandas as pd
 import pytest
 
 import nokcurve
-from tests.release.surface import unpack
+from tests.release.surface import RELEASES, VERSIONED_VIEWS, unpack
+from tests.support import Home
 
 NEW_DAY = dt.date(2026, 11, 16)
-VIEWS = ("days", "quotes", "parameters", "curves")
+TABLES = {"45f72a1": 11, "29a04df": 17}
+CURVE_VIEWS = VERSIONED_VIEWS["45f72a1"]
+
+
+@dataclass
+class Upgraded:
+    release: str
+    home: Home
+    was: duckdb.DuckDBPyConnection  # To the file as the release left it.
+    now: duckdb.DuckDBPyConnection
+
+    def assert_rows_remain(self, source, exactly=False):
+        before = self.was.execute(f"FROM {source} ORDER BY ALL").df()
+        after = self.now.execute(f"SELECT {', '.join(before)} FROM {source} ORDER BY ALL").df()
+        if exactly:
+            pd.testing.assert_frame_equal(after, before, check_exact=True, obj=source)
+        else:
+            found = before.merge(after.drop_duplicates(), how="left", indicator=True)
+            assert (found["_merge"] == "both").all() and len(after) >= len(before), source
 
 
 def add_a_day(home):
@@ -22,65 +45,88 @@ def add_a_day(home):
     )
 
 
-@pytest.fixture(scope="module", params=["whole", "restored from warehouse.duckdb"])
+@pytest.fixture(
+    scope="module",
+    params=[(release, state) for release in RELEASES for state in ("whole", "without its store")],
+    ids=" ".join,
+)
 def upgraded(request, api, tmp_path_factory):
-    """The home after a new day, and a connection to the file as the release left it."""
+    """A release's home after a new day."""
+    release, state = request.param
     folder = tmp_path_factory.mktemp("release")
-    home = unpack(folder)
+    home = unpack(folder, release)
     shutil.copy(home.path / "warehouse.duckdb", folder / "was.duckdb")
-    if request.param != "whole":
+    if state != "whole":
         shutil.rmtree(home.path / "store")
     add_a_day(home)
     result = home("run", "--date", NEW_DAY)
-    assert result.status == 0 and result.out.count("published") == 3, result
-    with duckdb.connect(folder / "was.duckdb", read_only=True) as was:
-        yield home, was
-
-
-def assert_rows_remain(home, was, source, exactly=False):
-    before = was.execute(f"FROM {source} ORDER BY ALL").df()
-    after = home.sql(f"SELECT {', '.join(before)} FROM {source} ORDER BY ALL")
-    if exactly:
-        pd.testing.assert_frame_equal(after, before, check_exact=True, obj=source)
-    else:
-        found = before.merge(after.drop_duplicates(), how="left", indicator=True)
-        assert (found["_merge"] == "both").all() and len(after) >= len(before), source
+    assert result.status == 0 and result.out.count("published") >= 3, result
+    shutil.copy(home.path / "warehouse.duckdb", folder / "now.duckdb")
+    with (
+        duckdb.connect(folder / "was.duckdb", read_only=True) as was,
+        duckdb.connect(folder / "now.duckdb", read_only=True) as now,
+    ):
+        yield Upgraded(release, home, was, now)
 
 
 def test_every_row_and_version_is_still_there(upgraded):
-    home, was = upgraded
-    tables = was.execute("SELECT table_name FROM duckdb_tables()").fetchall()
-    assert len(tables) == 11
+    tables = upgraded.was.execute("SELECT table_name FROM duckdb_tables()").fetchall()
+    assert len(tables) == TABLES[upgraded.release]
     for (table,) in tables:
-        assert_rows_remain(home, was, f"audit.{table}")
-    for view in (*VIEWS, "validations"):
-        assert_rows_remain(home, was, f"{view} WHERE trade_date < '{NEW_DAY}'", exactly=True)
-    assert home.rows("SELECT count(*) FROM parameters WHERE trade_date = ?", NEW_DAY) == [(3,)]
+        upgraded.assert_rows_remain(f"audit.{table}")
+    for view in (*CURVE_VIEWS, "validations"):
+        upgraded.assert_rows_remain(f"{view} WHERE trade_date < '{NEW_DAY}'", exactly=True)
+    sql = "SELECT count(*) FROM parameters WHERE trade_date = ? AND curve <> 'nowa'"
+    assert upgraded.home.rows(sql, NEW_DAY) == [(3,)]
 
 
 def test_every_as_of_answer_is_the_same(upgraded):
-    home, was = upgraded
-    moments = was.execute("SELECT DISTINCT recorded_at_utc FROM audit.days").fetchall()
-    assert len(moments) == 7
+    """For 29a04df, these include its outlooks, meetings, key rates and forecasts."""
+    sql = "SELECT table_name FROM duckdb_columns() WHERE column_name = 'recorded_at_utc'"
+    tables = upgraded.was.execute(f"{sql} AND schema_name = 'audit'").fetchall()
+    times = " UNION ".join(f"SELECT recorded_at_utc FROM audit.{table}" for (table,) in tables)
+    moments = upgraded.was.execute(times).fetchall()
+    assert len(moments) >= 7
     for (moment,) in moments:
-        for view in VIEWS:
-            assert_rows_remain(home, was, f"{view}_as_of('{moment}')", exactly=True)
+        for view in VERSIONED_VIEWS[upgraded.release]:
+            upgraded.assert_rows_remain(f"{view}_as_of('{moment}')", exactly=True)
 
 
 def test_old_days_are_shown_explained_and_rebuilt(upgraded):
-    home, was = upgraded
+    home = upgraded.home
     for curve in ("nok", "steady", "spline"):
         assert home("report", "--curve", curve, "--date", "2026-10-22").status == 0
         where = f"WHERE curve = '{curve}' AND trade_date = '2026-11-05'"
         row = home.sql(f"FROM parameters {where}").iloc[0]
-        rates = was.execute(f"FROM curves {where}").df()
+        rates = upgraded.was.execute(f"FROM curves {where}").df()
         rebuilt = nokcurve.curve_from_row(row).spot_pct(rates["maturity_years"])
         assert rebuilt == pytest.approx(rates["spot_pct"].to_numpy(), abs=1e-12)
     assert "by the operator: An example" in home("explain", "2026-11-10").out
 
 
-def test_running_its_days_again_adds_no_version(api, tmp_path):
-    home = unpack(tmp_path)
+@pytest.mark.parametrize("release", RELEASES)
+def test_running_its_days_again_adds_no_version(release, api, tmp_path):
+    home = unpack(tmp_path, release)
     before = home.rows("SELECT curve, trade_date, version FROM audit.days ORDER BY ALL")
     assert home("backfill").out.count("(30 unchanged)") == 3
     assert home.rows("SELECT curve, trade_date, version FROM audit.days ORDER BY ALL") == before
+
+
+@pytest.mark.parametrize("view", ["outlook", "meetings"])
+def test_commands_give_the_outlooks_and_meetings_that_29a04df_stored(view, tmp_path):
+    home = unpack(tmp_path, "29a04df")
+    stored = home.sql(
+        f"FROM {view} WHERE curve = 'nowa' AND trade_date = '2026-11-13' ORDER BY ALL"
+    )
+    shown = home(view, "--curve", "nowa", "--date", "2026-11-13", "--format", "csv").csv()
+    assert len(stored) > 4
+    assert shown["key_rate_pct"].to_numpy() == pytest.approx(stored["key_rate_pct"], abs=1e-9)
+
+
+def test_the_pending_alert_of_29a04df_is_delivered_once(api, pager, tmp_path):
+    home = unpack(tmp_path, "29a04df")
+    for _ in range(2):
+        assert home("run", "--date", "2026-11-17", "--curve", "nowa").status == 0
+    (alert,) = pager.alerts
+    assert "nowa 2026-11-18 failed" in alert and "No quotes have arrived." in alert
+    assert home.rows("SELECT delivery FROM alerts WHERE curve = 'nowa'") == [("delivered",)]

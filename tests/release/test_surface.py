@@ -1,4 +1,4 @@
-"""A program written against 45f72a1 keeps working. Things may be added, never taken or moved."""
+"""A program written against a release keeps working. Things may be added, never taken or moved."""
 
 import json
 import tomllib
@@ -10,7 +10,11 @@ from nokcurve.errors import ConfigError
 from tests.release import surface
 from tests.support import ROOT
 
-RELEASED = json.loads((surface.FOLDER / "45f72a1-surface.json").read_text())
+RELEASED = {
+    release: json.loads((surface.FOLDER / f"{release}-surface.json").read_text())
+    for release in surface.RELEASES
+}
+each_release = pytest.mark.parametrize("release", RELEASED)
 
 
 def parse(words):
@@ -20,9 +24,10 @@ def parse(words):
         raise SystemExit(str(error)) from None
 
 
-def test_python_names_keep_their_arguments_and_new_ones_are_optional():
+@each_release
+def test_python_names_keep_their_arguments_and_new_ones_are_optional(release):
     now = surface.python_names()
-    for name, before in RELEASED["python"].items():
+    for name, before in RELEASED[release]["python"].items():
         after = now[name]
         assert [argument for argument in before if argument not in after] == [], name
         by_place = [argument for argument in before if argument[1] == "POSITIONAL_OR_KEYWORD"]
@@ -36,7 +41,9 @@ def test_the_command_keeps_its_entry_point():
     assert project["scripts"]["nokcurve"] == "flows.cli:main"
 
 
-@pytest.mark.parametrize(("command", "options"), RELEASED["commands"].items())
+@pytest.mark.parametrize(
+    ("command", "options"), [form for one in RELEASED.values() for form in one["commands"].items()]
+)
 def test_every_released_form_of_a_command_parses(command, options):
     actions = ["--exclude", "--force", "--clear"] if command.startswith("override") else []
     for option in options:
@@ -46,16 +53,18 @@ def test_every_released_form_of_a_command_parses(command, options):
             parse([*words, option.replace(" ", "=")])
             parse([*words, *option.split(), *option.split()])
     with pytest.raises(SystemExit):
-        parse([*words, "--no-such-option"])
+        parse([*command.split(), *actions[:1], "--no-such-option"])
 
 
-def test_configuration_keys_markets_and_methods_remain():
-    assert set(RELEASED["configuration"]) - set(surface.configuration_keys()) == set()
+@each_release
+def test_configuration_keys_markets_and_methods_remain(release):
+    assert set(RELEASED[release]["configuration"]) - set(surface.configuration_keys()) == set()
 
 
-def test_views_and_outputs_keep_their_columns_in_place(api, tmp_path):
-    now = surface.columns(surface.unpack(tmp_path))
-    for name, before in RELEASED["columns"].items():
+@each_release
+def test_views_and_outputs_keep_their_columns_in_place(release, api, tmp_path):
+    now = surface.columns(surface.unpack(tmp_path, release), release)
+    for name, before in RELEASED[release]["columns"].items():
         if "json" in name:
             assert set(before) - set(now[name]) == set(), name
         else:
