@@ -10,7 +10,7 @@ from nokcurve import analysis
 from nokcurve.analysis import scoring
 from nokcurve.outlook import term_premium as model
 from nokcurve.outlook.term_premium_sample import SHORT_RATE_UNTIL, ShortRate
-from nokcurve.readers.series import read_series
+from nokcurve.readers.layouts.series import read_series
 
 YEARS = range(1, 11)
 LAST_PUBLISHED = "2025-06-30"

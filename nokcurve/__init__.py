@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from nokcurve.models.curve import Curve
     from nokcurve.models.stored import curve_from_row
     from nokcurve.models.svensson import Svensson
-    from nokcurve.readers import read_quotes
-    from nokcurve.readers.parameters import read_parameters
+    from nokcurve.readers.api import read_quotes
+    from nokcurve.readers.layouts.parameters import read_parameters
 
 __version__ = "0.1.0"
 __all__ = [
@@ -37,8 +37,8 @@ _MODULES = {
     "fit": "fitting.api",
     "fit_many": "fitting.api",
     "meetings": "fitting.api",
-    "read_parameters": "readers.parameters",
-    "read_quotes": "readers",
+    "read_parameters": "readers.layouts.parameters",
+    "read_quotes": "readers.api",
 }
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from nokcurve.config import CurveSpec
 from nokcurve.definitions.schedule import Schedule
-from nokcurve.readers import bad_cells
+from nokcurve.readers.api import bad_cells
 from tasks.base import log
 from tasks.steps import StepFailedError, step
 from warehouse.intake import receive

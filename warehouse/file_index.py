@@ -20,7 +20,7 @@ from nokcurve.core.files import replace_file
 from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.definitions.source import ReadOptions, Source
 from nokcurve.quotes.columns import READ
-from nokcurve.readers.reading import Reading
+from nokcurve.readers.read import Reading
 from warehouse.store import Store
 
 # Raise it when `Entry` changes.

@@ -11,9 +11,9 @@ from pathlib import Path
 from nokcurve.config import CurveSpec, inbox_of
 from nokcurve.definitions.source import Source
 from nokcurve.errors import InputError
-from nokcurve.readers.files import files_in, load
-from nokcurve.readers.http import fetch
-from nokcurve.readers.reading import NoQuotesError, Reading, read
+from nokcurve.readers.io.files import files_in, load
+from nokcurve.readers.io.http import fetch
+from nokcurve.readers.read import NoQuotesError, Reading, read
 from warehouse import received
 from warehouse.file_index import (
     Entry,

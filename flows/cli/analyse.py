@@ -169,7 +169,7 @@ def term_premium(
         from flows.cli.common import say, say_table
         from nokcurve import analysis
         from nokcurve.outlook.term_premium_sample import SHORT_RATE_UNTIL
-        from nokcurve.readers.series import read_series
+        from nokcurve.readers.layouts.series import read_series
 
     if short_rate_until and not short_rate:
         raise InputError("--short-rate-until needs --short-rate, a file of the rate by date.")

@@ -21,8 +21,8 @@ def check(
         from flows.cli.common import say, say_rows
         from nokcurve.config import Config
         from nokcurve.quotes.table import with_plain_text
-        from nokcurve.readers import refuse_conflicts
-        from nokcurve.readers.absurd import absurd_rates
+        from nokcurve.readers.api import refuse_conflicts
+        from nokcurve.readers.parse.plausibility import absurd_rates
 
     batch = fitting.read(Config.load(home), files, market, reading)
     for file in batch.readings:

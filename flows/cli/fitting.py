@@ -22,8 +22,8 @@ from nokcurve.fitting.days import choose_method, fit_days, one_day, short_reach_
 from nokcurve.fitting.results import Fits
 from nokcurve.quotes import reasons
 from nokcurve.quotes.table import UNDATED, remark_in
-from nokcurve.readers import Batch, read_all, refuse_conflicts
-from nokcurve.readers.advice import column_option, listed
+from nokcurve.readers.api import Batch, read_all, refuse_conflicts
+from nokcurve.readers.messages import column_option, listed
 
 log = logging.getLogger("nokcurve")
 _MOST_LOGGED = 10

@@ -10,7 +10,7 @@ from flows.cli.stored import stored_curve
 from nokcurve.config import Config
 from nokcurve.errors import InputError
 from nokcurve.models.svensson import PARAMETERS
-from nokcurve.readers.parameters import read_parameters
+from nokcurve.readers.layouts.parameters import read_parameters
 
 # Far beyond any published parameter, and small enough that no rate overflows.
 _LARGEST_PARAMETER = 1e12

@@ -79,7 +79,7 @@ def forecast(
     with slow_imports():
         from flows.cli.common import say, today
         from nokcurve.config import Config
-        from nokcurve.readers.forecasts import read_forecasts
+        from nokcurve.readers.layouts.forecasts import read_forecasts
         from warehouse.reports import refresh_latest
         from warehouse.store import Store
         from warehouse.writing import record_forecasts

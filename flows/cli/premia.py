@@ -160,7 +160,7 @@ def _read_key_rate(config: "Config", path: str, market: "Market") -> "pd.Series"
     with slow_imports():
         from nokcurve.definitions.market import instruments_of_kind
         from nokcurve.quotes.table import accepted
-        from nokcurve.readers import read_all, refuse_conflicts
+        from nokcurve.readers.api import read_all, refuse_conflicts
 
     quotes = read_all([path], market, config.settings.read, config.catalogue).quotes
     refuse_conflicts(quotes)

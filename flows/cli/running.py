@@ -103,7 +103,7 @@ def override(
         from flows.cli.common import say
         from flows.cli.launching import run_flow
         from nokcurve.config import Config
-        from nokcurve.readers.names import Names
+        from nokcurve.readers.detect.quote_names import Names
         from warehouse import state
         from warehouse.store import Store
         from warehouse.writing import record_override

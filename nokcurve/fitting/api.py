@@ -36,7 +36,7 @@ from nokcurve.outlook.path import meetings_on
 from nokcurve.quotes.columns import ReadQuotes
 
 if TYPE_CHECKING:  # The readers are loaded only if there is something to read.
-    from nokcurve.readers import Inputs
+    from nokcurve.readers.api import Inputs
 
 
 def fit(
@@ -234,7 +234,7 @@ def _read_with(
     quote_type: Literal["zero", "par"] | None,
     unit: Unit | None,
 ) -> ReadQuotes:
-    from nokcurve.readers import read_quotes
+    from nokcurve.readers.api import read_quotes
 
     if _is_read(quotes):
         raise ConfigError("These quotes are read already. Give quote_type and unit to read_quotes.")
@@ -247,7 +247,7 @@ def _is_read(quotes: "Inputs") -> TypeGuard[ReadQuotes]:
 
 def _as_quotes(quotes: "Inputs", market: str | Market | None) -> tuple[ReadQuotes, Market]:
     if not _is_read(quotes):
-        from nokcurve.readers import read_quotes
+        from nokcurve.readers.api import read_quotes
 
         quotes = read_quotes(quotes, market=market)
     if quotes.empty:

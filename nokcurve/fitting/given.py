@@ -20,7 +20,7 @@ from nokcurve.fitting.prepared import PreparedMarket
 from nokcurve.quotes.columns import ReadQuotes
 
 if TYPE_CHECKING:  # The readers are loaded only if there is something to read.
-    from nokcurve.readers.names import QuoteName
+    from nokcurve.readers.detect.quote_names import QuoteName
 
 QuoteType = Literal["zero", "par"]
 # Outside these, the reader has something to say about a maturity or a rate.
@@ -98,7 +98,7 @@ class GivenRates:
         return self.quote_type is None and all(own) and str(self.keys[-1]).endswith(("Yr", "Mo"))
 
     def read(self, market: str | Market | None) -> ReadQuotes:
-        from nokcurve.readers import read_quotes
+        from nokcurve.readers.api import read_quotes
 
         column = "maturity_years" if self.by_years else "name"
         table = pd.DataFrame({column: self.keys, "rate": self.rates})
@@ -135,7 +135,7 @@ class GivenRates:
     def _quote_names(
         self, ready: PreparedMarket, quote_type: QuoteType | None
     ) -> "list[QuoteName] | None":
-        from nokcurve.readers.names import QuoteName, years_tenor
+        from nokcurve.readers.detect.quote_names import QuoteName, years_tenor
 
         if quote_type not in (None, "zero", "par"):
             return None
@@ -150,7 +150,7 @@ class GivenRates:
 
     def _plainly_percent(self, day: PlainDay) -> bool:
         """Each instrument has rates too large for decimals, and none is like a price."""
-        from nokcurve.readers.units import LARGEST_DECIMAL, like_discount_factors
+        from nokcurve.readers.parse.units import LARGEST_DECIMAL, like_discount_factors
 
         sizes = np.abs(day.rate_pct).tolist()
         large: dict[str, list[bool]] = {}

@@ -12,7 +12,7 @@ from nokcurve.definitions.method import Method
 from nokcurve.instruments.build import yield_periods
 
 if TYPE_CHECKING:
-    from nokcurve.readers.names import QuoteName
+    from nokcurve.readers.detect.quote_names import QuoteName
 
 NameReader = Callable[[str], "QuoteName | None"]
 _NAMES_KEPT = 1024
@@ -33,7 +33,7 @@ class PreparedMarket:
     def name_reader(self, quote_type: str | None) -> NameReader:
         """What the readers take a name to mean."""
         if quote_type not in self._readers:
-            from nokcurve.readers.names import Names
+            from nokcurve.readers.detect.quote_names import Names
 
             names = Names(self.market, quote_type=quote_type)
             self._readers[quote_type] = lru_cache(_NAMES_KEPT)(names.quote)

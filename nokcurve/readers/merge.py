@@ -11,7 +11,7 @@ from nokcurve.core.arrays import Bools, Ints
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import KEY, READ, TERMS, ReadQuotes
 from nokcurve.quotes.table import accepted, quoted_value, reject, with_plain_text
-from nokcurve.readers.reading import Reading
+from nokcurve.readers.read import Reading
 
 # Takes the rival rows of disputed quotes, and gives each a rank. The highest wins.
 Ranking = Callable[[pd.DataFrame], pd.Series]

@@ -9,7 +9,7 @@ from nokcurve.definitions.method import Method
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.fitting.settings import Settings
 from nokcurve.instruments import simulation
-from nokcurve.readers import Options
+from nokcurve.readers.api import Options
 from tests.support import CURVE, LAST, NOK
 
 

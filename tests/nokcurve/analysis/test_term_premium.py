@@ -15,7 +15,7 @@ from nokcurve.models.splines import CubicSpline, ExponentialSpline
 from nokcurve.models.svensson import PARAMETERS
 from nokcurve.models.zero_rates import zero_rates
 from nokcurve.outlook import term_premium as model
-from nokcurve.readers.series import read_series
+from nokcurve.readers.layouts.series import read_series
 from nokcurve.report.page import render
 from tests.support import shared
 from warehouse.queries import StoredCurve

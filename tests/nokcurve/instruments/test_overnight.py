@@ -9,7 +9,7 @@ import nokcurve
 from nokcurve.definitions.catalogue import Catalogue
 from nokcurve.instruments import simulation
 from nokcurve.instruments.build import cash_flows, settlement_dates
-from nokcurve.readers.names import Names
+from nokcurve.readers.detect.quote_names import Names
 from tests.support import CURVE, read
 
 MARKETS = {

@@ -12,7 +12,7 @@ from nokcurve.definitions.catalogue import Catalogue
 from nokcurve.definitions.source import Source
 from nokcurve.errors import InputError, SourceUnavailableError
 from nokcurve.readers import limits
-from nokcurve.readers.http import fetch
+from nokcurve.readers.io.http import fetch
 from tests.support import CURVE, LAST, NOK, free_port, simulated
 
 

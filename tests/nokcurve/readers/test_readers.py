@@ -13,8 +13,9 @@ import pytest
 import nokcurve
 from nokcurve import InputError, InputWarning
 from nokcurve.definitions.catalogue import Catalogue
-from nokcurve.readers import files, limits
-from nokcurve.readers.names import Names
+from nokcurve.readers import limits
+from nokcurve.readers.detect.quote_names import Names
+from nokcurve.readers.io import files
 from tests.support import read
 
 

@@ -1,0 +1,121 @@
+"""Finds a sheet's header among its title rows, and tells the layout from it."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from nokcurve.readers.detect.column_contents import data_rows, holds_dates
+from nokcurve.readers.detect.column_roles import VALUE_ROLES, column_roles
+from nokcurve.readers.detect.multirow_header import joined, sides_of_yields, with_date_columns
+from nokcurve.readers.detect.quote_names import Names
+from nokcurve.readers.detect.vocabulary import squash
+from nokcurve.readers.io.sheets import Sheet, is_comment
+from nokcurve.readers.parse.dates import looks_like_a_date
+from nokcurve.readers.parse.numbers import is_number
+
+Layout = Literal["wide", "long", "by ticker", "securities", "by maturity", "dates across"]
+# A header scores one for each column that it names, and so much more if one is the date.
+DATE_SCORE = 2
+# The score of a row that names nothing, but stands over a column of dates.
+_DATE_ALONE = 3
+
+
+@dataclass(frozen=True)
+class Header:
+    layout: Layout
+    cells: list[str]
+    roles: list[str | None]
+    first_row: int  # The first row under it.
+    titles: list[list[str]]
+    score: int
+    # For dates across that each head several columns: the heading of each, such as Bid.
+    fields: tuple[str, ...] = ()
+
+    def column(self, role: str) -> int | None:
+        return self.roles.index(role) if role in self.roles else None
+
+
+def find_header(sheet: Sheet, names: Names) -> Header | None:
+    """The row above the data that names the most columns, a date column counting extra."""
+    head = sheet.head
+    best = None
+    for index, row in enumerate(head):
+        cells = [cell.strip() for cell in row]
+        if cells and looks_like_a_date(cells[0]):
+            weak = best is None or best.score <= _DATE_ALONE or best.cells[0] == "#"
+            if _is_keyed(cells, names) and weak:
+                roles: list[str | None] = ["date", "name", "value"]
+                return Header("long", ["date", "key", "value"], roles, index, head[:index], 5)
+            if best is not None and len(cells) > 1:
+                break
+            if any(map(is_number, cells[1:])):  # A day's rates, which could pass for maturities.
+                continue
+        header = as_header(cells, index, head, names)
+        if header and (best is None or _rank(header) > _rank(best)):
+            best = header
+    if best is not None and best.layout == "securities" and best.titles:
+        cells = sides_of_yields(best.titles[-1], best.cells, names)
+        return best if cells == best.cells else as_header(cells, best.first_row - 1, head, names)
+    if best is None or best.layout not in ("wide", "by ticker"):
+        return best
+    best = _with_second_row(best, head, names) if best.layout == "wide" else best
+    cells, roles = with_date_columns(
+        best.cells, best.roles, data_rows(head[best.first_row :]), names
+    )
+    return replace(best, cells=cells, roles=roles)
+
+
+def _rank(header: Header) -> tuple[int, bool]:
+    """A header may be written as a comment, but yields to one that is not."""
+    return header.score, not is_comment(header.cells[0])
+
+
+def _with_second_row(header: Header, head: list[list[str]], names: Names) -> Header:
+    """The header joined to the row over it, or to one under it that names dates or fields."""
+    lower = header.first_row - 1
+    under = head[lower + 1] if lower + 1 < len(head) else []
+    names_dates = "date" not in header.roles and "date" in map(names.role, under)
+    if names_dates or [squash(cell) for cell in under[:1]] == ["field"]:
+        lower += 1
+    upper = head[lower - 1] if lower else []
+    cells = joined(upper, head[lower], names) if upper and not is_comment(upper[0]) else None
+    return (as_header(cells, lower, head, names) if cells else None) or header
+
+
+def _is_keyed(cells: list[str], names: Names) -> bool:
+    """ORE's files have no header, and each row is a date, a key and a value."""
+    return (
+        len(cells) == 3
+        and cells[1][:1].isalpha()
+        and bool(names.quote(cells[1]) or cells[1].count("/") > 1)
+    )
+
+
+def as_header(cells: list[str], index: int, head: list[list[str]], names: Names) -> Header | None:
+    roles, securities = column_roles(cells, head[:index], head[index + 1 :], names)
+    below = [row for row in head[index + 1 : index + 6] if any(cell.strip() for cell in row)]
+    present = set(roles) - {None}
+    quotes = sum(
+        names.quote(cell) is not None for cell, role in zip(cells, roles, strict=True) if not role
+    )
+    has_values = bool(present & VALUE_ROLES)
+    layout: Layout
+    if securities:
+        layout = "securities"
+    elif has_values and "maturity_years" in present:
+        layout = "by maturity"
+    elif has_values and present & {"name", "instrument", "tenor", "maturity"} and not quotes:
+        layout = "long"
+    elif has_values and "date" in present and not quotes:
+        layout = "by ticker"
+    elif (len(cells) > 1 and "date" in present) or quotes > 1:
+        layout = "wide"
+    elif (
+        quotes and not any(cells[1:]) and below and len(below[0]) == 2 and holds_dates(below[:1], 0)
+    ):
+        layout = "wide"  # One series, with its ticker over its dates.
+    else:
+        return None
+    score = (
+        sum(role is not None for role in roles) + quotes + (DATE_SCORE if "date" in present else 0)
+    )
+    return Header(layout, cells, roles, index + 1, head[:index], score)

@@ -1,0 +1,46 @@
+"""What a table's headings say of its yields: zero or par, their unit and their compounding."""
+
+from nokcurve.errors import InputError
+from nokcurve.readers.detect.vocabulary import QuoteType, stated_options, stated_type
+from nokcurve.readers.layouts.table import Table
+from nokcurve.readers.messages import column_option
+
+
+def type_in_heading(table: Table) -> QuoteType | None:
+    return next(iter(_stated(table)), None)
+
+
+def follow_headings(table: Table) -> None:
+    """Give the table the names and the options that a heading like `Zero Rate (bp)` implies."""
+    stated = _stated(table)
+    if len(stated) > 1:
+        raise InputError(
+            f"{table.label}: it has both {stated['zero']!r} and {stated['par']!r}. Set quote_type "
+            "to the one to fit: --quote-type zero or --quote-type par."
+        )
+    cells, kind = _value_cells(table), next(iter(stated), None)
+    if not cells:
+        return
+    said = stated_options(table.names.word(cells[0]))
+    if kind:
+        said["quote_type"] = kind
+    for option, value in said.items():
+        if (given := getattr(table.options, option)) not in (None, value):
+            raise InputError(
+                f"{table.label}: {cells[0]!r} says {value}, but {option} is {given}. Pass "
+                f"--{option.replace('_', '-')} {value}, or overrule the heading with "
+                f"{column_option(cells[0], 'yield')}."
+            )
+    table.options = table.options.model_copy(update=said)
+    if kind:
+        table.names = table.names.as_type(kind)
+
+
+def _value_cells(table: Table) -> list[str]:
+    header = table.header
+    return [cell for cell, role in zip(header.cells, header.roles, strict=True) if role == "value"]
+
+
+def _stated(table: Table) -> dict[QuoteType, str]:
+    cells = _value_cells(table)
+    return {kind: cell for cell in cells if (kind := stated_type(table.names.word(cell)))}

@@ -1,0 +1,1 @@
+"""From files and HTTP replies to sheets of cells."""

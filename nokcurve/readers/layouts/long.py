@@ -1,0 +1,146 @@
+"""Tables of rates with a row per quote, or per maturity."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.core.arrays import Bools, Ints
+from nokcurve.errors import InputError
+from nokcurve.quotes import reasons
+from nokcurve.quotes.columns import KEY
+from nokcurve.quotes.table import accepted, reject, with_plain_text
+from nokcurve.readers.detect.multirow_header import is_foreign
+from nokcurve.readers.detect.quote_names import QuoteName, tenor_years
+from nokcurve.readers.detect.quote_types import type_in_heading
+from nokcurve.readers.detect.row_names import name_rows
+from nokcurve.readers.layouts.rate_frames import SIDE_OF, rate_frame
+from nokcurve.readers.layouts.table import Cells, Table
+from nokcurve.readers.messages import column_option
+from nokcurve.readers.parse.maturities import yields_by_row
+from nokcurve.readers.parse.numbers import Numbers
+
+# One curve's rows, whose dates less their tenors lie within so many days of each other.
+_FEWEST_PILLARS, _MOST_PILLARS, _PILLAR_DAYS = 3, 200, 20
+
+
+def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
+    """Each row names its quote, in one column or in several."""
+    codes, labels, found = name_rows(table)
+    _refuse_foreign_section(table, labels, found)
+    if kind := type_in_heading(table):
+        # A terminal's curve lists futures among its tenors, and their zero rates are no quotes.
+        found = [quote if quote and quote.instrument == kind else None for quote in found]
+    frame = _read_rows(table, codes, labels, found, only)
+    if frame is not None and "date" in table.header.roles and _dates_are_maturities(frame):
+        cell = table.header.cells[table.header.roles.index("date")]
+        raise InputError(
+            f"{table.label}: {cell!r} moves with the tenors, so it holds their maturities and not "
+            f"the trade date. Leave it out with {column_option(cell, 'ignore')}."
+        )
+    return frame
+
+
+def _refuse_foreign_section(table: Table, labels: list[str], found: list[QuoteName | None]) -> None:
+    """A row that says SEK or Government, and heads tenors that would be read as this market's."""
+    bare = any(q and table.names.is_bare_tenor(text) for text, q in zip(labels, found, strict=True))
+    for label in labels if bare else []:
+        if is_foreign(table.names.mapped(label), table.names.market):
+            raise InputError(
+                f"{table.label}: the row {label!r} may head tenors that are not those of "
+                f"{table.names.market.name}. Remove that section, or if it heads none, pass "
+                f"{column_option(label, 'ignore')}."
+            )
+
+
+def _dates_are_maturities(frame: pd.DataFrame) -> bool:
+    if not _FEWEST_PILLARS <= len(frame) <= _MOST_PILLARS or frame["trade_date"].duplicated().any():
+        return False
+    years = np.array([tenor_years(tenor) or np.nan for tenor in frame["tenor"]])
+    known = ~np.isnan(years)
+    days = frame["trade_date"].to_numpy("datetime64[D]").astype(np.int64)
+    starts = (days - 365.25 * years)[known]
+    return bool(
+        known.sum() >= _FEWEST_PILLARS and np.ptp(starts) < _PILLAR_DAYS < np.ptp(days[known])
+    )
+
+
+def read_by_maturity(table: Table) -> pd.DataFrame | None:
+    codes, labels, found = yields_by_row(table)
+    frame = _read_rows(table, codes, labels, found, None)
+    if frame is not None:
+        # Two bonds may share a maturity, so a repeated one is another quote and no conflict.
+        earlier = frame.groupby(["trade_date", "name"], dropna=False).cumcount()
+        frame["name"] = frame["name"].astype("str") + ("#" + (earlier + 1).astype("str")).where(
+            earlier > 0, ""
+        )
+    return frame
+
+
+def value_columns(table: Table) -> tuple[Numbers, list[int]]:
+    sides = {side: c for role, side in SIDE_OF.items() if (c := table.use(role)) is not None}
+    return table.sided(sides, "the table")
+
+
+def _read_rows(
+    table: Table, codes: Ints, labels: list[str], found: list[QuoteName | None], only: Bools | None
+) -> pd.DataFrame | None:
+    column = table.use("date")
+    with ThreadPoolExecutor(1) as pool:
+        parsing = pool.submit(value_columns, table)
+        dates = table.named_date() if column is None else table.dates([column])[0]
+        numbers, columns = parsing.result()
+    filled = ~np.isnan(numbers.values) & (True if only is None else only)
+    numbers = table.spoiled(numbers)
+    known = np.array([quote is not None for quote in found], dtype=bool)[codes]
+    usable = table.dated_rows(column, dates, filled) & (True if only is None else only)
+    for code in np.flatnonzero(np.bincount(codes[usable & (filled | known)])):
+        if quote := found[code]:
+            table.understood[labels[code]] = quote.name
+        else:
+            table.unknown.append(labels[code] or "(no name)")
+    if not known.any():
+        return None
+    rows = np.flatnonzero(usable & known & (numbers.bad | ~np.isnan(numbers.values)))
+    bad = np.flatnonzero(numbers.bad[rows])
+    details = {int(i): table.details(labels[codes[rows[i]]], rows[[i]], columns)[0] for i in bad}
+    kept = slice(None) if len(rows) == len(codes) else rows
+    present = np.bincount(codes[kept], minlength=len(found)) > 0
+    quotes = [quote for quote, occurs in zip(found, present, strict=True) if quote and occurs]
+    renumbered = (np.cumsum(present, dtype=np.int32) - 1)[codes[kept]]
+    values, percent = numbers.values[kept], numbers.percent[kept]
+    frame = rate_frame(
+        table, Cells(quotes, renumbered, rows, dates[kept], values, percent, details)
+    )
+    if weights := table.numbers("weight"):
+        wrong = rows[weights.bad[rows] | (weights.values[rows] <= 0)]
+        if len(wrong):
+            raise InputError(f"{table.place(wrong[0])}: the weight is not a positive number.")
+        frame["weight"] = weights.values[rows]
+    sides = np.array([quote.side for quote in quotes], dtype=str)
+    return _mids(table, with_plain_text(frame), sides[renumbered]) if any(sides) else frame
+
+
+def _mids(table: Table, frame: pd.DataFrame, sides: np.ndarray) -> pd.DataFrame:
+    """A bid's row and an ask's become one, unless the table has the mid too."""
+    keys = [frame[column] for column in KEY]
+
+    def count(rows: Bools) -> pd.Series:
+        return pd.Series(rows & accepted(frame)).groupby(keys, dropna=False).transform("sum")
+
+    needed = (sides != "") & (count(sides == "") == 0)
+    paired = (count(sides == "bid") == 1) & (count(sides == "ask") == 1)
+    mean = frame["rate_pct"].groupby(keys, dropna=False).transform("mean").round(12)
+    lone = (needed & ~paired).to_numpy()
+    frame = reject(
+        frame,
+        lone,
+        reasons.UNREADABLE,
+        [
+            f"{table.label}, line {line}: {name} has not one bid and one ask, so there is no mid"
+            for line, name in frame.loc[lone, ["line", "name"]].to_numpy()
+        ],
+    )
+    frame = frame.assign(rate_pct=frame["rate_pct"].mask(needed, mean.where(paired)))
+    kept: Bools = (sides == "") | lone | (needed.to_numpy() & (sides == "bid"))
+    return frame[kept].reset_index(drop=True)

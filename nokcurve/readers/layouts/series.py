@@ -1,0 +1,37 @@
+"""One rate by date, as FRED gives the federal funds rate."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from nokcurve.definitions.source import ReadOptions
+from nokcurve.errors import InputError
+from nokcurve.readers.detect.vocabulary import squash
+from nokcurve.readers.io.files import load
+from nokcurve.readers.io.formats import open_bytes
+from nokcurve.readers.parse.dates import parse_dates
+from nokcurve.readers.parse.numbers import parse_numbers
+
+_DATES = ("date", "dato", "observationdate", "tradedate", "timeperiod")
+
+
+def read_series(path: Path) -> "pd.Series[float]":
+    """From a file with two columns, of which one is the date. Empty cells are left out."""
+    label = str(path)
+    for sheet in open_bytes(load(path), label, ReadOptions()).sheets:
+        for index, row in enumerate(sheet.head):
+            cells = [squash(cell) for cell in row]
+            dated = [place for place, cell in enumerate(cells) if cell in _DATES]
+            others = [place for place, cell in enumerate(cells) if cell and place not in dated]
+            if len(dated) != 1 or len(others) != 1:
+                continue
+            body = sheet.body(index + 1, len(cells))
+            dates = parse_dates([(body.columns[dated[0]], False)], label, None)[0]
+            rates = parse_numbers(body.columns[others[0]])
+            wrong = rates.bad | np.isin(np.arange(len(dates)), list(body.ragged))
+            for place in np.flatnonzero(wrong & ~np.isnat(dates)):
+                raise InputError(f"{label}, line {body.lines[place]}: the rate is not a number.")
+            series = pd.Series(rates.values, pd.DatetimeIndex(dates.astype("datetime64[s]")))
+            return series[series.index.notna()].dropna().sort_index()
+    raise InputError(f"{label}: a short rate needs two columns, headed date and the rate's name.")

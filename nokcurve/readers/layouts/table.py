@@ -1,0 +1,260 @@
+"""One sheet on its way to quotes: what the readers of every layout share."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from nokcurve.core.arrays import Bools, Dates, Floats, Ints
+from nokcurve.definitions.source import ReadOptions
+from nokcurve.errors import InputError
+from nokcurve.quotes import reasons
+from nokcurve.readers.detect.header import Header
+from nokcurve.readers.detect.quote_names import Names, QuoteName
+from nokcurve.readers.detect.title_dates import date_in_titles, dateline, labels_a_date
+from nokcurve.readers.detect.vocabulary import squash
+from nokcurve.readers.io.sheets import Body
+from nokcurve.readers.messages import column_option
+from nokcurve.readers.parse.dates import date_in_name, parse_dates
+from nokcurve.readers.parse.numbers import Numbers, distinct, mid, parse_numbers
+
+_SHOWN = 5
+_MOST_UNDERSTOOD = 8
+_SETTLEMENT = "(settle(ment)?|oppgjørs?)(date|dato|dag)?"
+
+
+@dataclass
+class Table:
+    file: str
+    sheet: str
+    header: Header
+    body: Body
+    names: Names
+    options: ReadOptions
+    # What each column, or each name in a long table, was taken to be.
+    understood: dict[str, str] = field(default_factory=dict)
+    quoting: set[int] = field(default_factory=set)  # The columns that each hold one quote.
+    unknown: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    unit: str = "percent"
+
+    @property
+    def label(self) -> str:
+        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+
+    def place(self, row: int | np.integer) -> str:
+        return f"{self.label}, line {self.body.lines[row]}"
+
+    def understanding(self) -> str:
+        """The layout and the columns that have a meaning, for a refusal."""
+        parts = [f"layout {self.header.layout}"]
+        for cell, role in zip(self.header.cells, self.header.roles, strict=True):
+            quote = self.names.quote(cell)
+            if meaning := role or (quote.name if quote else None):
+                parts.append(f"{cell!r} as {meaning}")
+        more = ", ..." if len(parts) > _MOST_UNDERSTOOD else "."
+        return f"Understood: {', '.join(parts[:_MOST_UNDERSTOOD])}{more}"
+
+    def use(self, role: str) -> int | None:
+        """The column with this role, now marked as read. Two of them would be a guess."""
+        column = self.header.column(role)
+        if column is not None:
+            cells = [
+                c for c, r in zip(self.header.cells, self.header.roles, strict=True) if r == role
+            ]
+            if role in ("value", "date") and len(cells) > 1:
+                raise self.rivals(cells, role)
+            self.understood[self.header.cells[column]] = role
+        return column
+
+    def rivals(self, cells: list[str], role: str) -> InputError:
+        what = "the rates" if role == "value" else "the trade date"
+        return InputError(
+            f"{self.label}: {' and '.join(map(repr, cells))} may each hold {what}. In columns "
+            '(--column), map all but one of them to "ignore", as in '
+            f"{' '.join(column_option(cell, 'ignore') for cell in cells[1:])}."
+        )
+
+    def in_currency(self) -> Bools:
+        """The rows that do not say that they are in another currency than the market's."""
+        column, currency = self.use("currency"), self.names.market.currency
+        if column is None or currency is None:
+            return np.ones(len(self.body.lines), dtype=bool)
+        codes, labels = distinct(self.body.columns[column])
+        self.unknown += [
+            f"(currency {label})" for label in labels if label.upper() not in ("", currency)
+        ]
+        return np.isin(np.char.upper(np.array(labels, dtype=str)), ["", currency])[codes]
+
+    def numbers(self, role: str) -> Numbers | None:
+        column = self.use(role)
+        return None if column is None else parse_numbers(self.body.columns[column])
+
+    def sided(self, columns: dict[str, int], what: str) -> tuple[Numbers, list[int]]:
+        """The mid column, else the mean of bid and ask; and the columns that were read."""
+        if "" in columns:
+            return parse_numbers(self.body.columns[columns[""]]), [columns[""]]
+        if len(columns) < 2:
+            ((side, column),) = columns.items()
+            meaning = "value" if self.header.roles[column] else what
+            option = column_option(self.header.cells[column], meaning)
+            raise InputError(
+                f"{self.label}: {what} has only a {side}, and no mid. Add the other "
+                f"side, or use it as it is with {option}."
+            )
+        both = [columns["bid"], columns["ask"]]
+        return mid(*(parse_numbers(self.body.columns[column]) for column in both)), both
+
+    def dates(self, columns: Sequence[int], ahead: Sequence[bool] = ()) -> list[Dates]:
+        flags = [*ahead, *[False] * len(columns)]
+        arrays = [(self.body.columns[c], flag) for c, flag in zip(columns, flags, strict=False)]
+        found = parse_dates(arrays, self.label, self.options.date_format)
+        return [self._as_traded(*pair) for pair in zip(columns, found, strict=True)]
+
+    def _as_traded(self, column: int, dates: Dates) -> Dates:
+        """Where a table's only dates are those of settlement, the trade dates that they imply."""
+        cell = self.header.cells[column]
+        if self.header.roles[column] != "date" or not re.fullmatch(
+            _SETTLEMENT, self.names.word(cell)
+        ):
+            return dates
+        known, traded = ~np.isnat(dates), dates.copy()
+        traded[known] = self.names.market.trade_dates(dates[known])
+        note = (
+            f"{self.label}: the trade dates are counted back from {cell!r}, by the settlement lag "
+            f"of {self.names.market.name}. To take them as they are, pass "
+            f"{column_option(cell, 'date')}."
+        )
+        self.warnings += [] if note in self.warnings else [note]
+        return traded
+
+    def named_date(self) -> Dates:
+        """For a table with no date column: the date in a title or the file's name, else NaT."""
+        date = date_in_name(PurePath(self.file).name)
+        label, titled = date_in_titles(self.header.titles, self.names, self.options.date_format)
+        if date and titled and date != titled:
+            raise InputError(
+                f"{self.label}: {label!r} says {titled}, but the file's name says {date}. Rename "
+                f"it, or go by its name with {column_option(label, 'ignore')}."
+            )
+        for text in distinct(self.body.columns[0])[1] if titled else []:
+            if labels_a_date(text):
+                raise InputError(
+                    f"{self.label}: {text!r} starts a second table. Put each in a file or a sheet "
+                    "of its own."
+                )
+        if not (date or titled):
+            label, titled = "(a title)", dateline(self.header.titles)
+        if date or titled:
+            self.understood["(the file's name)" if date else label] = "date"
+        return np.full(len(self.body.lines), np.datetime64(date or titled or "NaT", "D"))
+
+    def dated_rows(self, column: int | None, dates: Dates, filled: Bools) -> Bools:
+        """The rows to read. One that has numbers but no date is reported; a footer is not."""
+        if column is None:
+            return self.in_currency()
+        undated = np.isnat(dates)
+        lost = np.flatnonzero(undated & filled)
+        for row in lost[:_SHOWN]:
+            self.warnings.append(
+                f"{self.place(row)}: {self.body.text(column, row)[:40]!r} is not a date, so the "
+                "row was not read."
+            )
+        if len(lost) > _SHOWN:
+            self.warnings.append(f"{self.label}: {len(lost) - _SHOWN} more rows have no date.")
+        self.refuse_second_header(column, np.flatnonzero(undated & ~filled))
+        return ~undated & self.in_currency()
+
+    def details(self, name: str | None, rows: Ints, columns: Sequence[int]) -> list[str]:
+        """Why each of these rows' cells is no quote."""
+        result = []
+        for row in rows:
+            cells = " / ".join(f'"{self.body.text(column, row)[:40]}"' for column in columns)
+            what = name or self.header.cells[columns[0]]
+            cause = f"{what} is {cells}, which is not a number"
+            if len(columns) > 1:
+                cause = f"{what} is {cells}, which gives no mid"
+            if row in self.body.ragged:
+                cause = (
+                    f"the row has {self.body.ragged[row]} cells and the header has "
+                    f"{len(self.header.cells)}, so they cannot be matched"
+                )
+            result.append(f"{self.place(row)}: {cause}")
+        return result
+
+    def spoiled(self, numbers: Numbers) -> Numbers:
+        """The same, with every cell of a ragged row counted as bad."""
+        if not self.body.ragged:
+            return numbers
+        values, bad = numbers.values.copy(), numbers.bad.copy()
+        rows = list(self.body.ragged)
+        values[rows], bad[rows] = np.nan, True
+        return Numbers(values, bad, numbers.percent)
+
+    def refuse_second_header(self, column: int, rows: Ints) -> None:
+        """Among rows whose cell in this column of dates is no date."""
+        first = [squash(cell) for cell in self.header.cells]
+        for row in rows[:1000]:
+            if self.names.role(self.body.text(column, row)) == self.header.roles[column]:
+                cells = [squash(self.body.text(c, row)) for c in range(len(first))]
+                alone = sum(map(bool, cells)) == 1  # As pandas names the dates under two rows.
+                if not alone and (cells != first or row in self.body.ragged):
+                    raise InputError(
+                        f"{self.place(row)}: a second header starts here, with other columns. "
+                        "Put each table in a file or a sheet of its own."
+                    )
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Rates as written, one per quote, before their unit is settled."""
+
+    quotes: list[QuoteName]
+    codes: NDArray[np.integer]  # Positions in `quotes`.
+    rows: Ints
+    dates: Dates
+    values: Floats
+    percent: Bools
+    details: dict[int, str]  # By position, for the bad cells.
+
+
+def texts(values: Sequence[str], codes: NDArray[np.integer]) -> pd.Categorical:
+    """As categories: spelling a few texts out a million times would take most of a read."""
+    positions, categories = pd.factorize(np.array(values, dtype=object))
+    small = positions.astype(np.int8 if len(categories) < 127 else np.int32)
+    return pd.Categorical.from_codes(
+        small[codes] if len(values) > 1 else np.zeros(len(codes), np.int8),
+        pd.Index(categories, dtype="str"),
+        validate=False,
+    )
+
+
+def in_seconds(dates: Dates) -> Dates:
+    """Much faster than numpy's own conversion."""
+    if dates.dtype == "datetime64[s]":
+        return dates
+    seconds = (dates.view(np.int64) * 86400).view("datetime64[s]")
+    seconds[np.isnat(dates)] = np.datetime64("NaT")
+    return seconds
+
+
+def quote_frame(
+    table: Table, rows: Ints, dates: Dates, details: dict[int, str], **columns: object
+) -> pd.DataFrame:
+    codes: NDArray[np.integer] = np.zeros(len(rows), dtype=np.int32 if details else np.int8)
+    codes[list(details)] = np.arange(1, len(details) + 1)
+    return pd.DataFrame(
+        {
+            "trade_date": in_seconds(dates),
+            **columns,
+            "source": texts([table.file], codes),
+            "line": table.body.lines[rows],
+            "reason": texts(["", *[reasons.UNREADABLE] * len(details)], codes),
+            "detail": texts(["", *details.values()], codes),
+        },
+        copy=False,
+    )

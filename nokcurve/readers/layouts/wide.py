@@ -1,0 +1,169 @@
+"""Tables of rates with a column per quote."""
+
+import re
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from nokcurve.core.arrays import Dates
+from nokcurve.readers.detect.column_roles import VALUE_ROLES
+from nokcurve.readers.detect.quote_names import QuoteName
+from nokcurve.readers.detect.vocabulary import maturity_unit, squash, unit_in_title
+from nokcurve.readers.layouts.rate_frames import SIDE_OF, rate_frame
+from nokcurve.readers.layouts.table import Cells, Table, in_seconds
+from nokcurve.readers.parse.maturities import plain_yields, unit_in_titles
+from nokcurve.readers.parse.numbers import is_number, parse_numbers
+
+
+def read_wide(table: Table) -> pd.DataFrame | None:
+    """Each quote has a column (or a bid and an ask), and a date column or the file's date."""
+    header = table.header
+    dates = _trade_dates(table)
+    date_columns = [column for column in dates if column is not None]
+    groups: list[tuple[QuoteName, int | None, dict[str, int]]] = []
+    quotes = _column_quotes(table)
+    for index, quote in quotes.items():
+        key = (quote._replace(side=""), _dated_by(index, date_columns, list(quotes)))
+        sides = next((s for q, d, s in groups if (q, d) == key and quote.side not in s), None)
+        if sides is None:
+            groups.append((*key, sides := {}))
+        sides[quote.side] = index
+    if not groups:
+        return None
+    for one, other in pairwise(date_columns):
+        unused = all(dated_by != one for _, dated_by, _ in groups) and other == one + 1
+        if unused and not np.array_equal(dates[one], dates[other], equal_nan=True):
+            raise table.rivals([header.cells[one], header.cells[other]], "date")
+    dates = dates or {None: table.named_date()}
+    with ThreadPoolExecutor(4) as pool:  # Arrow releases the interpreter's lock.
+        read = list(pool.map(lambda group: table.sided(group[2], group[0].name), groups))
+    usable = {}
+    for column, values in dates.items():
+        filled = np.zeros(len(values), dtype=bool)
+        for (_, dated_by, _), (numbers, _) in zip(groups, read, strict=True):
+            filled |= ~np.isnan(numbers.values) & (dated_by == column)
+        usable[column] = table.dated_rows(column, values, filled)
+        if column is None:
+            usable[column] &= filled
+        else:
+            table.understood[header.cells[column] or _unnamed(column)] = "date"
+    dates = {column: in_seconds(values) for column, values in dates.items()}  # While they are few.
+    parts: list[tuple[np.ndarray, ...]] = []
+    details: dict[int, str] = {}
+    count, every_row = 0, np.arange(len(table.body.lines), dtype=np.int32)
+    for code, ((_, dated_by, _), (numbers, columns)) in enumerate(zip(groups, read, strict=True)):
+        numbers = table.spoiled(numbers)
+        wanted = usable[dated_by] & (numbers.bad | ~np.isnan(numbers.values))
+        kept = slice(None) if wanted.all() else wanted
+        rows = every_row[kept]
+        bad = np.flatnonzero(numbers.bad[kept])
+        details |= dict(zip(count + bad, table.details(None, rows[bad], columns), strict=True))
+        parts.append(
+            (
+                np.full(len(rows), code, np.min_scalar_type(len(groups))),
+                rows,
+                dates[dated_by][kept],
+                numbers.values[kept],
+                numbers.percent[kept],
+            )
+        )
+        count += len(rows)
+    codes, rows, days, rates, percent = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return rate_frame(
+        table, Cells([q for q, _, _ in groups], codes, rows, days, rates, percent, details)
+    )
+
+
+def _trade_dates(table: Table) -> dict[int | None, Dates]:
+    """By column. One not headed as dates is left out if it holds the first's value dates."""
+    header = table.header
+    columns = [index for index, role in enumerate(header.roles) if role == "date"]
+    found: dict[int | None, Dates] = dict(zip(columns, table.dates(columns), strict=True))
+    for column in columns[1:]:
+        first, own = found[columns[0]], found[column]
+        known = ~np.isnat(first)
+        headed = table.names.role(header.cells[column]) == "date"
+        if headed or not np.array_equal(known, ~np.isnat(own)):
+            continue
+        settled = table.names.market.settlement(first[known])
+        if (settled != first[known]).all() and np.array_equal(settled, own[known]):
+            del found[column]
+            table.warnings.append(
+                f"{table.label}: column {column + 1} holds the settlement dates of column "
+                f"{columns[0] + 1}, and is left out. If they are a series' own, head it Date."
+            )
+    return found
+
+
+def _dated_by(column: int, date_columns: list[int], quote_columns: list[int]) -> int | None:
+    """The nearest date column before it; or after it, where each series ends in its dates."""
+    if not date_columns:
+        return None
+    if quote_columns[0] < date_columns[0] and quote_columns[-1] < date_columns[-1]:
+        return next(date for date in date_columns if date > column)
+    return max((date for date in date_columns if date < column), default=date_columns[0])
+
+
+def _unnamed(column: int) -> str:
+    return f"(column {column + 1})" if column else "(first column)"
+
+
+def _column_quotes(table: Table) -> dict[int, QuoteName]:
+    quotes, numbered = {}, _numbered_columns(table)
+    for index, (cell, role) in enumerate(zip(table.header.cells, table.header.roles, strict=True)):
+        quote = None if role else table.names.quote(cell) or numbered.get(index)
+        shown = cell
+        if table.header.layout == "by ticker" and role in VALUE_ROLES:
+            ticker, quote = _ticker(table, index)
+            quote = quote and quote._replace(side=SIDE_OF[role])
+            shown = f"{ticker} {cell}"
+        if quote:
+            quotes[index] = quote
+            table.quoting.add(index)
+            shown = shown if shown not in table.understood else f"{shown} (column {index + 1})"
+            table.understood[shown] = f"{quote.name} {quote.side}".strip()
+    return quotes
+
+
+def _numbered_columns(table: Table) -> dict[int, QuoteName | None]:
+    """Headings that are maturities, in a table where no heading names a quote."""
+    header = table.header
+    cells = {i: cell for i, cell in enumerate(header.cells) if not header.roles[i]}
+    numbers = {index: cell for index, cell in cells.items() if is_number(cell)}
+    if header.layout != "wide" or len(numbers) < 2 or any(map(table.names.quote, cells.values())):
+        return {}
+    counts = parse_numbers(pa.array(list(numbers.values()), pa.string())).values
+    # "Day" and "Month" head dates, but "months:" heads the maturities beside it.
+    corner = header.cells[0]
+    unit = maturity_unit(squash(corner)) if re.search("s:?$", corner) else None
+    unit = unit or unit_in_title(corner) or unit_in_titles(table)
+    return dict(zip(numbers, plain_yields(table, counts, unit, counts), strict=True))
+
+
+def _ticker(table: Table, column: int) -> tuple[str, QuoteName | None]:
+    """The name above a value column, and its quote. A lone one may name the sheet or the file."""
+    roles, names = table.header.roles, table.names
+    several = any(roles.count(role) > 1 for role in VALUE_ROLES)
+    titles = [[cell.strip() for cell in row] for row in reversed(table.header.titles)]
+    if several:
+        nearest = next((row for row in titles if any(row)), [])
+        row = next((row for row in titles if any(map(names.quote, row))), nearest)
+        # A ticker stands over the first of its columns: its date, or its bid.
+        above = next((i for i in range(min(column, len(row) - 1), -1, -1) if row[i]), None)
+        if above is None or roles[above : column + 1].count(roles[column]) > 1:
+            return "", None
+        candidates = [row[above]]
+    else:
+        candidates = [cell for row in titles for cell in row if cell]
+        if len({names.quote(cell) for cell in candidates} - {None}) > 1:
+            return "", None
+        if not any(names.role(cell) == "name" for cell in candidates):
+            candidates += [table.sheet, PurePath(table.file).stem]
+    ticker = next((cell for cell in candidates if names.quote(cell)), "")
+    if not ticker:
+        table.unknown += [cell for cell in candidates if cell and not names.role(cell)][-3:]
+    return ticker, names.quote(ticker)

@@ -1,0 +1,1 @@
+"""From cells to values: dates, numbers, maturities, units and prices."""

@@ -1,0 +1,257 @@
+"""Dates as people and spreadsheets write them. A file has one order of day and month."""
+
+import calendar
+import datetime as dt
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from nokcurve.conventions.dates import month_index, month_start
+from nokcurve.core.arrays import Dates
+from nokcurve.errors import InputError
+from nokcurve.readers.parse.numbers import distinct, narrowed
+
+_MONTH_NAMES = (
+    "january januar", "february februar", "march mars", "april", "may mai", "june juni",
+    "july juli", "august", "september sept", "october oktober", "november", "december desember",
+)  # fmt: skip
+_MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+}
+_WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun|man|tir|ons|tor|fre|lør|søn)[a-z]*\.?,? "
+_TIME = (
+    r"([t ]|,? kl\.? |, )\d{1,2}[:.]\d\d([:.]\d\d([.,]\d+)?)? ?([ap]m)? "
+    r"?(z|[a-z]{3,4}|[+-]\d\d:?(\d\d)?)?$"
+)
+_OSLO_MIDNIGHT_IN_UTC = r"[t ]2[23]:00(:00(\.0+)?)? ?(z|utc|\+00:?00)$"
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
+_FORMATS = {"dmy": "%d{0}%m{0}{1}", "mdy": "%m{0}%d{0}{1}", "ymd": "{1}{0}%m{0}%d"}
+_JAPANESE_ERAS = {"s": 1925, "h": 1988, "r": 2018}  # The year before each began.
+_MANY = 200
+_NAT = np.datetime64("NaT", "D")
+
+# The readings of a text by order of day, month and year. The key "" means that it has only one.
+Readings = dict[str, dt.date]
+
+
+def parse_dates(
+    columns: Sequence[tuple[pa.Array, bool]], label: str, date_format: str | None
+) -> list[Dates]:
+    """Read all of a table's date columns together, since one may settle the order of another.
+
+    Each comes with whether its dates lie ahead, which decides the century of a two-digit year.
+    A cell that is no date becomes NaT.
+    """
+    quick = [None if date_format else _all_iso(column) for column, _ in columns]
+    slow = {i: distinct(columns[i][0]) for i, dates in enumerate(quick) if dates is None}
+    if len(slow) == 1 and not date_format:
+        ((index, (codes, texts)),) = slow.items()
+        if (uniform := _all_alike(texts)) is not None:
+            quick[index], slow = uniform[codes], {}
+    readings = {
+        i: {text: _read(text, columns[i][1], label, date_format) for text in texts}
+        for i, (_, texts) in slow.items()
+    }
+    every = (item for column in readings.values() for item in column.items())
+    order = _order({text: r for text, r in every if r and "" not in r}, label)
+    for index, (codes, texts) in slow.items():
+        column = [readings[index][text] for text in texts]
+        _refuse_half_converted(column, label)
+        quick[index] = np.array(
+            [r.get("") or r.get(order) or _NAT for r in column], "datetime64[D]"
+        )[codes]
+    return [dates for dates in quick if dates is not None]
+
+
+def looks_like_a_date(text: str) -> bool:
+    try:
+        return bool(_read(text, False, "", None))
+    except InputError:
+        return True
+
+
+def date_in_name(name: str) -> dt.date | None:
+    """The one ISO date in a file's name, if there is exactly one."""
+    found = re.findall(r"(?<!\d)((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?!\d)", name)
+    return _date(found[0][0], found[0][1], found[0][2], False) if len(found) == 1 else None
+
+
+def _all_iso(column: pa.Array) -> Dates | None:
+    """The quickest way, for a column of nothing but ISO dates."""
+    if column.type != pa.string():
+        return None
+    try:
+        column[:10].cast(pa.date32())  # Arrow is slow to fail on a long column.
+        dates: Dates = column.cast(pa.date32()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+    return None if (dates < np.datetime64("1000-01-01")).any() else dates
+
+
+def _all_alike(texts: list[str]) -> Dates | None:
+    """A quick way for many all-numeric dates of one form, which only one order fits."""
+    if len(texts) < _MANY:
+        return None
+    for form in (
+        r"(?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.](?P<y>[12]\d{3})",
+        r"(?P<y>[12]\d{3})-(?P<b>\d\d)-(?P<a>\d\d)",
+    ):
+        parts = pc.extract_regex(pa.array(texts, pa.string()), f"^{form}$")
+        matched = parts.is_valid().to_numpy(zero_copy_only=False)
+        others = np.flatnonzero(~matched)
+        if len(others) > _MANY // 2 or any(looks_like_a_date(texts[row]) for row in others):
+            continue
+        first, second, year = (
+            parts.drop_null().field(name).cast(pa.int64()).to_numpy() for name in "aby"
+        )
+        fitting = []
+        for day, month in ((first, second), (second, first))[: 1 + form.startswith("(?P<a>")]:
+            months = (year - 1970) * 12 + month - 1
+            dates = month_start(months) + (day - 1)
+            if ((month >= 1) & (month <= 12) & (month_index(dates) == months)).all():
+                fitting.append(dates)
+        if len(fitting) == 1:
+            result = np.full(len(texts), _NAT)
+            result[matched] = fitting[0]
+            return result
+    return None
+
+
+def _read(text: str, ahead: bool, label: str, date_format: str | None) -> Readings:
+    if date_format:
+        try:
+            stated = dt.datetime.strptime(text, date_format).date()
+        except ValueError:
+            pass
+        else:
+            year = f"{stated.year % 100:02}" if "%y" in date_format else str(stated.year)
+            date = _date(year, stated.month, stated.day, ahead)
+            if date and not re.search("%[djxc]", date_format):
+                date = date.replace(day=calendar.monthrange(date.year, date.month)[1])
+            return _only(date)
+    lower = re.sub(_WEEKDAY, "", " ".join(narrowed(text).lower().lstrip("'").split()))
+    lower = re.sub(r"^(\d{4})年(\d\d?)月(\d\d?)日", r"\1-\2-\3", lower)
+    lower = re.sub(r"^(\d{4})m(\d\d)d(\d\d)$", r"\1-\2-\3", lower)  # As Danish statistics have it.
+    if era := re.fullmatch(r"([shr])(\d\d?)\.(\d\d?)\.(\d\d?)", lower):
+        return _only(_date(str(_JAPANESE_ERAS[era[1]] + int(era[2])), era[3], era[4], ahead))
+    if re.search(_OSLO_MIDNIGHT_IN_UTC, lower):
+        raise InputError(
+            f"{label}: {text!r} may be that day, or midnight of the next in Oslo. Export local "
+            "dates, or set date_format to the timestamps' form to take the days as written."
+        )
+    lower = re.sub(_TIME, "", lower)
+    if re.fullmatch(r"\d{5}([.,]\d+)?", lower):
+        return {"": _EXCEL_EPOCH + dt.timedelta(int(lower[:5]))}
+    if match := re.fullmatch(r"(\d{9,10})(000)?(\.0)?", lower):
+        moment = dt.datetime.fromtimestamp(int(match[1]), dt.UTC)
+        return _read(moment.isoformat(), ahead, label, None)
+    if match := re.fullmatch(r"(\d{4})([-/. ]?)(\d\d)\2(\d\d)(\.0)?", lower) or re.fullmatch(
+        r"(\d{4})([-/. ])(\d\d?)\2(\d\d?)", lower
+    ):
+        return _only(_date(match[1], match[3], match[4], ahead))
+    for pattern in (
+        r"(?P<d>\d\d?)(st|nd|rd|th)?[-/. ]*(?P<m>[a-z]+)[-/., ]*(?P<y>\d{4}|\d\d)",
+        r"(?P<m>[a-z]+)[-/. ]+(?P<d>\d\d?)(st|nd|rd|th)?[-/, ]+(?P<y>\d{4}|\d\d)",
+        r"(?P<y>\d{4})[-/ ](?P<m>[a-z]+)[-/ ](?P<d>\d\d?)",
+    ):
+        if (match := re.fullmatch(pattern, lower)) and match["m"] in _MONTHS:
+            return _only(_date(match["y"], _MONTHS[match["m"]], match["d"], ahead))
+    if not (match := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", lower)):
+        return {}
+    first, _, second, last = match.groups()
+    options = {"dmy": _date(last, second, first, ahead), "mdy": _date(last, first, second, ahead)}
+    if len(last) == len(first) == 2:
+        options["ymd"] = _date(first, second, last, ahead)
+    if date_format:  # Only the order can be kept, for a text in another form.
+        places = {code: date_format.lower().find(f"%{code}") for code in "dmy"}
+        return _only(options.get("".join(sorted(places, key=places.__getitem__))))
+    return {order: date for order, date in options.items() if date}
+
+
+def _only(date: dt.date | None) -> Readings:
+    return {"": date} if date else {}
+
+
+def _date(year: str, month: str | int, day: str | int, ahead: bool) -> dt.date | None:
+    number = int(year)
+    if len(year) == 2:
+        latest = dt.date.today().year + (99 if ahead else 1)
+        number += 2000 if 2000 + number <= latest else 1900
+    try:
+        return dt.date(number, int(month), int(day)) if number >= 1000 else None
+    except ValueError:
+        return None
+
+
+def _order(unsure: dict[str, Readings], label: str) -> str:
+    orders = [order for order in _FORMATS if all(order in r for r in unsure.values())]
+    if not orders:
+        examples = {min(r): text for text, r in unsure.items() if len(r) == 1}
+        raise InputError(
+            f"{label}: its dates mix orders of day and month ({', '.join(examples.values())}). "
+            "Correct them, or set date_format (--date-format)."
+        )
+    if "ymd" in orders and len(orders) > 1 and not _may_start_with_year(unsure, orders):
+        orders.remove("ymd")
+    # Nobody writes the month first with full stops, unless the dates prove it.
+    if (
+        orders[0] == "dmy"
+        and "ymd" not in orders
+        and all(re.search(r"\d\. ?\d\d?\. ?\d", text) for text in unsure)
+    ):
+        return "dmy"
+    for text, readings in unsure.items():
+        if len({readings[order] for order in orders}) > 1:
+            mark, year = (
+                narrowed(text)[:3].strip("0123456789")[:1],
+                "%Y" if re.search(r"\d{4}", text) else "%y",
+            )
+            orders = sorted(orders, key=lambda order: -_days_in_a_row(unsure, order))
+            choices = " or ".join(f'"{_FORMATS[order].format(mark, year)}"' for order in orders)
+            raise InputError(
+                f"{label}: day and month cannot be told apart: {text!r} may be "
+                f"{' or '.join(str(readings[order]) for order in orders)}. "
+                f"Set date_format (--date-format) to {choices}, as in "
+                f'--date-format "{_FORMATS[orders[0]].format(mark, year)}".'
+            )
+    return orders[0]
+
+
+def _days_in_a_row(unsure: dict[str, Readings], order: str) -> int:
+    dates = {readings[order] for readings in unsure.values()}
+    return sum(date + dt.timedelta(1) in dates for date in dates)
+
+
+def _may_start_with_year(unsure: dict[str, Readings], orders: list[str]) -> bool:
+    """That is usual with hyphens. Otherwise it must bring the dates far closer together."""
+    if any("-" in text[:3] for text in unsure):
+        return True
+    dates = {order: [readings[order] for readings in unsure.values()] for order in orders}
+    spans = {order: max(found) - min(found) for order, found in dates.items() if found}
+    return (
+        bool(spans)
+        and 10 * spans.pop("ymd") < min(spans.values())
+        and min(dates["ymd"]).year > 1980
+    )
+
+
+def _refuse_half_converted(column: list[Readings], label: str) -> None:
+    """Excel in the wrong locale swaps day and month where it can, and leaves the rest as text."""
+    converted = [r[""] for r in column if "" in r]
+    left = [r for r in column if r and "" not in r]
+    if (
+        converted
+        and left
+        and all(len(r.keys() - {"ymd"}) == 1 for r in left)
+        and all(d.day <= 12 for d in converted)
+    ):
+        raise InputError(
+            f"{label}: only the dates with a day over 12 are text, so a spreadsheet has probably "
+            "swapped day and month in the others. Export it again with ISO dates."
+        )

@@ -1,0 +1,212 @@
+"""Reads one file, reply or DataFrame into quotes, with an account of how it was understood."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from nokcurve.definitions.market import Market
+from nokcurve.definitions.source import ReadOptions
+from nokcurve.errors import InputError
+from nokcurve.readers.detect.column_contents import data_rows
+from nokcurve.readers.detect.header import DATE_SCORE, Header, find_header
+from nokcurve.readers.detect.quote_names import Names
+from nokcurve.readers.detect.quote_types import follow_headings
+from nokcurve.readers.detect.refusals import no_header, no_known_name
+from nokcurve.readers.detect.sheet_choice import Attempt, chosen
+from nokcurve.readers.detect.titles import check_titles, follow_titles
+from nokcurve.readers.io.formats import Opened, open_bytes
+from nokcurve.readers.io.sheets import FrameSheet, Sheet
+from nokcurve.readers.io.text import DELIMITERS, FIRST_BY_SPACES, TextSheet
+from nokcurve.readers.layouts.long import read_by_maturity, read_long
+from nokcurve.readers.layouts.securities import read_securities
+from nokcurve.readers.layouts.table import Table
+from nokcurve.readers.layouts.transposed import find_dates_across, unfolded
+from nokcurve.readers.layouts.wide import read_wide
+from nokcurve.readers.messages import listed
+
+
+class NoQuotesError(InputError):
+    """The table is sound but holds no quotes."""
+
+
+class UnknownNamesError(InputError):
+    """The market knows none of the names. Another may."""
+
+    def __init__(self, message: str, names: list[str]) -> None:
+        super().__init__(message)
+        self.names = names
+
+
+@dataclass(frozen=True)
+class Account:
+    """How one table was understood."""
+
+    label: str
+    layout: str
+    unit: str
+    understood: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Reading:
+    label: str
+    format: str
+    # A frame with no `rate_pct` holds securities' terms, not quotes.
+    frames: list[pd.DataFrame]
+    accounts: list[Account]
+    unknown: list[str]
+    warnings: list[str]
+    simulated: bool
+    unknown_note: str  # The warning that names the `unknown`, if there are any.
+
+
+def read(
+    content: bytes | pd.DataFrame, label: str, market: Market, options: ReadOptions
+) -> Reading:
+    if isinstance(content, pd.DataFrame):
+        opened = Opened("DataFrame", [FrameSheet(content, label)])
+    else:
+        opened = open_bytes(content, label, options)
+    names = Names(market, options.columns, options.quote_type)
+    found, headless = _headers(opened, names)
+    if not found:
+        if not any(cell.strip() for sheet in opened.sheets for row in sheet.head for cell in row):
+            raise NoQuotesError(f"{label}: it is empty.")
+        raise InputError(
+            f"{label}: no header was found in its first 100 rows. "
+            f"{no_header(opened.sheets, market, options)}"
+        )
+    warnings = [f"{label}, sheet {name}: it has no header, and was not read." for name in headless]
+    attempts, notes = chosen([_attempt(label, *pair, names, options) for pair in found])
+    tables = [attempt.table for attempt in attempts]
+    frames = [frame for attempt in attempts for frame in attempt.frames]
+    unknown = list(
+        dict.fromkeys(name for table in tables for name in _unknown(table, bool(frames)))
+    )
+    warnings += notes + [warning for table in tables for warning in table.warnings]
+    shown = listed(unknown)
+    if unknown and not any(len(frame) for frame in frames):
+        raise UnknownNamesError(
+            f"{label}: the market {market.name} has no quote named {shown}. "
+            f"{tables[0].understanding()} {no_known_name(unknown, names)}".strip(),
+            unknown,
+        )
+    if not any(len(frame) for frame in frames):
+        if any(table.warnings for table in tables):
+            raise InputError(
+                f"{warnings[0]} No row has a date. Set date_format (--date-format), as in "
+                "%d/%m/%Y, or for month-ends %Y-%m."
+            )
+        raise NoQuotesError(f"{label}: it has a header but no quotes.")
+    unknown_note = f"{label}: left out {shown}, as the market {market.name} has no such quote name."
+    warnings += [unknown_note] if unknown else []
+    titles = " ".join(cell for _, header in found for row in header.titles for cell in row)
+    accounts = [
+        Account(t.label, "dates across" if a.across else t.header.layout, t.unit, t.understood)
+        for a, t in zip(attempts, tables, strict=True)
+    ]
+    simulated = bool(re.search(r"(?i)\b(simulated|simulerte?)\b", titles))
+    return Reading(
+        label, opened.format, frames, accounts, unknown, warnings, simulated, unknown_note
+    )
+
+
+def _headers(opened: Opened, names: Names) -> tuple[list[tuple[Sheet, Header]], list[str]]:
+    """The sheets to read with their headers, and the names of worksheets that have none."""
+    if opened.rivals:
+        return _best_split(opened.sheets, names), []
+    headers = [(sheet, _header(sheet, names)) for sheet in opened.sheets]
+    headless = [sheet.name for sheet, header in headers if not header and sheet.name and sheet.head]
+    return [(sheet, header) for sheet, header in headers if header], headless
+
+
+def _best_split(sheets: Sequence[Sheet], names: Names) -> list[tuple[Sheet, Header]]:
+    """Of the ways to split a text, the one with the best header; or of equals, the first."""
+    first_by_spaces = DELIMITERS.index(FIRST_BY_SPACES)
+    # Any text splits at spaces, so that is the last resort.
+    for group in (sheets[:first_by_spaces], sheets[first_by_spaces:]):
+        widths = [max(map(len, sheet.head), default=0) for sheet in group]
+        headers: dict[int, Header] = {}
+        for place in sorted(range(len(group)), key=lambda place: -widths[place]):
+            to_beat = max((header.score for header in headers.values()), default=0)
+            can_win = widths[place] + DATE_SCORE >= to_beat
+            if can_win and (header := _header(group[place], names)):
+                headers[place] = header
+        if headers:
+            best = max(sorted(headers), key=lambda place: headers[place].score)
+            return [(group[best], headers[best])]
+    return []
+
+
+def _header(sheet: Sheet, names: Names) -> Header | None:
+    usual = find_header(sheet, names)
+    header = find_dates_across(sheet, usual, names) or usual
+    return None if header and _splits_only_its_header(sheet, header) else header
+
+
+def _splits_only_its_header(sheet: Sheet, header: Header) -> bool:
+    """As spaces do in `Maturity (years),Our rate`."""
+    rows = data_rows(sheet.head[header.first_row :])
+    return isinstance(sheet, TextSheet) and bool(rows) and all(len(row) == 1 for row in rows)
+
+
+def _table(label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions) -> Table:
+    body = sheet.body(header.first_row, len(header.cells))
+    if header.cells[0] != "#":  # That heads a column of row numbers.
+        body = body.without_comments()
+    table = Table(label, sheet.name, header, body, names, options)
+    if isinstance(sheet, TextSheet) and not sheet.data.endswith(b"\n"):
+        for row, count in body.ragged.items():
+            last = body.lines[row] == body.lines.max()
+            if last and count < len(header.cells) and body.text(0, row)[:1].isdigit():
+                raise InputError(
+                    f"{table.place(row)}: the file ends in the middle of a row, so it is cut short "
+                    "or still being written. It was not read."
+                )
+    if header.layout == "dates across":
+        return Table(label, sheet.name, *unfolded(header, body, names, table.label), names, options)
+    return table
+
+
+def _attempt(
+    label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions
+) -> Attempt:
+    table, frames, error = _table(label, sheet, header, names, options), [], None
+    try:
+        follow_headings(table)
+        follow_titles(table)
+        frames = [frame for frame in _frames(table) if frame is not None]
+        check_titles(table)
+    except InputError as cause:
+        error = InputError(f"{cause} {table.understanding()}")
+    inferred = table.names.quote_type != names.quote_type and table.header.layout != "securities"
+    inferred &= error is not None or any(
+        frame["instrument"].isin(["zero", "par"]).any() for frame in frames
+    )
+    return Attempt(table, header.layout == "dates across", inferred, [] if error else frames, error)
+
+
+def _frames(table: Table) -> list[pd.DataFrame | None]:
+    layout = table.header.layout
+    if layout == "securities":
+        securities, others = read_securities(table)
+        has_rates = {"tenor", "value"} <= set(table.header.roles) and others.any()
+        return [securities, read_long(table, others) if has_rates else None]
+    if layout == "long":
+        return [read_long(table)]
+    return [read_by_maturity(table) if layout == "by maturity" else read_wide(table)]
+
+
+def _unknown(table: Table, gave_quotes: bool) -> list[str]:
+    """Names that the market lacks; and if anything was read, all columns that were not."""
+    unread = []
+    for index, (cell, role) in enumerate(zip(table.header.cells, table.header.roles, strict=True)):
+        column = table.body.columns[index]
+        filled = bool(index) and role is None and column.null_count < len(column)
+        wanted = role is None or (gave_quotes and role != "ignore")
+        known = cell in table.understood or index in table.quoting
+        if not known and wanted and (cell or filled):
+            unread.append(cell or f"(column {index + 1})")
+    return table.unknown + unread
