@@ -21,11 +21,12 @@ from nokcurve.outlook.key_rates import key_rate_rows
 from tasks.base import for_the_ui, log
 from tasks.ingest import ingest
 from tasks.report import list_rejections
-from warehouse import news, state
-from warehouse.key_rates import unusable_key_rates
-from warehouse.planning import offered_dates
-from warehouse.revisions import Received
-from warehouse.untold import telling
+from warehouse.ingest.key_rates import unusable_key_rates
+from warehouse.operations.pending_alerts import telling
+from warehouse.queries import run_state
+from warehouse.versions import revision_diff
+from warehouse.versions.planning import offered_dates
+from warehouse.versions.revisions import Received
 
 
 def _run_name() -> str:
@@ -140,7 +141,7 @@ def _tell(run: Run, curve: CurveSpec, outcome: Outcome, received: Received, *, n
     for line in notices.day_lines(bad):
         run.say(f"  {line}")
     with run.store.reading() as connection:
-        revised = news.revisions(connection, curve, outcome.new_curves)
+        revised = revision_diff.revisions(connection, curve, outcome.new_curves)
     revised = [one for one in revised if one.is_news(curve)]
     if len(outcome.outlooks):
         run.say(f"  {len(outcome.outlooks):,} days got a new outlook.")
@@ -171,7 +172,7 @@ def _dates(
     dates = offered_dates(curve, received)
     if not named:
         with run.store.reading() as connection:
-            stored = state.latest_versions(connection, curve.name)
+            stored = run_state.latest_versions(connection, curve.name)
         dates = pd.DatetimeIndex(stored.index[stored["n_quotes"] > 0].union(dates))
     inside = dates[(dates >= pd.Timestamp(start or dt.date.min)) & (dates <= pd.Timestamp(end))]
     if inside.empty:

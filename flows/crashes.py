@@ -28,8 +28,8 @@ from flows.records import runs_of
 from nokcurve.config import Alerts, Config, home_folder
 from nokcurve.errors import NokcurveError
 from tasks import alert as alerting
-from warehouse import runs
-from warehouse.reports import refresh_latest
+from warehouse.operations import run_markers
+from warehouse.queries.reports import refresh_latest
 from warehouse.store import Store
 
 # A run has its marker well within this time of its start.
@@ -73,7 +73,7 @@ class Backstop:
 
 def report_dead_runs(store: Store, alerts: Alerts) -> None:
     """Alert for each run that was killed where no runner could see it."""
-    for flow_run_id, title in runs.dead_runs(store).items():
+    for flow_run_id, title in run_markers.dead_runs(store).items():
         _report_crash(store, alerts, flow_run_id, title)
         _mark_crashed(UUID(flow_run_id), "Its process was killed.")
 
@@ -83,7 +83,7 @@ def close_lost_runs(store: Store) -> None:
     unended = {"type": {"any_": ["RUNNING", "CANCELLING"]}}
     begun = FlowRunFilterStartTime(before_=dt.datetime.now(dt.UTC) - _STARTING)
     for run in runs_of(store.home, FlowRunFilter(state=unended, start_time=begun)):
-        if not runs.is_marked(store, str(run.id)):
+        if not run_markers.is_marked(store, str(run.id)):
             _mark_crashed(run.id, "Its process has ended, and the server was never told how.")
 
 
@@ -91,7 +91,7 @@ def on_crashed(flow: Any, flow_run: Any, state: Any) -> None:
     home = home_folder(flow_run.parameters.get("home"))
     store, key = Store(home), str(flow_run.id)
     # A runner knows the run only by the random name that it had before it began.
-    title = runs.dead_runs(store).get(key, f"{flow.name} {flow_run.name}")
+    title = run_markers.dead_runs(store).get(key, f"{flow.name} {flow_run.name}")
     _report_crash(store, Alerts.of_home(home), key, title)
     _mark_crashed(flow_run.id, state.message or "Its process was killed.")
 
@@ -112,9 +112,9 @@ def _mark_crashed(flow_run_id: UUID, message: str) -> None:
 
 def _report_crash(store: Store, alerts: Alerts, flow_run_id: str, title: str) -> None:
     alerting.send(store, alerts, notices.crashed(store.home, flow_run_id, title))
-    runs.forget_run(store, flow_run_id)
+    run_markers.forget_run(store, flow_run_id)
     with suppress(NokcurveError, OSError):
-        if runs.is_free(store, _STORE_SECONDS):
+        if run_markers.is_free(store, _STORE_SECONDS):
             store.publish()
             config = Config.load(store.home)
             for curve in config.curves():

@@ -18,12 +18,14 @@ from nokcurve.screening.sequence import Screened, screen
 from tasks.base import log
 from tasks.ingest import ingest
 from tasks.report import list_rejections
-from warehouse import news, runs, state
-from warehouse.health import look_back
-from warehouse.key_rates import unusable_key_rates
-from warehouse.planning import Chunk, assemble, offered_dates
-from warehouse.revisions import Received, reverted, revised_dates
-from warehouse.untold import telling
+from warehouse.ingest.key_rates import unusable_key_rates
+from warehouse.operations import run_markers
+from warehouse.operations.pending_alerts import telling
+from warehouse.queries import run_state
+from warehouse.queries.health import look_back
+from warehouse.versions import revision_diff
+from warehouse.versions.planning import Chunk, assemble, offered_dates
+from warehouse.versions.revisions import Received, reverted, revised_dates
 
 _MOST_PROBLEMS = 5
 # With this share of a day's quotes replaced, it is less a correction than another day's file.
@@ -55,9 +57,9 @@ class Night:
                 log().info(f"{curve.name} {self.date}: waiting. {missing[0]}")
                 return False
         if self.scheduled:
-            runs.note_night(store, curve.name)
+            run_markers.note_night(store, curve.name)
         with store.reading() as connection:
-            stored = state.latest_versions(connection, curve.name)
+            stored = run_state.latest_versions(connection, curve.name)
         dates = self._dates(received, stored)
         compute, own = self.run.config.settings.compute, dates[dates == pd.Timestamp(self.date)]
         flow = "operator" if self._is_by_operator(received) else "nightly"
@@ -89,7 +91,7 @@ class Night:
         if not curve.market.calendar.is_open(date):
             return []
         with store.reading() as connection:
-            usual = state.usual_quotes(connection, curve.name, date)
+            usual = run_state.usual_quotes(connection, curve.name, date)
         day = pd.DatetimeIndex([date]).as_unit("s")
         found = assemble(store, curve, received, Chunk(day, day[:0], force=False))
         screened = Screened(found.quotes)
@@ -156,11 +158,11 @@ class Night:
         run, curve, home = self.run, self.curve, self.run.config.home
         schedule = run.config.settings.schedule
         with run.store.reading() as connection:
-            revisions = news.revisions(connection, curve, outcome.new_curves)
+            revisions = revision_diff.revisions(connection, curve, outcome.new_curves)
             start = min(look_back(curve, self.date, schedule.look_back_days), default=self.date)
             untaken = []
             if received.origin == "configured":
-                untaken = news.untaken_corrections(connection, curve, received, start)
+                untaken = revision_diff.untaken_corrections(connection, curve, received, start)
         empty = outcome.days.index[outcome.days["code"] == reasons.NO_QUOTES]
         unquoted = empty.max().date() if len(empty) else None
         revisions = [
@@ -175,7 +177,7 @@ class Night:
             run.alert(notices.revised(home, curve.name, revisions, unquoted))
         if untaken:
             run.alert(notices.old_corrections(home, curve.name, untaken))
-        ahead = news.future_quotes(received, schedule.today())
+        ahead = revision_diff.future_quotes(received, schedule.today())
         if ahead:
             run.alert(notices.future(curve.name, self.date, ahead))
 

@@ -18,7 +18,7 @@ from nokcurve.definitions.schedule import Schedule
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import ConfigError
 from tasks.alert import heartbeat
-from warehouse import outbox
+from warehouse.operations import outbox
 
 _LONGEST_PAUSE_SECONDS = 900
 

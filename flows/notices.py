@@ -10,8 +10,8 @@ import pandas as pd
 
 from flows.outcome import Outcome
 from tasks.alert import Alert
-from warehouse.incidents import Incident
-from warehouse.news import Correction, Revision
+from warehouse.durability.incidents import Incident
+from warehouse.versions.revision_diff import Correction, Revision
 
 _MOST_DAYS = 10
 _STUCK = (

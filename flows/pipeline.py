@@ -14,10 +14,10 @@ from tasks.outlook import outlook
 from tasks.publish import publish
 from tasks.report import report
 from tasks.validate import validate
-from warehouse.planning import Chunk, assemble, plan_chunks
-from warehouse.reports import refresh_latest
-from warehouse.revisions import Received
+from warehouse.queries.reports import refresh_latest
 from warehouse.store import Store
+from warehouse.versions.planning import Chunk, assemble, plan_chunks
+from warehouse.versions.revisions import Received
 
 # Takes the days that are done, and the number of them all.
 Progress = Callable[[pd.Index, int], None]

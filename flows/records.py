@@ -21,7 +21,7 @@ from prefect.exceptions import PrefectException
 from nokcurve.config import Keep, home_folder
 from nokcurve.errors import ConfigError
 from tasks.base import log
-from warehouse.reports import prune_reports
+from warehouse.queries.reports import prune_reports
 
 _FLOWS = ["nightly", "backfill", "watchdog"]
 _ENDED = ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]

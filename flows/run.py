@@ -21,8 +21,8 @@ from tasks import alert as alerting
 from tasks.base import log
 from tasks.publish import share
 from tasks.steps import Chain
-from warehouse import outbox, runs
-from warehouse.reports import refresh_latest
+from warehouse.operations import outbox, run_markers
+from warehouse.queries.reports import refresh_latest
 from warehouse.store import Store
 
 # No run outlives this, whatever it waits for.
@@ -136,11 +136,11 @@ def execute(home: str | None, body: Callable[[Run], None]) -> State[Any]:
         key, title = str(flow_run.id), f"{flow_run.flow_name} {flow_run.name}"
         chain.seconds = 60 * run.config.settings.compute.timeout_minutes
         chain.backstop = Backstop(run.store, key, title, chain.seconds)
-        with runs.running(run.store, key, title):
+        with run_markers.running(run.store, key, title):
             run.catch_up()
             body(run)
     if not run.told_of_warehouse:
-        runs.publish_if_possible(run.store)
+        run_markers.publish_if_possible(run.store)
     for line in run.lines:
         log().info(line, extra={"result": True})
     message = " ".join(run.lines)[:2000]

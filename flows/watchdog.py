@@ -9,7 +9,8 @@ from prefect.client.schemas.objects import State
 from flows import notices
 from flows.crashes import on_crashed
 from flows.run import Run, execute
-from warehouse import health, runs
+from warehouse.operations import run_markers
+from warehouse.queries import health
 
 _LONGEST_SECONDS = 20 * 60
 _STORE_SECONDS = 60
@@ -34,7 +35,7 @@ def watchdog(since: dt.datetime | None = None, home: str | None = None) -> State
         schedule = run.config.settings.schedule
         overdue = schedule.last_overdue(dt.datetime.now(dt.UTC))
         night = schedule.local_date(overdue)
-        if not runs.is_free(run.store, _STORE_SECONDS):
+        if not run_markers.is_free(run.store, _STORE_SECONDS):
             run.say("A run holds the warehouse.", 1)
             run.alert(notices.held(run.config.home, night))
             return
@@ -55,7 +56,7 @@ def _tell_of_gaps(run: Run, night: dt.date, scheduled: dt.datetime) -> None:
             found = health.curve_health(connection, curve, due, days)
         gaps = found.gaps
         # A run by hand that morning has stored the day as failed, before its quotes could come.
-        if due in found.failed and runs.had_no_night_since(run.store, curve.name, scheduled):
+        if due in found.failed and run_markers.had_no_night_since(run.store, curve.name, scheduled):
             gaps = [*gaps, due]
         run.say(f"{curve.name}: {len(gaps)} days have not been run.", 1 if gaps else 0)
         if gaps:

@@ -21,8 +21,8 @@ from nokcurve.errors import WarehouseError
 from tasks import delivery
 from tasks.base import artifact_key, for_the_ui, log, markdown_text
 from tasks.steps import StepFailedError, step
-from warehouse import outbox, runs
-from warehouse.outbox import Letter
+from warehouse.operations import outbox, run_markers
+from warehouse.operations.outbox import Letter
 from warehouse.store import Store, utc_now
 
 _TRIES = 3
@@ -124,7 +124,7 @@ def _earlier_delivery(store: Store, alerts: Alerts, once_key: str) -> str | None
         if letter.once_key == once_key:
             return letter.delivery
     with suppress(WarehouseError, OSError):
-        if runs.is_free(store, _STORE_SECONDS):
+        if run_markers.is_free(store, _STORE_SECONDS):
             with store.reading() as connection:
                 before = outbox.deliveries(connection, once_key)
             # One that had no URL to go to is sent when there is one.
@@ -177,7 +177,7 @@ def _record(store: Store, letter: Letter) -> None:
     if letter.recorded_as == letter.delivery:
         return
     with suppress(WarehouseError, OSError):
-        if runs.is_free(store, _STORE_SECONDS):
+        if run_markers.is_free(store, _STORE_SECONDS):
             with store.writing() as connection:
                 outbox.record(connection, letter)
             letter.recorded_as = letter.delivery

@@ -9,9 +9,9 @@ from nokcurve.definitions.schedule import Schedule
 from nokcurve.readers.api import bad_cells
 from tasks.base import log
 from tasks.steps import StepFailedError, step
-from warehouse.intake import receive
-from warehouse.revisions import Received
+from warehouse.ingest.intake import receive
 from warehouse.store import Store
+from warehouse.versions.revisions import Received
 
 _MOST_PROBLEMS = 3
 

@@ -5,9 +5,9 @@ import pandas as pd
 from nokcurve.config import CurveSpec
 from tasks.base import log
 from tasks.steps import step
-from warehouse.outlooks import update_outlooks
-from warehouse.revisions import Received
 from warehouse.store import Store
+from warehouse.versions.outlook_updates import update_outlooks
+from warehouse.versions.revisions import Received
 
 
 @step("outlook")

@@ -9,7 +9,7 @@ from tasks.fit import Fitted
 from tasks.steps import step
 from tasks.validate import Validated
 from warehouse.store import Store
-from warehouse.writing import NewDays, write_days
+from warehouse.versions.writes import NewDays, write_days
 
 _TOLD = ["status", "code", "reason", "remark", "takes_effect", "written"]
 

@@ -15,8 +15,8 @@ from nokcurve.report.content import Content
 from nokcurve.report.picture import png
 from tasks.base import artifact_key, for_the_ui, log, markdown_text
 from tasks.steps import step
-from warehouse.queries import StoredCurve
-from warehouse.reports import report_content, save_report
+from warehouse.queries.reports import report_content, save_report
+from warehouse.queries.stored_curve import StoredCurve
 from warehouse.store import Store
 
 _MOST_ROWS = 200

@@ -10,7 +10,7 @@ from nokcurve.quotes import reasons
 from nokcurve.screening.sequence import Screened, screen
 from tasks.base import list_days, log
 from tasks.steps import StepFailedError, step
-from warehouse.planning import Assembled, Changes, find_changes
+from warehouse.versions.planning import Assembled, Changes, find_changes
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import duckdb
 
 from nokcurve import __version__
 from nokcurve.errors import WarehouseRefusedError
-from warehouse.layout import stamp
+from warehouse.paths import stamp
 
 MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
 Connection = duckdb.DuckDBPyConnection

@@ -14,10 +14,12 @@ import duckdb
 from filelock import FileLock
 
 from nokcurve.errors import WarehouseError, WarehouseRefusedError
-from warehouse import access, copies, incidents, inspection, mending, publishing, schema, seals
-from warehouse.copies import WarehouseDamagedError
-from warehouse.incidents import Incident
-from warehouse.layout import Layout, stamp, utc_now, wal
+from warehouse import schema
+from warehouse.durability import db_files, incidents, integrity, manifest, recovery, snapshots
+from warehouse.durability.db_files import WarehouseDamagedError
+from warehouse.durability.incidents import Incident
+from warehouse.operations import permissions
+from warehouse.paths import Layout, stamp, utc_now, wal
 from warehouse.schema import Connection
 
 __all__ = ["Connection", "Incident", "Store", "WarehouseDamagedError", "utc_now"]
@@ -40,7 +42,7 @@ class Store(Layout):
                 f"There is no warehouse in {self.home}. Make one with `nokcurve run` or "
                 "`nokcurve backfill`, or name another home with --home."
             )
-        if not access.may_write(self):
+        if not permissions.may_write(self):
             with self._explained(self.published), self._reading_published() as connection:
                 yield connection
             return
@@ -54,7 +56,7 @@ class Store(Layout):
         """One transaction."""
         with self.locked():
             self._make_current()
-            mending.settle(self)
+            recovery.settle(self)
             if not self._is_as_last_written():
                 self._refuse_if_damaged(self.path)
             self.unpublished_mark.touch()
@@ -67,21 +69,21 @@ class Store(Layout):
             if not wal(self.path).exists():  # On a full disk, closing fails without a word.
                 self.writing_mark.unlink()
                 with suppress(OSError):  # The transaction stands, with or without a seal.
-                    seals.write(self.store_seal, [seals.seal_of(self.path)])
+                    manifest.write(self.store_seal, [manifest.seal_of(self.path)])
 
     def prepare(self) -> None:
         """Create, mend or migrate the store. Refuse, untouched, a file from a later release."""
         with self.locked():
             self._refuse_later_copy()
-            verdict = mending.mend_store(self)
-            if self.published.exists() and inspection.of_published(self).damage:
-                publishing.publish(self, verdict)
+            verdict = recovery.mend_store(self)
+            if self.published.exists() and integrity.of_published(self).damage:
+                snapshots.publish(self, verdict)
 
     def publish(self) -> None:
         """Verify the store, and replace the analysts' copy if it differs."""
         with self.locked():
             self._refuse_later_copy()
-            publishing.publish(self, mending.mend_store(self))
+            snapshots.publish(self, recovery.mend_store(self))
 
     def incidents(self) -> list[Incident]:
         """The damage that has been mended and not yet forgotten, oldest first."""
@@ -93,7 +95,7 @@ class Store(Layout):
     def problems(self) -> list[str]:
         """Damage, a lagging copy and untold incidents. It needs no write access."""
         try:
-            return inspection.problems(self)
+            return integrity.problems(self)
         except OSError as error:
             return [f"The warehouse in {self.home} cannot be checked: {error}."]
 
@@ -102,7 +104,7 @@ class Store(Layout):
         """The sole use of the warehouse's files, with errors explained."""
         with self._explained(None):
             if not self.path.exists():
-                access.close_to_others(self.home)
+                permissions.close_to_others(self.home)
             with self.lock("store"), self._explained(self.path):
                 yield
 
@@ -110,21 +112,21 @@ class Store(Layout):
         """As much of `prepare` as is needed to open the store. It is quick if nothing is."""
         self._refuse_later_copy()
         if not self.path.exists() or not schema.is_current(self.path):
-            mending.mend_store(self)
+            recovery.mend_store(self)
 
     def _is_as_last_written(self) -> bool:
         """Spares a run's later writes a pass over the file. Publishing tests every block."""
-        known = [seal.stamp for seal in seals.read(self.store_seal)]
+        known = [seal.stamp for seal in manifest.read(self.store_seal)]
         return self.unpublished_mark.exists() and stamp(self.path) in known
 
     def _refuse_later_copy(self) -> None:
-        known = [seal.stamp for seal in seals.read(self.published_seal)]
+        known = [seal.stamp for seal in manifest.read(self.published_seal)]
         if self.published.exists() and stamp(self.published) not in known:
             try:
                 with suppress(duckdb.Error):  # Locked by an analyst, or damaged.
                     schema.is_current(self.published)
             except WarehouseRefusedError:
-                if not inspection.of_published(self).damage:
+                if not integrity.of_published(self).damage:
                     raise
 
     @contextmanager
@@ -137,13 +139,13 @@ class Store(Layout):
             return
         with tempfile.TemporaryDirectory() as folder:
             private = Path(folder) / self.published.name
-            copies.copy(self.published, private)
+            db_files.copy(self.published, private)
             schema.migrate(private)
             with schema.connect(private, read_only=True) as connection:
                 yield connection
 
     def _refuse_if_damaged(self, path: Path) -> None:
-        examine = inspection.of_store if path == self.path else inspection.of_published
+        examine = integrity.of_store if path == self.path else integrity.of_published
         if damage := examine(self).damage:
             raise WarehouseDamagedError(
                 f"{path} is damaged: {damage}. The next run mends it if a good copy exists, and "

@@ -39,14 +39,19 @@ def status(
         from nokcurve.definitions.meetings import calendar_warning
         from nokcurve.report import exports
         from tasks.delivery import unknown_urls
-        from warehouse import access, health, outbox, runs
+        from warehouse.operations import outbox, permissions, run_markers
+        from warehouse.queries import health
         from warehouse.store import Store, WarehouseDamagedError
 
     config = Config.load(home)
     schedule, store = config.settings.schedule, Store(config.home)
     night = schedule.local_date(schedule.last_overdue(dt.datetime.now(dt.UTC)))
     problems, curves = store.problems(), []
-    held = store.exists and access.may_write(store) and not runs.is_free(store, _STORE_SECONDS)
+    held = (
+        store.exists
+        and permissions.may_write(store)
+        and not run_markers.is_free(store, _STORE_SECONDS)
+    )
     if held:
         problems.append(f"A run has held the store for {_STORE_SECONDS} seconds, and may hang.")
     try:
@@ -66,7 +71,7 @@ def status(
     markets = {each.market.name: each.market for each in config.curves(curve)}
     ends = {name: market.meetings.ends(today) for name, market in markets.items()}
     warnings = [text for name in ends if (text := calendar_warning(ends[name], today, name))]
-    killed = list(runs.dead_runs(store).values())
+    killed = list(run_markers.dead_runs(store).values())
     healthy = all(each.healthy for each in curves)
     healthy &= not (undelivered or killed or unknown or problems)
     if format == "json":
@@ -162,7 +167,7 @@ def data_docs(
         from flows.cli.common import say
         from flows.cli.stored import stored_curve
         from nokcurve.config import Config
-        from warehouse.queries import suite_results
+        from warehouse.queries.stored_curve import suite_results
 
     config = Config.load(home)
     with stored_curve(config, curve) as stored:

@@ -9,7 +9,7 @@ from nokcurve.definitions.method import Method
 from nokcurve.errors import WarehouseError
 from nokcurve.models.svensson import PARAMETERS
 from nokcurve.report import exports
-from warehouse.queries import StoredCurve
+from warehouse.queries.stored_curve import StoredCurve
 
 _QUOTE_COLUMNS = [
     "name",

@@ -56,7 +56,7 @@ def alerting(home: Path, command: str) -> Iterator[None]:
     except (NokcurveError, OSError) as error:
         from flows import notices
         from tasks.alert import send
-        from warehouse.runs import publish_if_possible
+        from warehouse.operations.run_markers import publish_if_possible
 
         alerts = Alerts.of_home(home)
         if alerts.all_urls():

@@ -80,9 +80,9 @@ def forecast(
         from flows.cli.common import say, today
         from nokcurve.config import Config
         from nokcurve.readers.layouts.forecasts import read_forecasts
-        from warehouse.reports import refresh_latest
+        from warehouse.queries.reports import refresh_latest
         from warehouse.store import Store
-        from warehouse.writing import record_forecasts
+        from warehouse.versions.writes import record_forecasts
 
     config = Config.load(home)
     name, store = config.one_curve(curve).name, Store(config.home)

@@ -18,7 +18,7 @@ from nokcurve.fitting.days import dated
 from nokcurve.outlook import meetings
 from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.outlook.path import COLUMNS, Outlooks, meetings_on
-from warehouse.key_rates import stored_key_rates
+from warehouse.ingest.key_rates import stored_key_rates
 
 log = logging.getLogger("nokcurve")
 

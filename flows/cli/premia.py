@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from nokcurve.config import Config
     from nokcurve.definitions.market import Market
-    from warehouse.queries import StoredCurve
+    from warehouse.queries.stored_curve import StoredCurve
 
 _GOVERNMENT = "nok-government"
 # The Staff Memo averages over January 2004 to August 2005.
@@ -70,7 +70,7 @@ def estimate(
         from nokcurve.analysis.premia import as_toml, credit_premium, key_rate_spread
         from nokcurve.config import Config
         from nokcurve.report import words
-        from warehouse.reports import key_rate_on
+        from warehouse.queries.reports import key_rate_on
 
     config = Config.load(home)
     with stored_curve(config, curve) as swap:
@@ -147,7 +147,7 @@ def fra(*, date: DateOrLatest = None, curve: Curve = None, home: Home = None) ->
 
 
 def _government(swap: "StoredCurve", name: str | None) -> "StoredCurve | None":
-    from warehouse.queries import StoredCurve, stored_names
+    from warehouse.queries.stored_curve import StoredCurve, stored_names
 
     if name is None and (
         swap.name == _GOVERNMENT or _GOVERNMENT not in stored_names(swap.connection)

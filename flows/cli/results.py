@@ -71,7 +71,7 @@ def report(
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
         from nokcurve.report.page import render
-        from warehouse.reports import save_report
+        from warehouse.queries.reports import save_report
 
     if Path(output or "").suffix.lower() == ".pdf":
         raise ConfigError("The report is HTML. For a PDF, open it in a browser and print it.")
@@ -116,7 +116,7 @@ def export(
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
         from nokcurve.report import exports
-        from warehouse.queries import VIEWS
+        from warehouse.queries.stored_curve import VIEWS
 
     suffix = Path(output or "x.csv").suffix.lower().lstrip(".")
     form = format or suffix

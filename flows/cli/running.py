@@ -104,9 +104,9 @@ def override(
         from flows.cli.launching import run_flow
         from nokcurve.config import Config
         from nokcurve.readers.detect.quote_names import Names
-        from warehouse import state
+        from warehouse.queries import run_state
         from warehouse.store import Store
-        from warehouse.writing import record_override
+        from warehouse.versions.writes import record_override
 
     flags = {"exclude": exclude, "force": force, "clear": clear}
     actions = [action for action, given in flags.items() if given]
@@ -116,7 +116,7 @@ def override(
     chosen, store = config.one_curve(curve), Store(config.home)
     name = getattr(Names(chosen.market).quote(quote), "name", quote)
     with store.reading() as connection:
-        known = state.received_quotes(connection, chosen.name, [pd.Timestamp(date)], last=True)[
+        known = run_state.received_quotes(connection, chosen.name, [pd.Timestamp(date)], last=True)[
             "name"
         ].tolist()
     if name not in known:
@@ -130,7 +130,7 @@ def override(
         "nightly", config, {"date": date, "curve": chosen.name, "stored_quotes": True}
     )
     with store.reading() as connection:
-        fate = state.fate(connection, chosen.name, date, name)
+        fate = run_state.fate(connection, chosen.name, date, name)
     say(f"{name} on {date} is now {fate}.")
     return status
 

@@ -21,8 +21,8 @@ def init(*, home: Home = None) -> None:
         from flows.cli.common import say, today
         from nokcurve.config import CONFIG_FILE, Config
         from nokcurve.instruments import simulation
-        from warehouse.access import close_to_others
-        from warehouse.layout import Layout
+        from warehouse.operations.permissions import close_to_others
+        from warehouse.paths import Layout
 
     config = Config.load(home)
     folder, market = config.home, config.catalogue.market("nok")
@@ -62,10 +62,10 @@ def demo(*, home: Home = None) -> int:
         from flows.cli.stored import say_day
         from nokcurve.config import Config, home_folder
         from nokcurve.instruments import simulation
-        from warehouse.queries import StoredCurve
-        from warehouse.reports import report_content
+        from warehouse.queries.reports import report_content
+        from warehouse.queries.stored_curve import StoredCurve
         from warehouse.store import Store
-        from warehouse.writing import record_forecasts
+        from warehouse.versions.writes import record_forecasts
 
     folder = home_folder(home) if home else home_folder() / "demo"
     _clear_for_demo(folder)

@@ -8,8 +8,8 @@ from flows.cli.common import say, say_rows, today
 from nokcurve.config import Config
 from nokcurve.report import figures, words
 from nokcurve.report.content import Content
-from warehouse.queries import StoredCurve, stored_names
-from warehouse.reports import report_content
+from warehouse.queries.reports import report_content
+from warehouse.queries.stored_curve import StoredCurve, stored_names
 from warehouse.store import Store
 
 

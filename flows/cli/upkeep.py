@@ -20,7 +20,9 @@ def verify(
     with slow_imports():
         from flows.cli.common import say
         from nokcurve.config import home_folder
-        from warehouse import access, backups, copies, inspection, publishing, received
+        from warehouse.durability import backups, db_files, integrity, snapshots
+        from warehouse.ingest import archive
+        from warehouse.operations import permissions
         from warehouse.store import Store
 
     if backup is not None:
@@ -36,22 +38,22 @@ def verify(
     if mend:
         store.publish()
         with store.locked():
-            publishing.set_damaged_generations_aside(store)
-            for path in received.damaged(store.received):
-                moved = path.replace(copies.aside_name(store, path, "damaged"))
+            snapshots.set_damaged_generations_aside(store)
+            for path in archive.damaged(store.received):
+                moved = path.replace(db_files.aside_name(store, path, "damaged"))
                 say(
                     f"Moved to {moved}. If a source still has its file, the next run keeps it anew."
                 )
-    problems = inspection.file_problems(store)
+    problems = integrity.file_problems(store)
     problems += [
-        f"The generation {path} is damaged." for path in inspection.damaged_generations(store)
+        f"The generation {path} is damaged." for path in integrity.damaged_generations(store)
     ]
-    problems += [_damaged_copy(path) for path in received.damaged(store.received)]
+    problems += [_damaged_copy(path) for path in archive.damaged(store.received)]
     for incident in store.incidents():
         say(f"This has been mended, and the next run alerts it: {incident.text}")
     kept = len(store.generations)
     say("\n".join(problems) or f"The warehouse is whole. Earlier generations kept: {kept}.")
-    if access.is_open_to_others(store.home):
+    if permissions.is_open_to_others(store.home):
         say(f"Every account may enter the home. Close it: chmod o= {shlex.quote(str(store.home))}")
     return 1 if problems else 0
 
@@ -66,22 +68,23 @@ def backup(
     with slow_imports():
         from flows.cli.common import say
         from nokcurve.config import home_folder
-        from warehouse import backups, inspection, received
+        from warehouse.durability import backups, integrity
+        from warehouse.ingest import archive
         from warehouse.store import Store
 
     store = Store(home_folder(home))
-    before = inspection.file_problems(store)
+    before = integrity.file_problems(store)
     target = backups.back_up(store, Path(folder).expanduser().resolve())
     say(f"Wrote and verified {target}")
     mended = [f"The home has been mended: {incident.text}" for incident in store.incidents()]
-    left = [problem for problem in inspection.file_problems(store) if problem in before]
+    left = [problem for problem in integrity.file_problems(store) if problem in before]
     if before:
         say(
             "\n".join(
                 ["It is of the last good copy, which may lack the latest days.", *mended, *left]
             )
         )
-    spoiled = received.damaged(store.received)
+    spoiled = archive.damaged(store.received)
     for path in spoiled:
         say(_damaged_copy(path))
     return 1 if before or spoiled else 0
@@ -106,8 +109,8 @@ def restore(
     with slow_imports():
         from flows.cli.common import say, today
         from nokcurve.config import Config, home_folder
-        from warehouse import backups
-        from warehouse.reports import refresh_latest
+        from warehouse.durability import backups
+        from warehouse.queries.reports import refresh_latest
         from warehouse.store import Store
 
     store, found = Store(home_folder(home)), backups.find(Path(backup).expanduser().resolve())

@@ -20,7 +20,7 @@ from flows.watchdog import watchdog
 from nokcurve.config import Alerts, Config
 from nokcurve.errors import NokcurveError
 from tasks.alert import empty_outbox
-from warehouse import outbox, runs
+from warehouse.operations import outbox, run_markers
 from warehouse.store import Store
 
 _POLL_SECONDS = 3
@@ -118,7 +118,7 @@ class _Sweeper:
             if time.monotonic() >= self._next_resend and outbox.letters(self._store):
                 self._next_resend = time.monotonic() + _RESEND_SECONDS
                 empty_outbox(self._store, alerts)
-                runs.publish_if_possible(self._store)
+                run_markers.publish_if_possible(self._store)
             report_dead_runs(self._store, alerts)
         except Exception as error:  # The next sweep tries again; the nightly runs must go on.
             logging.getLogger("nokcurve").warning(

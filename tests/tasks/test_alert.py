@@ -18,7 +18,7 @@ from nokcurve.errors import WarehouseError
 from tasks import alert as alerting
 from tasks import delivery
 from tasks.alert import Alert, empty_outbox, send
-from warehouse import outbox
+from warehouse.operations import outbox
 from warehouse.store import Store
 
 HOME = Path("/srv/rates.no/nok@home")

@@ -16,8 +16,10 @@ from filelock import FileLock
 from benchmarks.damage import KINDS, TARGETS, add_day, content, damage, night, trial
 from nokcurve.errors import WarehouseError
 from tests.release.surface import unpack
-from warehouse import access, backups, blocks, received
-from warehouse.publishing import KEPT_GENERATIONS
+from warehouse.durability import backups, blocks
+from warehouse.durability.snapshots import KEPT_GENERATIONS
+from warehouse.ingest import archive
+from warehouse.operations import permissions
 from warehouse.store import Store
 
 FIRST_BLOCK, BLOCK = 3 * 4096, 256 * 1024
@@ -166,7 +168,7 @@ def test_status_does_not_hang_with_a_run_that_holds_the_store(store, offline, mo
 def test_a_reader_sees_the_published_days_during_a_write_and_changes_nothing(store, monkeypatch):
     with store.writing() as connection:
         connection.execute("DELETE FROM audit.days")
-        monkeypatch.setattr(access, "may_write", lambda _: False)
+        monkeypatch.setattr(permissions, "may_write", lambda _: False)
         before = {path: path.stat().st_mtime_ns for path in store.home.rglob("*")}
         with store.reading() as reader:
             assert reader.execute("SELECT count(*) FROM days").fetchone() == (5,)
@@ -184,7 +186,7 @@ def test_a_new_home_is_closed_to_others_and_an_old_one_is_left_to_its_owner(offl
 
 
 def test_a_restore_waits_for_the_run_and_keeps_what_it_replaces(store, offline, tmp_path):
-    copy = store.received / f"{received.keep(store.received, b'simulated')}.gz"
+    copy = store.received / f"{archive.keep(store.received, b'simulated')}.gz"
     assert offline("backup", tmp_path / "backups").status == 0
     copy.unlink()
     night(store)
@@ -232,14 +234,14 @@ def test_a_backup_fills_a_new_home_unless_it_is_damaged(store, offline, tmp_path
 
 
 def test_a_damaged_copy_of_a_received_file_is_found_and_set_aside(store, offline, tmp_path):
-    whole, broken = (received.keep(store.received, random.Random(n).randbytes(999)) for n in (1, 2))
+    whole, broken = (archive.keep(store.received, random.Random(n).randbytes(999)) for n in (1, 2))
     assert offline("verify").status == 0
     spoil(store.received / f"{broken}.gz", 100)
     for words in (["verify"], ["backup", tmp_path / "backups"]):
         result = offline(*words)
         assert result.status == 1 and broken in result.out and whole not in result.out
     assert offline("verify", "--mend").status == 0
-    assert received.kept_checksums(store.received) == {whole}
+    assert archive.kept_checksums(store.received) == {whole}
 
 
 def test_a_backup_of_a_damaged_store_says_that_it_mended_it(store, offline, tmp_path):

@@ -18,11 +18,12 @@ from nokcurve.quotes.columns import KEY
 from nokcurve.screening.checks import PlainJudge
 from nokcurve.screening.sequence import screen
 from tests.support import LAST, NOK, simulated, simulated_bonds
-from warehouse import file_index, intake, news, sources
-from warehouse.key_rates import key_rate_changes, stored_key_rates, unusable_key_rates
-from warehouse.planning import Chunk, assemble, find_changes, offered_dates
+from warehouse.ingest import file_index, intake, sources
+from warehouse.ingest.key_rates import key_rate_changes, stored_key_rates, unusable_key_rates
 from warehouse.store import Store
-from warehouse.writing import NewDays, record_key_rates, write_days
+from warehouse.versions import revision_diff
+from warehouse.versions.planning import Chunk, assemble, find_changes, offered_dates
+from warehouse.versions.writes import NewDays, record_key_rates, write_days
 
 TABLE = simulate_cycle(NOK, LAST, 12)
 DATES = list(TABLE.index)
@@ -111,7 +112,7 @@ def test_a_night_parses_its_day_and_unstored_history_and_gets_what_all_files_giv
     assert ours.absence == theirs.absence and "2001-01-02 to 2099-01-05" in ours.absence.detail
     assert offered_dates(daily.curve(), few).equals(offered_dates(daily.curve(), every))
     assert few.checksums == every.checksums
-    assert list(news.future_quotes(few, LAST).values()) == [dt.date(2099, 1, 5)]
+    assert list(revision_diff.future_quotes(few, LAST).values()) == [dt.date(2099, 1, 5)]
     pd.testing.assert_frame_equal(daily.key_rate_changes(few), daily.key_rate_changes(every))
     assert len(daily.key_rate_changes(few)) == 3  # That of 2001, and the unstored days.
     assert unusable_key_rates(few, NOK) == unusable_key_rates(every, NOK) != []
@@ -134,7 +135,7 @@ def test_an_old_correction_is_noticed_though_its_file_keeps_its_size_and_time(da
     (daily.home.inbox / f"{DATES[1]}.csv").unlink()
     received = daily.receive()
     with daily.store.reading() as connection:
-        (found,) = news.untaken_corrections(connection, daily.curve(), received, LAST)
+        (found,) = revision_diff.untaken_corrections(connection, daily.curve(), received, LAST)
     assert found.date == DATES[1] and found.changes[0].endswith("to 3.9999")
 
 

@@ -18,8 +18,8 @@ from nokcurve.outlook import term_premium as model
 from nokcurve.readers.layouts.series import read_series
 from nokcurve.report.page import render
 from tests.support import shared
-from warehouse.queries import StoredCurve
-from warehouse.reports import report_content
+from warehouse.queries.reports import report_content
+from warehouse.queries.stored_curve import StoredCurve
 from warehouse.store import Store
 
 

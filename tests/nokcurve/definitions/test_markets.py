@@ -17,7 +17,7 @@ from nokcurve.instruments.simulation import fair_rates
 from tests.nokcurve.conventions.test_conventions import CALENDARS, their
 from tests.nokcurve.instruments.test_bonds import bonds_of
 from tests.support import CURVE, largest_gap_bp, read, shared
-from warehouse.fingerprints import settings_hashes
+from warehouse.versions.fingerprints import settings_hashes
 
 IN_2014 = ("be", "ch", "es", "fi", "fr", "nok", "se")
 CHANGES = [

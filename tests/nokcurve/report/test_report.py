@@ -102,8 +102,8 @@ def test_with_no_outlook_the_page_warns_of_the_papers_premia(filled):
     from dataclasses import replace
 
     from nokcurve.report import words
-    from warehouse.queries import StoredCurve
-    from warehouse.reports import report_content
+    from warehouse.queries.reports import report_content
+    from warehouse.queries.stored_curve import StoredCurve
     from warehouse.store import Store
 
     with Store(filled.path).reading() as connection:
@@ -120,8 +120,8 @@ def test_a_degraded_day_says_so_at_the_top(filled, browser, tmp_path):
 
 def test_a_page_that_was_fresh_says_so_when_it_has_aged(filled, browser, tmp_path):
     from nokcurve.report.page import render
-    from warehouse.queries import StoredCurve
-    from warehouse.reports import report_content
+    from warehouse.queries.reports import report_content
+    from warehouse.queries.stored_curve import StoredCurve
     from warehouse.store import Store
 
     with Store(filled.path).reading() as connection:

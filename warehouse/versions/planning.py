@@ -13,10 +13,10 @@ from nokcurve.quotes.reasons import Reason
 from nokcurve.screening.history import history_days
 from nokcurve.screening.selection import rule_for
 from nokcurve.screening.sequence import Screened
-from warehouse import state
-from warehouse.fingerprints import quotes_hashes, same_settings, settings_hashes
-from warehouse.revisions import Received, join_quotes, quotes_for
+from warehouse.queries import run_state
 from warehouse.store import Connection, Store
+from warehouse.versions.fingerprints import quotes_hashes, same_settings, settings_hashes
+from warehouse.versions.revisions import Received, join_quotes, quotes_for
 
 # Bounds memory for curves with hundreds of bonds a day.
 _CHUNK_QUOTES = 40_000
@@ -76,7 +76,7 @@ def plan_chunks(
     most_days: int,
     force: bool,
 ) -> list[Chunk]:
-    stored = state.latest_versions(connection, curve.name, asked.min().date())
+    stored = run_state.latest_versions(connection, curve.name, asked.min().date())
     timeline = pd.DatetimeIndex(stored.index[stored["n_quotes"] > 0].union(asked))
     # A stored day is affected if an asked day lies within its window of history.
     positions = np.arange(len(timeline))
@@ -94,19 +94,19 @@ def assemble(store: Store, curve: CurveSpec, received: Received, chunk: Chunk) -
     """The asked days' quotes, and those of the days around them: stored, or else in the input."""
     with store.reading() as connection:
         span = chunk.dates[0].date(), chunk.dates[-1].date()
-        stored = state.latest_versions(connection, curve.name, *span)
-        kept = state.dates_with_quotes(connection, curve.name)
+        stored = run_state.latest_versions(connection, curve.name, *span)
+        kept = run_state.dates_with_quotes(connection, curve.name)
         timeline = kept.union(offered_dates(curve, received))
         first = max(int(timeline.searchsorted(chunk.dates[0])) - history_days(curve.method), 0)
         others = timeline[first : timeline.searchsorted(chunk.dates[-1], "right")]
         others = others.difference(chunk.asked)
         quotes = join_quotes(
             quotes_for(connection, curve.name, received, chunk.asked),
-            state.received_quotes(connection, curve.name, others[others.isin(kept)].tolist()),
+            run_state.received_quotes(connection, curve.name, others[others.isin(kept)].tolist()),
             received.on(others[~others.isin(kept)]),
         )
-        overrides = state.overrides(connection, curve.name)
-        instruments = state.stored_instruments(connection)
+        overrides = run_state.overrides(connection, curve.name)
+        instruments = run_state.stored_instruments(connection)
     return Assembled(chunk, quotes, overrides, stored, instruments, _absence(received))
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from nokcurve.core.files import replace_file
-from warehouse.layout import Layout, time_name
+from warehouse.paths import Layout, time_name
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from nokcurve.config import CurveSpec
 from nokcurve.quotes.table import WITH_CURVE, remark_in
-from warehouse import state
+from warehouse.queries import run_state
 from warehouse.store import Connection
 
 
@@ -43,7 +43,7 @@ def curve_health(
     expected = curve.market.calendar.last_open(due)
     if connection is None:
         return CurveHealth(curve.name, expected, None, [expected], {}, {}, {})
-    versions = state.latest_versions(connection, curve.name)
+    versions = run_state.latest_versions(connection, curve.name)
     known = {
         stamp.date(): row for stamp, row in zip(versions.index, versions.itertuples(), strict=True)
     }

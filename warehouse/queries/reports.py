@@ -14,10 +14,10 @@ from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.outlook.term_premium import FEWEST_STEPS
 from nokcurve.report.content import Content, Record, StoredDay
 from nokcurve.report.page import render
-from warehouse import state
-from warehouse.key_rates import stored_key_rates
-from warehouse.month_ends import month_end_parameters
-from warehouse.queries import StoredCurve, key_rates
+from warehouse.ingest.key_rates import stored_key_rates
+from warehouse.queries import run_state
+from warehouse.queries.month_ends import month_end_parameters
+from warehouse.queries.stored_curve import StoredCurve, key_rates
 from warehouse.store import Store
 
 # How many days back each comparison looks, and how far from that a curve may be.
@@ -42,7 +42,7 @@ def report_content(curve: StoredCurve, date: dt.date | None, today: dt.date) -> 
             if len(other.unquoted) == len(day.unquoted):
                 earlier[label] = other
     recent_quotes = curve.rows("quotes", day.date - _RECENT, day.date)
-    versions = state.latest_versions(curve.connection, curve.name, day.date)
+    versions = run_state.latest_versions(curve.connection, curve.name, day.date)
     newest = stamp == dates[-1]
     since = versions[(versions.index == stamp) | ((versions.index > stamp) & newest)]
     failed = since["reason"][(since["status"] == "failed") & (curve.as_of is None)]

@@ -7,7 +7,8 @@ import pandas as pd
 
 from nokcurve.core.files import replace_file
 from nokcurve.quotes.table import remark_in
-from warehouse import runs, state
+from warehouse.operations import run_markers
+from warehouse.queries import run_state
 from warehouse.store import Store
 
 
@@ -18,12 +19,12 @@ def telling(store: Store, flow: str, curve: str, flow_run_id: str) -> Iterator[p
     A run leaves a mark if the block does not end, and the next run of that flow takes it up.
     """
     folder = store.folder / "untold" / flow / curve
-    left = [mark for mark in folder.glob("[!.]*") if not runs.is_marked(store, mark.name)]
+    left = [mark for mark in folder.glob("[!.]*") if not run_markers.is_marked(store, mark.name)]
     replace_file(folder / flow_run_id, b"")
     days = pd.DataFrame()
     if left:
         with store.reading() as connection:
-            versions = state.latest_versions(connection, curve)
+            versions = run_state.latest_versions(connection, curve)
         days = versions[versions["flow_run_id"].isin([mark.name for mark in left])]
         days = days.assign(remark=days["notes"].map(remark_in))
     yield days

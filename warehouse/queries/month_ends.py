@@ -6,8 +6,8 @@ import pandas as pd
 
 from nokcurve.models.svensson import PARAMETERS
 from nokcurve.outlook.term_premium_sample import SHORTEST_REACH_YEARS
-from warehouse.queries import StoredCurve
-from warehouse.state import frame
+from warehouse.queries.run_state import frame
+from warehouse.queries.stored_curve import StoredCurve
 
 
 def month_end_parameters(curve: StoredCurve, until: dt.date) -> pd.DataFrame:

@@ -26,7 +26,7 @@ from nokcurve.errors import ConfigError
 from nokcurve.quotes.columns import KEY, RECEIVED, ReadQuotes, ReceivedQuotes, conforming
 from nokcurve.quotes.table import accepted, among, quoted_value, with_plain_text
 from nokcurve.readers.merge import preference, settle
-from warehouse import state
+from warehouse.queries import run_state
 from warehouse.store import Connection, Store, utc_now
 
 # One step of a source's priority outweighs any rank that `prefer` gives within it.
@@ -92,7 +92,7 @@ def quotes_for(
     offered = received.on(dates)
     if received.origin == "named":
         dates = dates[~dates.isin(offered["trade_date"])]
-    stored = state.received_quotes(
+    stored = run_state.received_quotes(
         connection, curve, dates.tolist(), last=received.origin == "none"
     )
     if stored.empty or offered.empty:
@@ -107,7 +107,7 @@ def quotes_for(
 
 def reverted(connection: Connection, curve: str, date: dt.date, version: int) -> Received:
     """An earlier version's quotes as the whole day, under names that no file has."""
-    quotes = state.received_quotes(connection, curve, [pd.Timestamp(date)], version=version)
+    quotes = run_state.received_quotes(connection, curve, [pd.Timestamp(date)], version=version)
     if quotes.empty:
         raise ConfigError(f"{curve} {date} has no version {version} with quotes.")
     files = quotes["source"].str.replace(r" \(version \d+\)$", "", regex=True)
@@ -128,7 +128,7 @@ def revised_dates(
     A day whose files have merely been cleared away is not among them.
     """
     stored, quotes = (
-        state.received_quotes(connection, curve, dates.tolist(), last=True),
+        run_state.received_quotes(connection, curve, dates.tolist(), last=True),
         received.on(dates),
     )
     offered, known = (q[KEY].assign(value=quoted_value(q)) for q in (quotes, stored))
@@ -159,9 +159,9 @@ def _recency(
     """
     with store.reading() as connection:
         dates = rows["trade_date"].dt.date
-        values = state.first_stored(connection, curve, dates.min(), dates.max())
+        values = run_state.first_stored(connection, curve, dates.min(), dates.max())
         values = values.groupby([*KEY, "value"])["stored_at_utc"].min().reset_index()
-        names = state.sources(connection, curve).groupby("source")["received_at_utc"].min()
+        names = run_state.sources(connection, curve).groupby("source")["received_at_utc"].min()
     value_time = rows.merge(values, how="left", on=[*KEY, "value"])["stored_at_utc"].set_axis(
         rows.index
     )
@@ -188,6 +188,6 @@ def _outdated(
     if not suspects.any():
         return suspects
     dates = offered["trade_date"].dt.date
-    earlier = state.first_stored(connection, curve, dates.min(), dates.max())
+    earlier = run_state.first_stored(connection, curve, dates.min(), dates.max())
     valued = offered.assign(value=quoted_value(offered))
     return suspects & among(valued, earlier, [*KEY, "source", "value"])

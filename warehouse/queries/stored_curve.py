@@ -11,7 +11,7 @@ from nokcurve.definitions.method import Method
 from nokcurve.errors import WarehouseError
 from nokcurve.quotes import reasons
 from nokcurve.report.content import StoredDay
-from warehouse.state import frame
+from warehouse.queries.run_state import frame
 from warehouse.store import Connection
 
 _ORDER = {

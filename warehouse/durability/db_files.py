@@ -6,8 +6,8 @@ import stat
 from pathlib import Path
 
 from nokcurve.errors import WarehouseError
-from warehouse.layout import Layout, time_name, wal
-from warehouse.seals import digest
+from warehouse.durability.manifest import digest
+from warehouse.paths import Layout, time_name, wal
 
 
 class WarehouseDamagedError(WarehouseError):

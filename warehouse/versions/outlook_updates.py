@@ -11,12 +11,12 @@ from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.outlook.path import Outlooks, estimate_outlooks, has_outlook
 from nokcurve.outlook.ranges import MEASURED_YEARS
 from nokcurve.quotes.columns import SELECTED, SelectedQuotes
-from warehouse.key_rates import key_rate_changes, stored_key_rates
-from warehouse.queries import StoredCurve
-from warehouse.revisions import Received
-from warehouse.state import frame
+from warehouse.ingest.key_rates import key_rate_changes, stored_key_rates
+from warehouse.queries.run_state import frame
+from warehouse.queries.stored_curve import StoredCurve
 from warehouse.store import Connection, Store
-from warehouse.writing import record_key_rates, write_outlooks
+from warehouse.versions.revisions import Received
+from warehouse.versions.writes import record_key_rates, write_outlooks
 
 _CHUNK_DAYS = 2500
 # A run that was killed between a curve and its outlook is mended by any run this soon after.

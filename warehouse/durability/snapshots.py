@@ -2,38 +2,38 @@
 
 from pathlib import Path
 
-from warehouse import copies, incidents, inspection, seals
-from warehouse.layout import Layout, stamp, time_name, wal
-from warehouse.seals import Seal, Verdict
+from warehouse.durability import db_files, incidents, integrity, manifest
+from warehouse.durability.manifest import Seal, Verdict
+from warehouse.paths import Layout, stamp, time_name, wal
 
 KEPT_GENERATIONS = 3
 
 
 def publish(files: Layout, store: Verdict, *, keep_old: bool = True) -> None:
     """`store` is the verdict just given on the store, which must be good."""
-    digest = store.seal.digest if store.seal else seals.digest(files.path)
+    digest = store.seal.digest if store.seal else manifest.digest(files.path)
     seal = Seal(digest, store.checkpoint, stamp(files.path))
-    old = inspection.of_published(files) if files.published.exists() else None
+    old = integrity.of_published(files) if files.published.exists() else None
     ours = old.seal if old and not wal(files.published).exists() else None
     if ours is None or ours.digest != digest:
-        copies.copy(files.path, files.scratch, digest)
+        db_files.copy(files.path, files.scratch, digest)
         if old and keep_old:
             _retire(files, old, ours)
         # Both are recorded, so that a kill on either side of the rename leaves a known copy.
-        seals.write(files.published_seal, [ours, seal] if ours else [seal])
-        copies.replace(files.scratch, files.published)
+        manifest.write(files.published_seal, [ours, seal] if ours else [seal])
+        db_files.replace(files.scratch, files.published)
         _thin_generations(files)
     for record in (files.published_seal, files.store_seal):
-        if seals.read(record) != [seal]:
-            seals.write(record, [seal])
+        if manifest.read(record) != [seal]:
+            manifest.write(record, [seal])
     files.unpublished_mark.unlink(missing_ok=True)
 
 
 def copy_to_generations(files: Layout) -> None:
     """Give a home that has no generation one, with blocks of its own."""
-    digest = copies.copy(files.published, files.scratch)
+    digest = db_files.copy(files.published, files.scratch)
     files.generation_folder.mkdir(exist_ok=True)
-    copies.replace(files.scratch, _new_generation(files, digest))
+    db_files.replace(files.scratch, _new_generation(files, digest))
 
 
 def _new_generation(files: Layout, digest: str) -> Path:
@@ -42,22 +42,22 @@ def _new_generation(files: Layout, digest: str) -> Path:
 
 def _retire(files: Layout, old: Verdict, ours: Seal | None) -> None:
     if ours:
-        if ours.digest not in map(inspection.generation_digest, files.generations):
-            copies.keep(files.published, _new_generation(files, ours.digest))
+        if ours.digest not in map(integrity.generation_digest, files.generations):
+            db_files.keep(files.published, _new_generation(files, ours.digest))
     elif old.damage:
-        kept = copies.set_aside(files, files.published, "damaged")
+        kept = db_files.set_aside(files, files.published, "damaged")
         text = (
             f"The published copy was damaged: {old.damage}. It was replaced from the store, and "
             f"that cost no day. Analysts must close it and connect again. It is kept as {kept}."
         )
         incidents.record(files, "published", text)
     else:  # Someone has written to the copy. What they wrote is not ours to destroy.
-        copies.keep(files.published, files.home / f"warehouse-edited-{time_name()}.duckdb")
+        db_files.keep(files.published, files.home / f"warehouse-edited-{time_name()}.duckdb")
 
 
 def set_damaged_generations_aside(files: Layout) -> None:
-    for path in inspection.damaged_generations(files):
-        kept = copies.aside_name(files, path, "damaged")
+    for path in integrity.damaged_generations(files):
+        kept = db_files.aside_name(files, path, "damaged")
         text = (
             f"An earlier generation of the warehouse was damaged, and was moved to {kept}. The "
             "store does not depend on it, and that cost no day."

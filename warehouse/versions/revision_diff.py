@@ -10,9 +10,9 @@ from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import KEY, ReceivedQuotes
 from nokcurve.quotes.table import accepted, quoted_value
 from nokcurve.screening.selection import rule_for
-from warehouse import state
-from warehouse.revisions import Received, quotes_for
+from warehouse.queries import run_state
 from warehouse.store import Connection
+from warehouse.versions.revisions import Received, quotes_for
 
 _PATH_YEARS = 5
 _MOST_NAMED = 5
@@ -49,7 +49,7 @@ def revisions(connection: Connection, curve: CurveSpec, dates: pd.Index) -> list
     """For days that were just written: how their last curve differs from the one before."""
     if dates.empty:
         return []
-    changed = state.frame(
+    changed = run_state.frame(
         connection,
         """
         WITH pairs AS (
@@ -72,8 +72,8 @@ def revisions(connection: Connection, curve: CurveSpec, dates: pd.Index) -> list
     found = []
     for _, days in changed.groupby("earlier"):
         stamps, number = days["trade_date"].tolist(), int(days["earlier"].iloc[0])
-        before = state.received_quotes(connection, curve.name, stamps, version=number)
-        now = state.received_quotes(connection, curve.name, stamps)
+        before = run_state.received_quotes(connection, curve.name, stamps, version=number)
+        now = run_state.received_quotes(connection, curve.name, stamps)
         sizes = dict(zip(days["trade_date"].dt.date, days["bp"], strict=True))
         found += [Revision(c, number, sizes[c.date]) for c in _corrections(curve, before, now)]
     return sorted(found, key=lambda revision: revision.correction.date)
@@ -88,9 +88,9 @@ def untaken_corrections(
     if not old.any():
         return []
     first = quotes["trade_date"][old].min().date()
-    days = state.latest_versions(connection, curve.name, first, before)
+    days = run_state.latest_versions(connection, curve.name, first, before)
     dates = days.index[days.index.isin(quotes["trade_date"][old]) & (days["status"] != "skipped")]
-    stored = state.received_quotes(connection, curve.name, dates.tolist(), last=True)
+    stored = run_state.received_quotes(connection, curve.name, dates.tolist(), last=True)
     return _corrections(curve, stored, quotes_for(connection, curve.name, received, dates))
 
 

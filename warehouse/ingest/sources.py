@@ -14,8 +14,8 @@ from nokcurve.errors import InputError
 from nokcurve.readers.io.files import files_in, load
 from nokcurve.readers.io.http import fetch
 from nokcurve.readers.read import NoQuotesError, Reading, read
-from warehouse import received
-from warehouse.file_index import (
+from warehouse.ingest import archive
+from warehouse.ingest.file_index import (
     Entry,
     FileIndex,
     entry_of,
@@ -124,7 +124,7 @@ class Survey:
         key = reading_key(source, self.curve.market)
         index = FileIndex(self.store, key)
         before, now = {} if self.strict else index.load(), {}
-        kept = received.kept_checksums(self.store.received)
+        kept = archive.kept_checksums(self.store.received)
         for file in files:
             label, stamp = _printable(str(file)), stamp_of(file)
             entry, reading = before.get(label), None
@@ -144,7 +144,7 @@ class Survey:
         self, source: Source, key: str, label: str, data: bytes, stamp: str, known: Entry | None
     ) -> tuple[Entry, Reading | None]:
         """Keep the content, and if it is new, parse it and log what the reader has to say."""
-        checksum = received.keep(self.store.received, data)
+        checksum = archive.keep(self.store.received, data)
         if known and known.checksum == checksum:
             return known._replace(stamp=stamp), None
         try:

@@ -3,10 +3,10 @@
 from contextlib import suppress
 from pathlib import Path
 
-from warehouse import incidents, seals
-from warehouse.access import run_is_active
-from warehouse.layout import Layout, stamp, wal
-from warehouse.seals import Verdict
+from warehouse.durability import incidents, manifest
+from warehouse.durability.manifest import Verdict
+from warehouse.operations.permissions import run_is_active
+from warehouse.paths import Layout, stamp, wal
 
 _LOOKS = 3
 
@@ -16,13 +16,13 @@ def was_interrupted(files: Layout) -> bool:
 
 
 def of_store(files: Layout) -> Verdict:
-    recorded = seals.read(files.store_seal)
-    verdict = seals.examine(files.path, recorded)
+    recorded = manifest.read(files.store_seal)
+    verdict = manifest.examine(files.path, recorded)
     if not verdict.damage and any(verdict.checkpoint < seal.checkpoint for seal in recorded):
         return Verdict(damage="it is an older file than the one that was last written")
     if files.unpublished_mark.exists() and files.store_seal.exists():
         # A seal made after a write vouches only for the time since. The blocks tell of before.
-        unsealed = seals.examine(files.path, [])
+        unsealed = manifest.examine(files.path, [])
         verdict = unsealed if unsealed.damage else verdict
     if verdict.bad_free_blocks and was_interrupted(files):
         return Verdict(checkpoint=verdict.checkpoint)
@@ -30,14 +30,14 @@ def of_store(files: Layout) -> Verdict:
 
 
 def of_published(files: Layout) -> Verdict:
-    recorded = seals.read(files.published_seal)
-    verdict = seals.examine(files.published, recorded)
+    recorded = manifest.read(files.published_seal)
+    verdict = manifest.examine(files.published, recorded)
     if recorded or verdict.damage:
         return verdict
     # The first release knew its own copies by their size and time alone.
     stamps, now = files.folder / "published.txt", stamp(files.published)
     if stamps.exists() and now.encode() in stamps.read_bytes().splitlines():
-        return Verdict(seals.seal_of(files.published), checkpoint=verdict.checkpoint)
+        return Verdict(manifest.seal_of(files.published), checkpoint=verdict.checkpoint)
     return verdict
 
 
@@ -46,7 +46,7 @@ def generation_digest(path: Path) -> str:
 
 
 def is_good_generation(path: Path) -> bool:
-    return seals.digest(path) == generation_digest(path)
+    return manifest.digest(path) == generation_digest(path)
 
 
 def damaged_generations(files: Layout) -> list[Path]:
@@ -91,7 +91,7 @@ def _stamps(files: Layout) -> list[str | None]:
 def _look(files: Layout) -> list[str]:
     found = []
     mend = "The next run mends it if a good copy exists, and so does `nokcurve verify --mend`."
-    recorded = seals.read(files.published_seal)
+    recorded = manifest.read(files.published_seal)
     if files.path.exists():
         if damage := of_store(files).damage:
             found.append(f"The store {files.path} is damaged: {damage}. {mend}")

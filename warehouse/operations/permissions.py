@@ -8,7 +8,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from warehouse.layout import Layout
+from warehouse.paths import Layout
 
 
 def may_write(files: Layout) -> bool:

@@ -8,7 +8,7 @@ from filelock import FileLock, Timeout
 
 from nokcurve.core.files import replace_file
 from nokcurve.errors import WarehouseError
-from warehouse.access import is_held
+from warehouse.operations.permissions import is_held
 from warehouse.store import Store
 
 _PUBLISH_SECONDS = 10

@@ -7,15 +7,16 @@ from pathlib import Path
 
 import duckdb
 
-from warehouse import blocks, copies, incidents, inspection, schema, seals
-from warehouse.copies import WarehouseDamagedError
-from warehouse.layout import Layout, stamp, wal
-from warehouse.seals import Seal, Verdict
+from warehouse import schema
+from warehouse.durability import blocks, db_files, incidents, integrity, manifest
+from warehouse.durability.db_files import WarehouseDamagedError
+from warehouse.durability.manifest import Seal, Verdict
+from warehouse.paths import Layout, stamp, wal
 
 
 def settle(files: Layout) -> None:
     """Clear up after a write that was cut short: fold in its log, and wipe half-written blocks."""
-    if not inspection.was_interrupted(files):
+    if not integrity.was_interrupted(files):
         return
     if wal(files.path).exists():
         schema.is_current(files.path)
@@ -32,7 +33,7 @@ def mend_store(files: Layout) -> Verdict:
     """Returns the verdict on the store as it is afterwards, which is never one of damage."""
     if not files.path.exists():
         _rebuild(files)
-        verdict = inspection.of_store(files)
+        verdict = integrity.of_store(files)
     else:
         verdict = _settled_verdict(files)
     if verdict.damage:
@@ -40,12 +41,12 @@ def mend_store(files: Layout) -> Verdict:
             _wipe(files, verdict)
         else:
             _recover(files, f"was damaged: {verdict.damage}")
-        verdict = inspection.of_store(files)
+        verdict = integrity.of_store(files)
     if not schema.is_current(files.path):
-        copies.copy(files.path, files.scratch)
+        db_files.copy(files.path, files.scratch)
         schema.migrate(files.scratch)
         install(files)
-        verdict = inspection.of_store(files)
+        verdict = integrity.of_store(files)
     if verdict.damage:
         raise WarehouseDamagedError(
             f"The store {files.path} is damaged again as soon as it is written: {verdict.damage}. "
@@ -57,7 +58,7 @@ def mend_store(files: Layout) -> Verdict:
 def install(files: Layout) -> None:
     """Make the scratch file the store."""
     files.store_seal.unlink(missing_ok=True)
-    copies.replace(files.scratch, files.path)
+    db_files.replace(files.scratch, files.path)
     files.writing_mark.unlink(missing_ok=True)
 
 
@@ -83,17 +84,17 @@ def _settled_verdict(files: Layout) -> Verdict:
     try:
         settle(files)
     except duckdb.Error as error:
-        verdict = inspection.of_store(files)
+        verdict = integrity.of_store(files)
         if verdict.damage:
             return verdict
         if isinstance(error, duckdb.SerializationException) or "Corrupt WAL" in str(error):
             return Verdict(damage="its log cannot be read")
         raise
-    return inspection.of_store(files)
+    return integrity.of_store(files)
 
 
 def _wipe(files: Layout, verdict: Verdict) -> None:
-    kept = copies.aside_name(files, files.path, "damaged")
+    kept = db_files.aside_name(files, files.path, "damaged")
     shutil.copy2(files.path, kept)
     text = (
         f"The store was damaged: {verdict.damage}. The block was wiped, and no day was lost. "
@@ -107,24 +108,24 @@ def _wipe(files: Layout, verdict: Verdict) -> None:
 def _rebuild(files: Layout) -> None:
     """There is no store: the home is new, was restored by hand, or has lost the file."""
     if not files.exists:
-        copies.remove(files.scratch)
+        db_files.remove(files.scratch)
         schema.migrate(files.scratch)
         install(files)
         return
-    verdict = inspection.of_published(files) if files.published.exists() else None
+    verdict = integrity.of_published(files) if files.published.exists() else None
     if verdict is None or verdict.damage or (verdict.seal and files.published_seal.exists()):
         _recover(files, "was missing")
         return
-    digest = copies.copy(files.published, files.scratch)
+    digest = db_files.copy(files.published, files.scratch)
     schema.version(files.scratch, files.published)
     seal = Seal(digest, verdict.checkpoint, stamp(files.published))
     install(files)
-    seals.write(files.published_seal, [seal])
-    seals.write(files.store_seal, [seal])
+    manifest.write(files.published_seal, [seal])
+    manifest.write(files.store_seal, [seal])
 
 
 def _recover(files: Layout, what: str) -> None:
-    sealed = seals.read(files.store_seal)
+    sealed = manifest.read(files.store_seal)
     source = _best_copy(files, sealed)
     if source is None:
         raise WarehouseDamagedError(
@@ -133,37 +134,37 @@ def _recover(files: Layout, what: str) -> None:
             "store/ and warehouse.duckdb away and run `nokcurve backfill`."
         )
     schema.version(files.scratch, files.published)
-    fresh = seals.seal_of(files.scratch)
+    fresh = manifest.seal_of(files.scratch)
     same = any(seal.digest == fresh.digest for seal in sealed)
     loss = "No day was lost." if same else what_may_lack(files.scratch)
     text = f"The store {what}. It was rebuilt from {source}. {loss}"
     if files.path.exists():
-        text += f" The damaged file is kept as {copies.set_aside(files, files.path, 'damaged')}."
+        text += f" The damaged file is kept as {db_files.set_aside(files, files.path, 'damaged')}."
     incidents.record(files, "store", text)
     install(files)
-    seals.write(files.store_seal, [fresh])
+    manifest.write(files.store_seal, [fresh])
 
 
 def _best_copy(files: Layout, sealed: list[Seal]) -> str | None:
     """Put the newest good copy in the scratch file, and say where it came from."""
-    published = inspection.of_published(files) if files.published.exists() else None
+    published = integrity.of_published(files) if files.published.exists() else None
     if published and published.seal:
-        copies.copy(files.published, files.scratch, published.seal.digest)
+        db_files.copy(files.published, files.scratch, published.seal.digest)
         return "the published copy"
     if published and sealed and files.path.exists():
-        copies.remove(files.scratch)
+        db_files.remove(files.scratch)
         blocks.splice(files.path, files.published, files.scratch)
-        copies.sync(files.scratch)
-        if seals.examine(files.scratch, sealed).seal:
+        db_files.sync(files.scratch)
+        if manifest.examine(files.scratch, sealed).seal:
             return "the whole blocks of itself and of the published copy"
     for generation in files.generations:
         with suppress(WarehouseDamagedError):
-            copies.copy(generation, files.scratch, inspection.generation_digest(generation))
+            db_files.copy(generation, files.scratch, integrity.generation_digest(generation))
             return f"the generation {generation.name}"
     # Last, since an analyst may have changed its rows.
     if published and (not published.damage or published.bad_free_blocks):
-        copies.copy(files.published, files.scratch)
+        db_files.copy(files.published, files.scratch)
         blocks.wipe(files.scratch, published.bad_free_blocks)
         return "the published copy, which someone may have edited"
-    copies.remove(files.scratch)
+    db_files.remove(files.scratch)
     return None

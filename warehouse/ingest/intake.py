@@ -16,12 +16,12 @@ from nokcurve.readers.merge import combine
 from nokcurve.screening.arrival import reject_early
 from nokcurve.screening.history import history_days
 from nokcurve.screening.selection import rule_for
-from warehouse import state
-from warehouse.file_index import Entry, dates_from, key_rates_in
-from warehouse.revisions import Received, Unparsed, join_quotes, settle_input
-from warehouse.sources import Input, Survey
+from warehouse.ingest.file_index import Entry, dates_from, key_rates_in
+from warehouse.ingest.sources import Input, Survey
+from warehouse.queries import run_state
 from warehouse.store import Store, utc_now
-from warehouse.writing import record_sources
+from warehouse.versions.revisions import Received, Unparsed, join_quotes, settle_input
+from warehouse.versions.writes import record_sources
 
 _CLOCK_SLACK = dt.timedelta(minutes=5)
 # A file's own time is not believed this long before its last quote: archives often give 1980.
@@ -109,7 +109,7 @@ def _needed_files(
     if all(one.reading for one in survey.inputs.values()):
         return []
     with survey.store.reading() as connection:
-        stored = state.dates_with_quotes(connection, survey.curve.name)
+        stored = run_state.dates_with_quotes(connection, survey.curve.name)
     start, end = (pd.Timestamp(date) for date in span)
     reach = history_days(survey.curve.method)
     dates = _dates_in(list(entries.values()))
@@ -153,7 +153,7 @@ def _checksums(inputs: dict[str, Input]) -> dict[str, str]:
 def _record_new(store: Store, curve: str, checksums: dict[str, str]) -> dict[str, dt.datetime]:
     """Returns when each file was first read with the content that it has now, in UTC."""
     with store.reading() as connection:
-        seen = state.first_received(connection, curve)
+        seen = run_state.first_received(connection, curve)
     new = {label: value for label, value in checksums.items() if (label, value) not in seen}
     if new:
         with store.writing() as connection:

@@ -11,8 +11,8 @@ from pathlib import Path
 import xxhash
 
 from nokcurve.core.files import replace_file
-from warehouse import blocks
-from warehouse.layout import stamp, wal
+from warehouse.durability import blocks
+from warehouse.paths import stamp, wal
 
 _READ_BYTES = 256 * 1024
 

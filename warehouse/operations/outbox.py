@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from nokcurve.core.files import replace_file
 from warehouse.store import Connection, Store, utc_now
-from warehouse.writing import insert_row
+from warehouse.versions.writes import insert_row
 
 _STAMP = "%Y%m%dT%H%M%S%f"
 _RESERVES, _RESERVE_BYTES = 8, 2**14

@@ -9,9 +9,9 @@ import pandas as pd
 from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.outlook.key_rates import key_rate_rows
 from nokcurve.quotes import reasons
-from warehouse.revisions import Received
-from warehouse.state import frame
+from warehouse.queries.run_state import frame
 from warehouse.store import Connection
+from warehouse.versions.revisions import Received
 
 _COLUMNS = ["trade_date", "rate_pct", "source", "checksum"]
 

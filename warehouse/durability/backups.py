@@ -10,9 +10,11 @@ from pathlib import Path
 
 from nokcurve.config import CONFIG_FILE
 from nokcurve.errors import ConfigError
-from warehouse import access, copies, inspection, mending, publishing, schema, seals
-from warehouse.copies import WarehouseDamagedError
-from warehouse.layout import time_name
+from warehouse import schema
+from warehouse.durability import db_files, integrity, manifest, recovery, snapshots
+from warehouse.durability.db_files import WarehouseDamagedError
+from warehouse.operations import permissions
+from warehouse.paths import time_name
 from warehouse.store import Store
 
 _MANIFEST = "backup.json"
@@ -33,15 +35,15 @@ def back_up(store: Store, folder: Path) -> Path:
         raise ConfigError(f"There is no warehouse in {store.home} to back up.")
     target = folder / f"nokcurve-{time_name()}"
     partial = folder / f".{target.name}.part"
-    access.close_to_others(partial)
+    permissions.close_to_others(partial)
     try:
         digests = {_WAREHOUSE: _copy_warehouse(store, partial / _WAREHOUSE)}
         # After the warehouse, so that every file that it names is among them.
         for name in _companions(store.home):
             (partial / name).parent.mkdir(exist_ok=True)
-            digests[name] = copies.copy(store.home / name, partial / name)
+            digests[name] = db_files.copy(store.home / name, partial / name)
         (partial / _MANIFEST).write_text(json.dumps(digests, indent=1), encoding="utf-8")
-        copies.sync(partial / _MANIFEST)
+        db_files.sync(partial / _MANIFEST)
         partial.rename(target)
     finally:
         shutil.rmtree(partial, ignore_errors=True)
@@ -72,9 +74,9 @@ def problems(backup: Backup) -> list[str]:
         path = backup.warehouse.parent / name
         if not path.is_file():
             found.append(f"{path} is missing.")
-        elif seals.digest(path) != digest:
+        elif manifest.digest(path) != digest:
             found.append(f"{path} is damaged: its bytes are not those that were written.")
-    if not found and (damage := seals.examine(backup.warehouse, []).damage):
+    if not found and (damage := manifest.examine(backup.warehouse, []).damage):
         found.append(f"{backup.warehouse} is damaged: {damage}.")
     return found
 
@@ -86,7 +88,7 @@ def restore(store: Store, backup: Backup) -> list[str]:
     told = False
     while True:
         with store.lock("turn"), store.locked():
-            if not access.run_is_active(store):
+            if not permissions.run_is_active(store):
                 return _restore(store, backup)
         if not told:
             logging.getLogger("nokcurve").info("A run is active. Waiting for it to end.")
@@ -95,36 +97,36 @@ def restore(store: Store, backup: Backup) -> list[str]:
 
 
 def _restore(store: Store, backup: Backup) -> list[str]:
-    copies.copy(backup.warehouse, store.scratch, backup.digests.get(_WAREHOUSE))
+    db_files.copy(backup.warehouse, store.scratch, backup.digests.get(_WAREHOUSE))
     # A backup may be private to its owner, but the home's group must go on reading.
     store.scratch.chmod(store.scratch.stat().st_mode | stat.S_IRGRP)
     schema.version(store.scratch, backup.warehouse)
     schema.migrate(store.scratch)
-    lines = [f"Restored {backup.warehouse}.", mending.what_may_lack(store.scratch)]
+    lines = [f"Restored {backup.warehouse}.", recovery.what_may_lack(store.scratch)]
     folder = backup.warehouse.parent
     for name in _companions(folder) if backup.warehouse.name == _WAREHOUSE else []:
         origin, target = folder / name, store.home / name
         if target.exists():
-            if seals.digest(target) == seals.digest(origin):
+            if manifest.digest(target) == manifest.digest(origin):
                 continue
             if name == CONFIG_FILE:
                 lines.append(f"Kept {target}, which differs from {origin}.")
                 continue
-            copies.set_aside(store, target, "replaced")
+            db_files.set_aside(store, target, "replaced")
         target.parent.mkdir(exist_ok=True)
         partial = target.with_name(f".{target.name}.part")
-        copies.copy(origin, partial)
+        db_files.copy(origin, partial)
         partial.replace(target)
     for path in (store.path, store.published):
         if path.exists():
-            lines.append(f"Kept the earlier {copies.set_aside(store, path, 'replaced')}.")
+            lines.append(f"Kept the earlier {db_files.set_aside(store, path, 'replaced')}.")
     # Or the next mending could bring back what the restore was meant to undo.
     for path in store.generations:
-        path.replace(copies.aside_name(store, path, "replaced"))
+        path.replace(db_files.aside_name(store, path, "replaced"))
     store.unpublished_mark.touch()
-    mending.install(store)
-    publishing.publish(store, mending.mend_store(store), keep_old=False)
-    publishing.copy_to_generations(store)
+    recovery.install(store)
+    snapshots.publish(store, recovery.mend_store(store), keep_old=False)
+    snapshots.copy_to_generations(store)
     return lines
 
 
@@ -134,14 +136,14 @@ def _companions(folder: Path) -> list[str]:
 
 
 def _copy_warehouse(store: Store, target: Path) -> str:
-    if access.may_write(store):
+    if permissions.may_write(store):
         with store.locked():
-            mending.mend_store(store)
-            return copies.copy(store.path, target)
-    verdict = inspection.of_published(store)
+            recovery.mend_store(store)
+            return db_files.copy(store.path, target)
+    verdict = integrity.of_published(store)
     if verdict.damage:
         raise WarehouseDamagedError(
             f"{store.published} is damaged: {verdict.damage}. Nothing was backed up. Run "
             "`nokcurve verify --mend` as the home's owner."
         )
-    return copies.copy(store.published, target, verdict.seal.digest if verdict.seal else None)
+    return db_files.copy(store.published, target, verdict.seal.digest if verdict.seal else None)

@@ -1,0 +1,1 @@
+"""Checksums, snapshots, recovery from damage, and backups."""

@@ -1,0 +1,1 @@
+"""The files beside the store: undelivered alerts, active runs and permissions."""

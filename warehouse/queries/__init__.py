@@ -1,0 +1,1 @@
+"""What commands, reports and runs read from the warehouse."""

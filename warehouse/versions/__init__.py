@@ -1,0 +1,1 @@
+"""Which quotes are current, which days need a new version, and the writing of it."""
