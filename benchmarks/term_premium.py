@@ -8,8 +8,8 @@ import nokcurve
 from benchmarks.common import data, show
 from nokcurve import analysis
 from nokcurve.analysis import scoring
-from nokcurve.outlook import term_premium as model
-from nokcurve.outlook.term_premium_sample import SHORT_RATE_UNTIL, ShortRate
+from nokcurve.outlook.term_premium import regressions as model
+from nokcurve.outlook.term_premium.sample import SHORT_RATE_UNTIL, ShortRate
 from nokcurve.readers.layouts.series import read_series
 
 YEARS = range(1, 11)

@@ -168,7 +168,7 @@ def term_premium(
         from flows.cli import history
         from flows.cli.common import say, say_table
         from nokcurve import analysis
-        from nokcurve.outlook.term_premium_sample import SHORT_RATE_UNTIL
+        from nokcurve.outlook.term_premium.sample import SHORT_RATE_UNTIL
         from nokcurve.readers.layouts.series import read_series
 
     if short_rate_until and not short_rate:

@@ -16,8 +16,8 @@ from nokcurve.definitions.meetings import calendar_warning
 from nokcurve.errors import FitError, WarehouseError
 from nokcurve.fitting.days import dated
 from nokcurve.outlook import meetings
+from nokcurve.outlook.combine import COLUMNS, Outlooks, meetings_on
 from nokcurve.outlook.key_rates import KeyRates
-from nokcurve.outlook.path import COLUMNS, Outlooks, meetings_on
 from warehouse.ingest.key_rates import stored_key_rates
 
 log = logging.getLogger("nokcurve")

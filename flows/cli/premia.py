@@ -32,7 +32,7 @@ def tables(*, curve: Curves = None, home: Home = None) -> None:
     with slow_imports():
         from flows.cli.common import say
         from nokcurve.config import Config
-        from nokcurve.outlook.premia import premia_of
+        from nokcurve.outlook.premium_tables import premia_of
 
     for each in Config.load(home).curves(curve):
         premia = premia_of(each.market, each.method)

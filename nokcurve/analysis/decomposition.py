@@ -14,8 +14,15 @@ from nokcurve.errors import InputError
 from nokcurve.fitting.results import Fit, Fits
 from nokcurve.models.svensson import PARAMETERS
 from nokcurve.models.zero_rates import zero_rates
-from nokcurve.outlook import term_premium_sample as samples
-from nokcurve.outlook.term_premium import FACTORS, FEWEST_STEPS, MONTHS, Model, estimate, steps
+from nokcurve.outlook.term_premium import sample as samples
+from nokcurve.outlook.term_premium.regressions import (
+    FACTORS,
+    FEWEST_STEPS,
+    MONTHS,
+    Model,
+    estimate,
+    steps,
+)
 
 YEARS = (2.0, 5.0, 10.0)
 # So that 0.083 and 0.0833 are both one month.

@@ -16,7 +16,7 @@ from nokcurve.definitions.method import Method, Premium
 from nokcurve.instruments.build import settlement_dates
 from nokcurve.instruments.rates import period
 from nokcurve.models.curve import Curve
-from nokcurve.outlook.premia import premia_of, premium_bp
+from nokcurve.outlook.premium_tables import premia_of, premium_bp
 from nokcurve.quotes import reasons
 from nokcurve.quotes.table import dates_of
 

@@ -32,7 +32,7 @@ from nokcurve.fitting.plain_day import PlainDay
 from nokcurve.fitting.prepared import built_in_method, prepared
 from nokcurve.fitting.results import Fit, Fits
 from nokcurve.fitting.settings import Settings
-from nokcurve.outlook.path import meetings_on
+from nokcurve.outlook.combine import meetings_on
 from nokcurve.quotes.columns import ReadQuotes
 
 if TYPE_CHECKING:  # The readers are loaded only if there is something to read.

@@ -10,7 +10,7 @@ from nokcurve.instruments.cashflows import annual_pct
 from nokcurve.models.curve import Curve, compound
 from nokcurve.models.stored import curve_from_row
 from nokcurve.models.svensson import PARAMETERS, Svensson
-from nokcurve.outlook.premia import KINDS, premia_of, premium_bp
+from nokcurve.outlook.premium_tables import KINDS, premia_of, premium_bp
 from nokcurve.quotes.table import WITH_CURVE, dates_of
 from nokcurve.screening.coverage import extrapolated_rows
 

@@ -17,8 +17,8 @@ from nokcurve.instruments.build import settlement_dates
 from nokcurve.models.curve import Curve
 from nokcurve.models.stored import curve_from_row
 from nokcurve.models.svensson import PARAMETERS, Svensson
+from nokcurve.outlook.combine import Outlooks, estimate_outlooks, has_outlook
 from nokcurve.outlook.key_rates import KeyRates
-from nokcurve.outlook.path import Outlooks, estimate_outlooks, has_outlook
 from nokcurve.quotes.table import UNDATED, WITH_CURVE
 
 if TYPE_CHECKING:

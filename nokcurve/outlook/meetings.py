@@ -9,7 +9,7 @@ import pandas as pd
 from nokcurve.core.arrays import Dates, Floats, Ints
 from nokcurve.definitions.market import Market
 from nokcurve.outlook.key_rates import QUARTER_DAYS, START_DAYS
-from nokcurve.outlook.steps import Contract, Setting, Steps, fit_steps
+from nokcurve.outlook.overnight.step_model import Contract, Setting, Steps, fit_steps
 
 STEP_PCT = 0.25
 COLUMNS = [

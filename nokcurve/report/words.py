@@ -8,7 +8,7 @@ import pandas as pd
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.definitions.market import instruments_of_kind
 from nokcurve.definitions.meetings import calendar_warning
-from nokcurve.outlook.path import has_outlook
+from nokcurve.outlook.combine import has_outlook
 from nokcurve.quotes.reasons import Reason
 from nokcurve.quotes.table import numbers_of, remark_in
 from nokcurve.report.content import Content, StoredDay

@@ -5,7 +5,7 @@ import datetime as dt
 import pandas as pd
 
 from nokcurve.models.svensson import PARAMETERS
-from nokcurve.outlook.term_premium_sample import SHORTEST_REACH_YEARS
+from nokcurve.outlook.term_premium.sample import SHORTEST_REACH_YEARS
 from warehouse.queries.run_state import frame
 from warehouse.queries.stored_curve import StoredCurve
 

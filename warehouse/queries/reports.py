@@ -11,7 +11,7 @@ from nokcurve.analysis.premia import key_rate_spread
 from nokcurve.core.files import replace_file
 from nokcurve.definitions.market import Market
 from nokcurve.outlook.key_rates import KeyRates
-from nokcurve.outlook.term_premium import FEWEST_STEPS
+from nokcurve.outlook.term_premium.regressions import FEWEST_STEPS
 from nokcurve.report.content import Content, Record, StoredDay
 from nokcurve.report.page import render
 from warehouse.ingest.key_rates import stored_key_rates

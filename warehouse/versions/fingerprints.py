@@ -12,7 +12,7 @@ import pandas as pd
 from nokcurve.core.arrays import Bools, Dates
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
-from nokcurve.outlook.premia import KINDS, in_force, premia_of
+from nokcurve.outlook.premium_tables import KINDS, in_force, premia_of
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES
 from nokcurve.quotes.table import accepted, dates_of, numbers_of

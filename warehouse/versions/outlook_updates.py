@@ -6,10 +6,10 @@ import pandas as pd
 
 from nokcurve.config import CurveSpec
 from nokcurve.definitions.market import ON_OVERNIGHT, instruments_of_kind
-from nokcurve.outlook.doubts import HISTORY_DAYS
+from nokcurve.outlook.combine import Outlooks, estimate_outlooks, has_outlook
+from nokcurve.outlook.day_warnings import HISTORY_DAYS
+from nokcurve.outlook.intervals import MEASURED_YEARS
 from nokcurve.outlook.key_rates import KeyRates
-from nokcurve.outlook.path import Outlooks, estimate_outlooks, has_outlook
-from nokcurve.outlook.ranges import MEASURED_YEARS
 from nokcurve.quotes.columns import SELECTED, SelectedQuotes
 from warehouse.ingest.key_rates import key_rate_changes, stored_key_rates
 from warehouse.queries.run_state import frame

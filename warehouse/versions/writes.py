@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from nokcurve import __version__
-from nokcurve.outlook.path import Outlooks
+from nokcurve.outlook.combine import Outlooks
 from nokcurve.quotes.table import WITH_CURVE
 from warehouse.store import Connection, utc_now
 

@@ -14,7 +14,7 @@ from nokcurve.analysis.decomposition import forward_premia
 from nokcurve.models.splines import CubicSpline, ExponentialSpline
 from nokcurve.models.svensson import PARAMETERS
 from nokcurve.models.zero_rates import zero_rates
-from nokcurve.outlook import term_premium as model
+from nokcurve.outlook.term_premium import regressions as model
 from nokcurve.readers.layouts.series import read_series
 from nokcurve.report.page import render
 from tests.support import shared

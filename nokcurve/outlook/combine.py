@@ -14,10 +14,11 @@ from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.definitions.method import Method
 from nokcurve.errors import FitError
 from nokcurve.models.stored import forward_rates
-from nokcurve.outlook import interbank, meetings
+from nokcurve.outlook import meetings
+from nokcurve.outlook.interbank import model
+from nokcurve.outlook.intervals import MEASURED_YEARS, half_widths_pct
 from nokcurve.outlook.key_rates import KeyRates
-from nokcurve.outlook.overnight import Priced, price_days
-from nokcurve.outlook.ranges import MEASURED_YEARS, half_widths_pct
+from nokcurve.outlook.overnight.pricing import Priced, price_days
 from nokcurve.quotes.columns import SelectedQuotes
 from nokcurve.quotes.table import accepted
 
@@ -78,7 +79,7 @@ def estimate_outlooks(
     if estimable.any():
         first = [_first_quarter(priced.get(date)) for date in index[estimable]]
         premia = pd.Series(dtype=float) if past is None else past["premium_today_bp"]
-        found = interbank.estimate(
+        found = model.estimate(
             curves[estimable], quotes, key_rates, grid, market, method, premia, np.array(first)
         )
         paths.take_estimate(estimable, found)
@@ -151,7 +152,7 @@ class _Paths:
             np.zeros(shape, bool), np.zeros(shape), np.zeros(len(index)),
         )  # fmt: skip
 
-    def take_estimate(self, rows: Bools, found: interbank.Estimate) -> None:
+    def take_estimate(self, rows: Bools, found: model.Estimate) -> None:
         typed = found.days.astype(_DAY_TYPES)
         for name in _DAY_TYPES:
             self.days.loc[rows, name] = typed[name]

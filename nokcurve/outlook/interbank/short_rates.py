@@ -6,7 +6,7 @@ import pandas as pd
 from nokcurve.core.arrays import Dates, Floats
 from nokcurve.definitions.market import Market
 from nokcurve.instruments.build import cash_flows
-from nokcurve.outlook.forwards import on_basis_of_key_rate
+from nokcurve.outlook.interbank.forwards import on_basis_of_key_rate
 from nokcurve.outlook.key_rates import START_DAYS, KeyRates
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import SelectedQuotes

@@ -11,7 +11,7 @@ from nokcurve.conventions.tenors import parse_tenor
 from nokcurve.definitions.market import ON_OVERNIGHT, Market, instruments_of_kind
 from nokcurve.instruments import rates
 from nokcurve.instruments.build import settlement_dates
-from nokcurve.outlook.steps import Contract
+from nokcurve.outlook.overnight.step_model import Contract
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import SelectedQuotes
 from nokcurve.quotes.table import dates_of, numbers_of

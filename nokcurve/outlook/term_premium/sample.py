@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nokcurve.errors import InputError
-from nokcurve.outlook.term_premium import FEWEST_STEPS, steps
+from nokcurve.outlook.term_premium.regressions import FEWEST_STEPS, steps
 
 # The Federal Reserve's curve is fitted without bills, and its early 1-month yields are erratic.
 SHORT_RATE_UNTIL = dt.date(1982, 1, 1)

@@ -13,11 +13,12 @@ import pandas as pd
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
-from nokcurve.outlook import doubts, short_rates
-from nokcurve.outlook.forwards import on_basis_of_key_rate, three_month_forwards
+from nokcurve.outlook import day_warnings
+from nokcurve.outlook.interbank import short_rates
+from nokcurve.outlook.interbank.forwards import on_basis_of_key_rate, three_month_forwards
+from nokcurve.outlook.intervals import MEASURED_YEARS
 from nokcurve.outlook.key_rates import KeyRates
-from nokcurve.outlook.premia import premia_of, premium_bp
-from nokcurve.outlook.ranges import MEASURED_YEARS
+from nokcurve.outlook.premium_tables import premia_of, premium_bp
 from nokcurve.quotes.columns import SelectedQuotes
 
 # For this long after a change, a change the other way is a turn.
@@ -73,7 +74,7 @@ def estimate(
     last_change = np.where(decided != 0, decided, key_rates.recent_change(dates, _TURNING_DAYS))
     first = key + decided + np.where(move * last_change < 0, settings.turn_weight, 1) * move
     first = np.where(np.isnan(priced_pct), first, priced_pct)
-    days = doubts.judge(short, key_rates, departed, decided.astype(np.float64), rates[:, 0])
+    days = day_warnings.judge(short, key_rates, departed, decided.astype(np.float64), rates[:, 0])
 
     # With no short quote, today's premium is not seen, and its history stands in if it has one.
     seen = np.where(forwards.extrapolated[:, 0] | days["withheld"], np.nan, rates[:, 0] - first)
@@ -92,7 +93,7 @@ def estimate(
     path += held
     path[days["withheld"]] = np.nan
     near = (grid <= MEASURED_YEARS[-1]) & ~forwards.extrapolated
-    cautions = doubts.cautions(today, long_run, guessed, (held * near).max(axis=1))
+    cautions = day_warnings.cautions(today, long_run, guessed, (held * near).max(axis=1))
     cautions[days["withheld"]] = ""
 
     days = days.join(forwards.days.drop(columns="notes")).assign(

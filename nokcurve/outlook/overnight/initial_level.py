@@ -8,10 +8,10 @@ import numpy as np
 from nokcurve.conventions.dates import year_fraction
 from nokcurve.core.arrays import Ints
 from nokcurve.definitions.market import Market
-from nokcurve.outlook.contracts import Offer
 from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.outlook.meetings import STEP_PCT, Coming
-from nokcurve.outlook.steps import Contract, Setting, fit_steps
+from nokcurve.outlook.overnight.contracts import Offer
+from nokcurve.outlook.overnight.step_model import Contract, Setting, fit_steps
 
 # The gap is the median over the last fixings within so many days.
 _GAP_FIXINGS, _GAP_DAYS = 10, 30

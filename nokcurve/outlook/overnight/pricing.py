@@ -11,10 +11,10 @@ import pandas as pd
 
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.definitions.market import Market
-from nokcurve.outlook.contracts import Offer, offers, sound
 from nokcurve.outlook.key_rates import QUARTER_DAYS, KeyRates
 from nokcurve.outlook.meetings import Coming, quarter_starts
-from nokcurve.outlook.start import (
+from nokcurve.outlook.overnight.contracts import Offer, offers, sound
+from nokcurve.outlook.overnight.initial_level import (
     PUBLISHED_DAYS,
     Decision,
     Start,
@@ -22,7 +22,7 @@ from nokcurve.outlook.start import (
     find_start,
     setting_of,
 )
-from nokcurve.outlook.steps import ODD_PCT, Steps, fit_steps
+from nokcurve.outlook.overnight.step_model import ODD_PCT, Steps, fit_steps
 from nokcurve.quotes.columns import SelectedQuotes
 
 _FURTHEST_PCT = 1.5  # From the key rate. Beyond it, one of them is wrong.

@@ -1,0 +1,1 @@
+"""The outlook from interbank fixings and swaps."""

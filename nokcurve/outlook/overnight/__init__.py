@@ -1,0 +1,1 @@
+"""The outlook from swaps and futures on the overnight rate."""
