@@ -9,7 +9,7 @@ import numpy as np
 
 from nokcurve.config import Compute, CurveSpec
 from nokcurve.errors import ConfigError
-from nokcurve.fitting.days import usable_cores
+from nokcurve.fitting.batch import usable_cores
 from tasks.base import log
 from tasks.fit import Fitted, Job, fit
 from tasks.steps import Chain, TimedOutError

@@ -4,7 +4,7 @@ import pandas as pd
 from prefect.runtime import flow_run
 
 from nokcurve.config import CurveSpec
-from nokcurve.fitting.days import conclude
+from nokcurve.fitting.batch import conclude
 from tasks.fit import Fitted
 from tasks.steps import step
 from tasks.validate import Validated

@@ -65,7 +65,7 @@ def fit(
         from nokcurve.analysis import decay
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
-        from nokcurve.fitting.days import fit_days
+        from nokcurve.fitting.batch import fit_days
         from nokcurve.fitting.results import SUMMARY
         from nokcurve.quotes.table import WITH_CURVE
         from nokcurve.report import exports

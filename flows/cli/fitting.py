@@ -18,7 +18,7 @@ from nokcurve.definitions.catalogue import DEFAULT_MARKET
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.errors import ConfigError, InputError
-from nokcurve.fitting.days import choose_method, fit_days, one_day, short_reach_years
+from nokcurve.fitting.batch import choose_method, fit_days, one_day, short_reach_years
 from nokcurve.fitting.results import Fits
 from nokcurve.quotes import reasons
 from nokcurve.quotes.table import UNDATED, remark_in

@@ -14,7 +14,7 @@ from nokcurve.config import Config
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.meetings import calendar_warning
 from nokcurve.errors import FitError, WarehouseError
-from nokcurve.fitting.days import dated
+from nokcurve.fitting.batch import dated
 from nokcurve.outlook import meetings
 from nokcurve.outlook.combine import COLUMNS, Outlooks, meetings_on
 from nokcurve.outlook.key_rates import KeyRates

@@ -17,8 +17,7 @@ from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.definitions.source import ReadOptions, Unit
 from nokcurve.errors import ConfigError, InputError, InputWarning, NokcurveError
-from nokcurve.fitting import quick
-from nokcurve.fitting.days import (
+from nokcurve.fitting.batch import (
     as_date,
     choose_method,
     dated,
@@ -27,9 +26,10 @@ from nokcurve.fitting.days import (
     one_day,
     without_bare_key_rates,
 )
-from nokcurve.fitting.given import GivenRates
-from nokcurve.fitting.plain_day import PlainDay
-from nokcurve.fitting.prepared import built_in_method, prepared
+from nokcurve.fitting.fast_path import fit_day
+from nokcurve.fitting.fast_path.plain_day import PlainDay
+from nokcurve.fitting.fast_path.prepared import built_in_method, prepared
+from nokcurve.fitting.inputs import GivenRates
 from nokcurve.fitting.results import Fit, Fits
 from nokcurve.fitting.settings import Settings
 from nokcurve.outlook.combine import meetings_on
@@ -103,7 +103,7 @@ def _fit_quickly(
     market: str | Market | None,
     method: str | Method | None,
     settings: Settings,
-) -> quick.Headline | None:
+) -> fit_day.Headline | None:
     trade_date = None if date is None else as_date(date)
     if isinstance(given, GivenRates):
         ready = prepared(market or DEFAULT_MARKET)
@@ -117,7 +117,7 @@ def _fit_quickly(
         return None
     if not isinstance(method, Method):
         method = built_in_method(method or default_method(day.instruments, ready.market))
-    return quick.fit_day(day, ready, method.replace(**settings) if settings else method)
+    return fit_day.fit_day(day, ready, method.replace(**settings) if settings else method)
 
 
 def _fit_in_full(

@@ -11,8 +11,8 @@ import pandas as pd
 from nokcurve.definitions.market import ON_OVERNIGHT, Market
 from nokcurve.definitions.method import Method
 from nokcurve.errors import FitError, InputError
-from nokcurve.fitting import display
-from nokcurve.fitting.rates import rate_table
+from nokcurve.fitting import notebook
+from nokcurve.fitting.rate_grid import rate_table
 from nokcurve.instruments.build import settlement_dates
 from nokcurve.models.curve import Curve
 from nokcurve.models.stored import curve_from_row
@@ -138,10 +138,10 @@ class Fits:
             raise FitError("No day has a curve, so there is nothing to draw.")
         if len(days) == 1:
             return self.on(days["trade_date"].iloc[0]).plot(ax)
-        return display.draw_history(days, f"Zero rates by {self.method.name}", ax)
+        return notebook.draw_history(days, f"Zero rates by {self.method.name}", ax)
 
     def _repr_html_(self) -> str:
-        return display.html_table(repr(self).strip("<>"), self.days[[*SUMMARY, "reason"]])
+        return notebook.html_table(repr(self).strip("<>"), self.days[[*SUMMARY, "reason"]])
 
     def __len__(self) -> int:
         return len(self.full_days)
@@ -199,7 +199,7 @@ class Fit:
         day = self.as_fits.full_days.iloc[0]
         dated = "" if day["trade_date"] == UNDATED else f"{day['trade_date'].date()}: "
         title = f"{dated}{self.model}, {self.status}, RMSE {self.rmse_bp:.2f} bp"
-        return display.draw_curve(self.curve, self.quotes, day["unquoted"], title, ax)
+        return notebook.draw_curve(self.curve, self.quotes, day["unquoted"], title, ax)
 
     def to_quantlib(self) -> Any:
         """`curve.to_quantlib` from the day's settlement date, if the quotes have a date."""
@@ -211,7 +211,7 @@ class Fit:
 
     def _repr_html_(self) -> str:
         quotes = self.quotes[["name", "maturity_years", "yield_pct", "error_bp", "reason"]]
-        return self.as_fits._repr_html_() + display.html_table("Quotes", quotes)
+        return self.as_fits._repr_html_() + notebook.html_table("Quotes", quotes)
 
     def __repr__(self) -> str:
         return f"<Fit: {self.model}, {self.status}, RMSE {self.rmse_bp:.2f} bp>"

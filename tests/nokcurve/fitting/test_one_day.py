@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import nokcurve
-from nokcurve.fitting import api, quick
+from nokcurve.fitting import api
+from nokcurve.fitting.fast_path import fit_day
 from tests.support import CURVE, LAST, simulated
 
 YEARS = [1 / 12, 0.25, 0.5, 1, 1.234, 2, 3, 5, 7, 10, 20, 30]
@@ -78,13 +79,13 @@ def outcome(arguments, options):
 
 def compare_paths(seeds, monkeypatch):
     """The number of calls that the quick path answered, and of those that were refused."""
-    answered, refused, fit_day = [], 0, quick.fit_day
+    answered, refused, original = [], 0, fit_day.fit_day
 
     def counted(*arguments):
-        answered.append(fit_day(*arguments))
+        answered.append(original(*arguments))
         return answered[-1]
 
-    monkeypatch.setattr(quick, "fit_day", counted)
+    monkeypatch.setattr(fit_day, "fit_day", counted)
     for seed in seeds:
         call = random_call(seed)
         with monkeypatch.context() as patch:

@@ -15,8 +15,8 @@ from nokcurve.core.arrays import Floats
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.source import Unit
 from nokcurve.errors import InputError
-from nokcurve.fitting.plain_day import PlainDay
-from nokcurve.fitting.prepared import PreparedMarket
+from nokcurve.fitting.fast_path.plain_day import PlainDay
+from nokcurve.fitting.fast_path.prepared import PreparedMarket
 from nokcurve.quotes.columns import ReadQuotes
 
 if TYPE_CHECKING:  # The readers are loaded only if there is something to read.

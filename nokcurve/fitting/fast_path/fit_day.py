@@ -15,9 +15,9 @@ from nokcurve.definitions.method import Method
 from nokcurve.estimation.attempts import few_quotes, too_few_for_svensson
 from nokcurve.estimation.estimator import outline
 from nokcurve.estimation.problem import Problem
-from nokcurve.fitting.day_flows import KINDS, day_flows
-from nokcurve.fitting.plain_day import PlainDay
-from nokcurve.fitting.prepared import PreparedMarket
+from nokcurve.fitting.fast_path.day_flows import KINDS, day_flows
+from nokcurve.fitting.fast_path.plain_day import PlainDay
+from nokcurve.fitting.fast_path.prepared import PreparedMarket
 from nokcurve.models.svensson import PARAMETERS, Svensson
 from nokcurve.quotes.table import UNDATED
 from nokcurve.screening import coverage, selection

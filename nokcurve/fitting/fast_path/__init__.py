@@ -1,0 +1,1 @@
+"""One ordinary day, fitted without pandas. Any other day takes `batch.py`."""
