@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import show
-from flows.server import finding
+from flows.server import discovery
 from nokcurve.definitions.schedule import Schedule
 from nokcurve.instruments import simulation
 from tests.flows.test_nightly import scheduled
@@ -106,6 +106,6 @@ def live(folder, nights, share, seed):
 
 
 def main():
-    with tempfile.TemporaryDirectory() as name, finding.for_command(Path(name) / "server") as api:
+    with tempfile.TemporaryDirectory() as name, discovery.for_command(Path(name) / "server") as api:
         api.wait()
         show("A simulated year", [live(Path(name), nights=250, share=0.16, seed=1)])

@@ -9,11 +9,11 @@ from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 
-from flows import notices
-from flows.crashes import on_crashed
-from flows.outcome import Outcome
-from flows.pipeline import take_key_rates, update, write_reports
-from flows.run import LONGEST_SECONDS, Run, curve_names, execute
+from flows.alerts import messages
+from flows.runtime.context import LONGEST_SECONDS, Run, curve_names, execute
+from flows.runtime.crashes import on_crashed
+from flows.runtime.outcome import Outcome
+from flows.runtime.pipeline import take_key_rates, update, write_reports
 from nokcurve.config import CurveSpec
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import ConfigError, InputError
@@ -138,7 +138,7 @@ def _backfill(
 
 def _tell(run: Run, curve: CurveSpec, outcome: Outcome, received: Received, *, named: bool) -> None:
     bad = outcome.with_status("failed", "degraded")
-    for line in notices.day_lines(bad):
+    for line in messages.day_lines(bad):
         run.say(f"  {line}")
     with run.store.reading() as connection:
         revised = revision_diff.revisions(connection, curve, outcome.new_curves)
@@ -151,12 +151,12 @@ def _tell(run: Run, curve: CurveSpec, outcome: Outcome, received: Received, *, n
     if outcome.remarks:
         count, (date, remark) = len(outcome.remarks), max(outcome.remarks.items())
         run.say(f"  Unusual days: {count:,} (see days.notes). The last, {date}: {remark}")
-    for line in notices.revision_lines(run.config.home, curve.name, revised):
+    for line in messages.revision_lines(run.config.home, curve.name, revised):
         run.say(f"  {line}")
     for problem in received.problems:
         run.say(f"  Not read: {problem}", 2 if named else 0)
     if bad["written"].any() or received.problems or outcome.remarks or revised:
-        run.alert(notices.digest(run.config.home, outcome, received.problems, revised))
+        run.alert(messages.digest(run.config.home, outcome, received.problems, revised))
 
 
 def _dates(

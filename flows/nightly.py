@@ -9,10 +9,10 @@ from prefect import flow
 from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 
-from flows.crashes import on_crashed
-from flows.night import Night
-from flows.records import prune, tidying
-from flows.run import LONGEST_SECONDS, Run, curve_names, execute
+from flows.runtime.context import LONGEST_SECONDS, Run, curve_names, execute
+from flows.runtime.crashes import on_crashed
+from flows.runtime.curve_run import Night
+from flows.runtime.retention import prune, tidying
 from nokcurve.config import Config
 from nokcurve.definitions.schedule import Schedule
 from nokcurve.definitions.source import ReadOptions

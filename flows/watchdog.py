@@ -6,9 +6,9 @@ from typing import Any
 from prefect import flow
 from prefect.client.schemas.objects import State
 
-from flows import notices
-from flows.crashes import on_crashed
-from flows.run import Run, execute
+from flows.alerts import messages
+from flows.runtime.context import Run, execute
+from flows.runtime.crashes import on_crashed
 from warehouse.operations import run_markers
 from warehouse.queries import health
 
@@ -37,7 +37,7 @@ def watchdog(since: dt.datetime | None = None, home: str | None = None) -> State
         night = schedule.local_date(overdue)
         if not run_markers.is_free(run.store, _STORE_SECONDS):
             run.say("A run holds the warehouse.", 1)
-            run.alert(notices.held(run.config.home, night))
+            run.alert(messages.held(run.config.home, night))
             return
         with run.sharing():
             if since and overdue < since:
@@ -60,5 +60,5 @@ def _tell_of_gaps(run: Run, night: dt.date, scheduled: dt.datetime) -> None:
             gaps = [*gaps, due]
         run.say(f"{curve.name}: {len(gaps)} days have not been run.", 1 if gaps else 0)
         if gaps:
-            run.alert(notices.missed(run.config.home, curve.name, gaps))
+            run.alert(messages.missed(run.config.home, curve.name, gaps))
             run.mark_latest(curve.name)

@@ -5,8 +5,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from flows.cli.console import logging_to_standard_error
-from flows.loading import load
+from flows.cli.support.console import logging_to_standard_error
+from flows.runtime.imports import load
 from nokcurve.errors import ConfigError, InputError, NokcurveError
 
 _USERS_MISTAKES = (

@@ -12,7 +12,7 @@ from typing import Literal
 
 from cyclopts import App, CoercionError, CycloptsError, Parameter, UnusedCliTokensError
 
-from flows.cli import (
+from flows.cli.commands import (
     analyse,
     audit,
     check,

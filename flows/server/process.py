@@ -5,7 +5,7 @@ import threading
 
 import uvicorn
 
-from flows.loading import load
+from flows.runtime.imports import load
 
 
 def main() -> None:

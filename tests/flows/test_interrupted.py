@@ -27,7 +27,7 @@ def test_a_rerun_that_fails_a_later_day_is_told_once(home, pager):
 
 
 def test_news_that_a_stopped_run_left_untold_is_told_by_the_next(home, pager, monkeypatch):
-    from flows import pipeline
+    from flows.runtime import pipeline
 
     table = simulated(3)
     table.iloc[-1] += 0.9

@@ -87,7 +87,7 @@ def test_a_step_that_takes_too_long_is_given_up_and_alerted(home, api, pager, mo
             time.sleep(0.01)
 
     monkeypatch.setattr("tasks.ingest.receive", endless)
-    monkeypatch.setattr("flows.crashes._OVERTIME_SHARE", 100)
+    monkeypatch.setattr("flows.runtime.crashes._OVERTIME_SHARE", 100)
     home.configure("[compute]\ntimeout_minutes = 0.05")
     assert home("run", "--date", LAST).status == 1
     assert "The step ingest was given up after 0.05 minutes" in pager.alerts[0]

@@ -9,8 +9,8 @@ import pytest
 import nokcurve
 from flows.cli import main
 from flows.cli.app import parse
-from flows.cli.options import MethodChanges, ParameterFile, Reading, Selection
-from flows.cli.values import Pair
+from flows.cli.support.options import MethodChanges, ParameterFile, Reading, Selection
+from flows.cli.support.values import Pair
 
 DAY = dt.date(2024, 1, 31)
 OVERRIDE = "override 2024-01-31 swap_5y"

@@ -3,16 +3,8 @@
 import datetime as dt
 from typing import TYPE_CHECKING, Annotated
 
-from flows.cli.options import (
-    Curve,
-    Curves,
-    DateOrLatest,
-    End,
-    Home,
-    date_option,
-    option,
-)
-from flows.loading import slow_imports
+from flows.cli.support.options import Curve, Curves, DateOrLatest, End, Home, date_option, option
+from flows.runtime.imports import slow_imports
 from nokcurve.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +22,7 @@ _WINDOW_MONTHS = 20
 def tables(*, curve: Curves = None, home: Home = None) -> None:
     """List the premia, or estimate them anew."""
     with slow_imports():
-        from flows.cli.common import say
+        from flows.cli.support.printing import say
         from nokcurve.config import Config
         from nokcurve.outlook.premium_tables import premia_of
 
@@ -65,8 +57,8 @@ def estimate(
     with slow_imports():
         import pandas as pd
 
-        from flows.cli.common import say
-        from flows.cli.stored import stored_curve
+        from flows.cli.support.printing import say
+        from flows.cli.support.stored import stored_curve
         from nokcurve.analysis.premia import as_toml, credit_premium, key_rate_spread
         from nokcurve.config import Config
         from nokcurve.report import words
@@ -126,8 +118,8 @@ def estimate(
 def fra(*, date: DateOrLatest = None, curve: Curve = None, home: Home = None) -> None:
     """Compare a day's curve with its FRAs, and print the gap as a table."""
     with slow_imports():
-        from flows.cli.common import say, say_table
-        from flows.cli.stored import stored_curve
+        from flows.cli.support.printing import say, say_table
+        from flows.cli.support.stored import stored_curve
         from nokcurve.analysis.premia import as_toml, basis_table
         from nokcurve.config import Config
         from nokcurve.report import words

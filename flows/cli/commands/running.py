@@ -8,8 +8,8 @@ from typing import Annotated, Any
 
 from cyclopts import Group
 
-from flows.cli import values
-from flows.cli.options import (
+from flows.cli.support import values
+from flows.cli.support.options import (
     DEFAULT_READING,
     Curve,
     End,
@@ -22,7 +22,7 @@ from flows.cli.options import (
     option,
     repeated,
 )
-from flows.loading import load, slow_imports
+from flows.runtime.imports import load, slow_imports
 from nokcurve.errors import ConfigError
 
 _MOST_NAMED = 40
@@ -54,7 +54,7 @@ def run(
 ) -> int:
     """Publish one trade date."""
     with slow_imports():
-        from flows.cli.launching import configured, run_flow
+        from flows.cli.support.launch import configured, run_flow
 
     parameters = {"date": date, "wait": wait, **_input(curve, quotes, reading)}
     config = configured(home, "run")
@@ -74,7 +74,7 @@ def backfill(
 ) -> int:
     """Publish a range of trade dates."""
     with slow_imports():
-        from flows.cli.launching import configured, run_flow
+        from flows.cli.support.launch import configured, run_flow
 
     parameters = {"start": start, "end": end, "force": force}
     if start and end and start > end:
@@ -100,8 +100,8 @@ def override(
     with slow_imports():
         import pandas as pd
 
-        from flows.cli.common import say
-        from flows.cli.launching import run_flow
+        from flows.cli.support.launch import run_flow
+        from flows.cli.support.printing import say
         from nokcurve.config import Config
         from nokcurve.readers.detect.quote_names import Names
         from warehouse.queries import run_state
@@ -147,8 +147,8 @@ def revert(
 ) -> int:
     """Undo a revision: publish a day again from the quotes of an earlier version."""
     with slow_imports():
-        from flows.cli.launching import run_flow
-        from flows.cli.stored import stored_curve
+        from flows.cli.support.launch import run_flow
+        from flows.cli.support.stored import stored_curve
         from nokcurve.config import Config
         from nokcurve.quotes.table import WITH_CURVE
 
@@ -174,9 +174,9 @@ def serve(
 ) -> None:
     """Run the Prefect server, its UI and the nightly schedule."""
     with slow_imports():
-        from flows.cli.common import say
-        from flows.cli.launching import alerting, configured
-        from flows.server import finding as server
+        from flows.cli.support.launch import alerting, configured
+        from flows.cli.support.printing import say
+        from flows.server import discovery as server
         from nokcurve.config import ALERT_URLS_VARIABLE
         from warehouse.store import Store
 
@@ -187,7 +187,7 @@ def serve(
         api = stack.enter_context(
             server.for_serving(config.home, host or address.host, port or address.port)
         )
-        serving = load("flows.server.serving")
+        serving = load("flows.server.serve")
         from tasks.delivery import unknown_urls
 
         def ready() -> None:

@@ -14,8 +14,8 @@ from prefect.schedules import Cron, Interval, Schedule
 from prefect.types.entrypoint import EntrypointType
 
 from flows.backfill import backfill
-from flows.crashes import report_dead_runs
 from flows.nightly import nightly
+from flows.runtime.crashes import report_dead_runs
 from flows.watchdog import watchdog
 from nokcurve.config import Alerts, Config
 from nokcurve.errors import NokcurveError

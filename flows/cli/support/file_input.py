@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from flows.cli.common import say, say_table
-from flows.cli.options import MethodChanges, Reading
+from flows.cli.support.options import MethodChanges, Reading
+from flows.cli.support.printing import say, say_table
 from nokcurve.config import Config
 from nokcurve.core.definition import merged
 from nokcurve.definitions.catalogue import DEFAULT_MARKET

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from flows.cli.options import ParameterFile, Selection
-from flows.cli.stored import stored_curve
+from flows.cli.support.options import ParameterFile, Selection
+from flows.cli.support.stored import stored_curve
 from nokcurve.config import Config
 from nokcurve.errors import InputError
 from nokcurve.models.svensson import PARAMETERS

@@ -11,9 +11,9 @@ from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
-from flows import notices
-from flows.crashes import Backstop, close_lost_runs, report_dead_runs
-from flows.records import tidying
+from flows.alerts import messages
+from flows.runtime.crashes import Backstop, close_lost_runs, report_dead_runs
+from flows.runtime.retention import tidying
 from nokcurve.config import Alerts, Config, CurveSpec, Settings, home_folder
 from nokcurve.definitions.source import ReadOptions, Source
 from nokcurve.errors import ConfigError, InputError, NokcurveError, WarehouseError
@@ -90,7 +90,7 @@ class Run:
     def _tell_of_damage(self, exit_status: int) -> None:
         for incident in self.store.incidents():
             self.say(incident.text, exit_status)
-            self.alert(notices.damage(self.config.home, incident))
+            self.alert(messages.damage(self.config.home, incident))
             self.store.forget(incident)
 
     @contextmanager
@@ -108,7 +108,7 @@ class Run:
             # A full disk or a broken warehouse fails one step after another. It is one alert.
             shared = isinstance(error, WarehouseError) or getattr(error, "errno", 0) in _DISK_FULL
             if not (shared and self.told_of_warehouse):
-                self.alert(notices.error(self.config.home, curve, date, cause))
+                self.alert(messages.error(self.config.home, curve, date, cause))
             self.told_of_warehouse |= shared
             if curve and date:
                 self.mark_latest(curve)

@@ -4,10 +4,8 @@ import shlex
 import shutil
 from pathlib import Path
 
-from flows.cli.options import (
-    Home,
-)
-from flows.loading import slow_imports
+from flows.cli.support.options import Home
+from flows.runtime.imports import slow_imports
 from nokcurve.errors import ConfigError
 
 _DEMO_MARK = "simulated-demo.txt"
@@ -18,7 +16,7 @@ _FORECAST_QUARTERS = 13
 def init(*, home: Home = None) -> None:
     """Write a commented configuration and an example quote file."""
     with slow_imports():
-        from flows.cli.common import say, today
+        from flows.cli.support.printing import say, today
         from nokcurve.config import CONFIG_FILE, Config
         from nokcurve.instruments import simulation
         from warehouse.operations.permissions import close_to_others
@@ -57,9 +55,9 @@ def demo(*, home: Home = None) -> int:
     with slow_imports():
         import pandas as pd
 
-        from flows.cli.common import say, today
-        from flows.cli.launching import run_flow
-        from flows.cli.stored import say_day
+        from flows.cli.support.launch import run_flow
+        from flows.cli.support.printing import say, today
+        from flows.cli.support.stored import say_day
         from nokcurve.config import Config, home_folder
         from nokcurve.instruments import simulation
         from warehouse.queries.reports import report_content

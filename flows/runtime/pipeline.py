@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from flows.compute import Fitter, fitter, turn
-from flows.outcome import Outcome
+from flows.runtime.compute import Fitter, fitter, turn
+from flows.runtime.outcome import Outcome
 from nokcurve.config import Compute, CurveSpec
 from nokcurve.quotes.table import WITH_CURVE
 from tasks.adjust import adjust

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from flows.outcome import Outcome
+from flows.runtime.outcome import Outcome
 from tasks.alert import Alert
 from warehouse.durability.incidents import Incident
 from warehouse.versions.revision_diff import Correction, Revision

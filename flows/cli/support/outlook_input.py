@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from flows.cli import fitting
-from flows.cli.outlook import Origin
-from flows.cli.stored import stored_curve
+from flows.cli.commands.outlook import Origin
+from flows.cli.support import file_input
+from flows.cli.support.stored import stored_curve
 from nokcurve.config import Config
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.meetings import calendar_warning
@@ -86,7 +86,7 @@ def find(
 def _from_files(
     config: Config, files: Sequence[str], origin: Origin, date: dt.date | None
 ) -> Found:
-    given = fitting.quotes_to_fit(config, files, origin.market, origin.reading, date)
+    given = file_input.quotes_to_fit(config, files, origin.market, origin.reading, date)
     quotes = given.quotes
     if date:
         quotes = dated(quotes, date)
@@ -98,7 +98,7 @@ def _from_files(
     days = fits.full_days[fits.full_days["trade_date"].isin(traded)]
     if days.empty:
         raise FitError("An outlook needs swaps or futures, and these files have only fixings.")
-    fitting.log_remarks(replace(fits, full_days=days))
+    file_input.log_remarks(replace(fits, full_days=days))
     found, last = fits.outlooks, days["trade_date"][days["status"] != "skipped"].max()
     return Found(
         found.days, found.rows, found.meetings, fits.market, lambda: fits.rates, lambda: fits.days,

@@ -4,7 +4,7 @@ import datetime as dt
 import json
 from typing import Any
 
-from flows.cli.common import say, say_table
+from flows.cli.support.printing import say, say_table
 from nokcurve.definitions.method import Method
 from nokcurve.errors import WarehouseError
 from nokcurve.models.svensson import PARAMETERS

@@ -7,8 +7,9 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from flows.cli.files import MarketName, MethodName
-from flows.cli.options import (
+from flows.cli.commands.files import MarketName, MethodName
+from flows.cli.commands.results import AsOf
+from flows.cli.support.options import (
     DEFAULT_READING,
     NO_CHANGES,
     Curve,
@@ -20,8 +21,7 @@ from flows.cli.options import (
     option,
     repeated,
 )
-from flows.cli.results import AsOf
-from flows.loading import slow_imports
+from flows.runtime.imports import slow_imports
 
 _TABLE_YEARS = 3
 
@@ -58,10 +58,10 @@ def outlook(
 ) -> None:
     """Print the expected key rate by quarter, with its range."""
     with slow_imports():
-        from flows.cli import outlooks
-        from flows.cli.common import say_table
+        from flows.cli.support import outlook_input
+        from flows.cli.support.printing import say_table
 
-    rows = outlooks.find(files, origin, date, as_of).on(date, last_only=format == "table")
+    rows = outlook_input.find(files, origin, date, as_of).on(date, last_only=format == "table")
     if format == "table":
         rows = rows[(rows["maturity_years"] <= _TABLE_YEARS) & ~rows["extrapolated"]]
         rows = rows.drop(columns="extrapolated")
@@ -77,7 +77,7 @@ def forecast(
 ) -> None:
     """Load the bank's own forecasts of its key rate, for the report."""
     with slow_imports():
-        from flows.cli.common import say, today
+        from flows.cli.support.printing import say, today
         from nokcurve.config import Config
         from nokcurve.readers.layouts.forecasts import read_forecasts
         from warehouse.queries.reports import refresh_latest

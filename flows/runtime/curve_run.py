@@ -6,10 +6,10 @@ from dataclasses import KW_ONLY, dataclass
 import pandas as pd
 from prefect.runtime import flow_run
 
-from flows import notices
-from flows.outcome import Outcome
-from flows.pipeline import update, write_reports
-from flows.run import Run
+from flows.alerts import messages
+from flows.runtime.context import Run
+from flows.runtime.outcome import Outcome
+from flows.runtime.pipeline import update, write_reports
 from nokcurve.config import CurveSpec
 from nokcurve.quotes import reasons
 from nokcurve.screening.checks import PlainJudge
@@ -128,30 +128,30 @@ class Night:
         if len(bad):
             missing = self._missing(received, bad.index.max().date())
             problems = received.problems[:_MOST_PROBLEMS]
-            run.alert(notices.bad_days(home, name, bad, missing + problems))
+            run.alert(messages.bad_days(home, name, bad, missing + problems))
         elif received.problems:
-            run.alert(notices.unreadable(home, name, self.date, received.problems))
+            run.alert(messages.unreadable(home, name, self.date, received.problems))
         if self._is_by_operator(received):
             return
         published = days.index[days["written"] & (days["status"] == "published")]
         gaps = {stamp.date(): self._missing(received, stamp.date()) for stamp in published}
         gaps = {date: missing for date, missing in gaps.items() if missing}
         if gaps:
-            run.alert(notices.incomplete(home, name, gaps))
+            run.alert(messages.incomplete(home, name, gaps))
         if outcome.remarks:
-            run.alert(notices.unusual(home, name, outcome.remarks))
+            run.alert(messages.unusual(home, name, outcome.remarks))
         self._tell_of_other_days(outcome, received)
         self._tell_of_key_rate(outcome, received)
 
     def _tell_of_key_rate(self, outcome: Outcome, received: Received) -> None:
         unusable = unusable_key_rates(received, self.curve.market)
         if unusable:
-            self.run.alert(notices.key_rate(self.curve.name, self.date, unusable, unusable))
+            self.run.alert(messages.key_rate(self.curve.name, self.date, unusable, unusable))
         doubted = outcome.outlooks_with("withheld", "outdated")
         if pd.Timestamp(self.date) in doubted.index:
             day = doubted[doubted.index == pd.Timestamp(self.date)].iloc[0]
             about = [str(day["key_rate_date"]), str(day["withheld"])]
-            self.run.alert(notices.key_rate(self.curve.name, self.date, [day["notes"]], about))
+            self.run.alert(messages.key_rate(self.curve.name, self.date, [day["notes"]], about))
 
     def _tell_of_other_days(self, outcome: Outcome, received: Received) -> None:
         """Revisions that were made, corrections too old to be made, and dates yet to come."""
@@ -172,14 +172,14 @@ class Night:
             or (unquoted and revision.correction.share > _WHOLE_DAY_SHARE)
         ]
         if revisions:
-            for line in notices.revision_lines(home, curve.name, revisions):
+            for line in messages.revision_lines(home, curve.name, revisions):
                 run.say(line)
-            run.alert(notices.revised(home, curve.name, revisions, unquoted))
+            run.alert(messages.revised(home, curve.name, revisions, unquoted))
         if untaken:
-            run.alert(notices.old_corrections(home, curve.name, untaken))
+            run.alert(messages.old_corrections(home, curve.name, untaken))
         ahead = revision_diff.future_quotes(received, schedule.today())
         if ahead:
-            run.alert(notices.future(curve.name, self.date, ahead))
+            run.alert(messages.future(curve.name, self.date, ahead))
 
     def _tell_of_long_outage(self, stored: pd.DataFrame) -> None:
         """Days that lie between the last stored one and the look-back are filled by no night."""
@@ -189,4 +189,4 @@ class Night:
                 stored.index.max().date() + day, self.window[0] - day
             )
             if lost:
-                self.run.alert(notices.missed(self.run.config.home, self.curve.name, lost))
+                self.run.alert(messages.missed(self.run.config.home, self.curve.name, lost))

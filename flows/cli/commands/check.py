@@ -1,8 +1,8 @@
 """The command that shows how files are understood."""
 
-from flows.cli.files import Files, MarketName
-from flows.cli.options import DEFAULT_READING, Home, Reading
-from flows.loading import slow_imports
+from flows.cli.commands.files import Files, MarketName
+from flows.cli.support.options import DEFAULT_READING, Home, Reading
+from flows.runtime.imports import slow_imports
 
 
 def check(
@@ -17,14 +17,14 @@ def check(
     with slow_imports():
         import pandas as pd
 
-        from flows.cli import fitting
-        from flows.cli.common import say, say_rows
+        from flows.cli.support import file_input
+        from flows.cli.support.printing import say, say_rows
         from nokcurve.config import Config
         from nokcurve.quotes.table import with_plain_text
         from nokcurve.readers.api import refuse_conflicts
         from nokcurve.readers.parse.plausibility import absurd_rates
 
-    batch = fitting.read(Config.load(home), files, market, reading)
+    batch = file_input.read(Config.load(home), files, market, reading)
     for file in batch.readings:
         simulated = ", simulated" if file.simulated else ""
         say(f"{file.label}: {file.format}, market {batch.market.name}{simulated}")

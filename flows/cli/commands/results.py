@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
-from flows.cli import values
-from flows.cli.options import (
+from flows.cli.support import values
+from flows.cli.support.options import (
     Curve,
     DateOrLatest,
     End,
@@ -18,7 +18,7 @@ from flows.cli.options import (
     date_option,
     option,
 )
-from flows.loading import slow_imports
+from flows.runtime.imports import slow_imports
 from nokcurve.errors import ConfigError
 
 AsOf = Annotated[
@@ -39,8 +39,8 @@ def show(
 ) -> None:
     """Print a day's expected path."""
     with slow_imports():
-        from flows.cli.common import say_table
-        from flows.cli.stored import day_content, say_day
+        from flows.cli.support.printing import say_table
+        from flows.cli.support.stored import day_content, say_day
         from nokcurve.config import Config
         from nokcurve.report import words
 
@@ -65,9 +65,9 @@ def report(
 ) -> None:
     """Write a day's report as one HTML page."""
     with slow_imports():
-        from flows.cli.common import say
-        from flows.cli.outputs import refuse_overwriting
-        from flows.cli.stored import day_content
+        from flows.cli.support.overwrite_guard import refuse_overwriting
+        from flows.cli.support.printing import say
+        from flows.cli.support.stored import day_content
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
         from nokcurve.report.page import render
@@ -110,9 +110,9 @@ def export(
 ) -> None:
     """Write results as CSV, JSON, Parquet or a workbook."""
     with slow_imports():
-        from flows.cli.common import say, say_table
-        from flows.cli.outputs import refuse_overwriting
-        from flows.cli.stored import stored_curve
+        from flows.cli.support.overwrite_guard import refuse_overwriting
+        from flows.cli.support.printing import say, say_table
+        from flows.cli.support.stored import stored_curve
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
         from nokcurve.report import exports

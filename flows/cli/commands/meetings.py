@@ -1,11 +1,9 @@
 """The command that shows what is priced for each policy meeting."""
 
-from flows.cli.options import (
-    Format,
-)
-from flows.cli.outlook import DEFAULT_ORIGIN, DateOrAll, Origin, SomeFiles
-from flows.cli.results import AsOf
-from flows.loading import slow_imports
+from flows.cli.commands.outlook import DEFAULT_ORIGIN, DateOrAll, Origin, SomeFiles
+from flows.cli.commands.results import AsOf
+from flows.cli.support.options import Format
+from flows.runtime.imports import slow_imports
 
 
 def meetings(
@@ -19,11 +17,11 @@ def meetings(
 ) -> None:
     """Print what is priced for each coming policy meeting."""
     with slow_imports():
-        from flows.cli import outlooks
-        from flows.cli.common import say, say_table
+        from flows.cli.support import outlook_input
+        from flows.cli.support.printing import say, say_table
         from nokcurve.report import meetings as words
 
-    found = outlooks.find(files, origin, date, as_of)
+    found = outlook_input.find(files, origin, date, as_of)
     rows = found.meetings_on(date, last_only=format == "table")
     if format != "table":
         say_table(rows, format)

@@ -8,9 +8,9 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from flows.cli.common import say
-from flows.loading import load
-from flows.server import finding as server
+from flows.cli.support.printing import say
+from flows.runtime.imports import load
+from flows.server import discovery as server
 from nokcurve.config import Alerts, Config, home_folder
 from nokcurve.errors import NokcurveError
 from warehouse.store import Store
@@ -35,7 +35,7 @@ def run_flow(name: str, config: Config, parameters: dict[str, Any]) -> int:
             api.wait()
         state = flow(home=str(config.home), **parameters, return_state=True)
         _wait_until_recorded()
-    from flows.run import run_of
+    from flows.runtime.context import run_of
 
     result = run_of(state)
     for line in result.lines:
@@ -54,13 +54,13 @@ def alerting(home: Path, command: str) -> Iterator[None]:
     try:
         yield
     except (NokcurveError, OSError) as error:
-        from flows import notices
+        from flows.alerts import messages
         from tasks.alert import send
         from warehouse.operations.run_markers import publish_if_possible
 
         alerts = Alerts.of_home(home)
         if alerts.all_urls():
-            send(Store(home), alerts, notices.unusable(home, command, str(error), dt.date.today()))
+            send(Store(home), alerts, messages.unusable(home, command, str(error), dt.date.today()))
             publish_if_possible(Store(home))
         raise
 

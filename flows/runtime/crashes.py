@@ -23,8 +23,8 @@ from prefect.client.schemas.objects import State
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 
-from flows import notices
-from flows.records import runs_of
+from flows.alerts import messages
+from flows.runtime.retention import runs_of
 from nokcurve.config import Alerts, Config, home_folder
 from nokcurve.errors import NokcurveError
 from tasks import alert as alerting
@@ -63,7 +63,7 @@ class Backstop:
     def _give_up(self, step: str) -> None:
         home = self.store.home
         try:
-            notice = notices.hung(home, self.flow_run_id, self.title, step, self.seconds)
+            notice = messages.hung(home, self.flow_run_id, self.title, step, self.seconds)
             alerting.send(self.store, Alerts.of_home(home), notice)
             _mark_crashed(UUID(self.flow_run_id), notice.lines[0])
             faulthandler.dump_traceback(sys.__stderr__ or sys.stderr)
@@ -111,7 +111,7 @@ def _mark_crashed(flow_run_id: UUID, message: str) -> None:
 
 
 def _report_crash(store: Store, alerts: Alerts, flow_run_id: str, title: str) -> None:
-    alerting.send(store, alerts, notices.crashed(store.home, flow_run_id, title))
+    alerting.send(store, alerts, messages.crashed(store.home, flow_run_id, title))
     run_markers.forget_run(store, flow_run_id)
     with suppress(NokcurveError, OSError):
         if run_markers.is_free(store, _STORE_SECONDS):

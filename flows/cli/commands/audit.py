@@ -6,8 +6,8 @@ import sys
 from contextlib import nullcontext
 from typing import Annotated
 
-from flows.cli import values
-from flows.cli.options import (
+from flows.cli.support import values
+from flows.cli.support.options import (
     Curve,
     Curves,
     Home,
@@ -16,7 +16,7 @@ from flows.cli.options import (
     date_option,
     option,
 )
-from flows.loading import slow_imports
+from flows.runtime.imports import slow_imports
 from nokcurve.errors import WarehouseError
 
 _MOST_SUITES = 60
@@ -34,7 +34,7 @@ def status(
 ) -> int:
     """Show freshness, gaps and failures; exit 1 if unhealthy."""
     with slow_imports():
-        from flows.cli.common import say
+        from flows.cli.support.printing import say
         from nokcurve.config import Config
         from nokcurve.definitions.meetings import calendar_warning
         from nokcurve.report import exports
@@ -139,8 +139,8 @@ def explain(
     with slow_imports():
         import pandas as pd
 
-        from flows.cli.explanation import facts_of, say_facts
-        from flows.cli.stored import stored_curve
+        from flows.cli.support.explanation import facts_of, say_facts
+        from flows.cli.support.stored import stored_curve
         from nokcurve.config import Config
         from nokcurve.report import exports
 
@@ -164,8 +164,8 @@ def data_docs(
     """Build Great Expectations Data Docs of the validations."""
     with slow_imports():
         from expectations.data_docs import build
-        from flows.cli.common import say
-        from flows.cli.stored import stored_curve
+        from flows.cli.support.printing import say
+        from flows.cli.support.stored import stored_curve
         from nokcurve.config import Config
         from warehouse.queries.stored_curve import suite_results
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from flows.cli import values
-from flows.cli.options import (
+from flows.cli.support import values
+from flows.cli.support.options import (
     DEFAULT_READING,
     NO_CHANGES,
     Format,
@@ -21,7 +21,7 @@ from flows.cli.options import (
     option,
     repeated,
 )
-from flows.loading import slow_imports
+from flows.runtime.imports import slow_imports
 from nokcurve.errors import ConfigError, FitError
 
 log = logging.getLogger("nokcurve")
@@ -59,9 +59,9 @@ def fit(
     with slow_imports():
         import pandas as pd
 
-        from flows.cli import fitting
-        from flows.cli.common import say_table
-        from flows.cli.outputs import refuse_overwriting
+        from flows.cli.support import file_input
+        from flows.cli.support.overwrite_guard import refuse_overwriting
+        from flows.cli.support.printing import say_table
         from nokcurve.analysis import decay
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
@@ -75,14 +75,14 @@ def fit(
         raise ConfigError("--common-tau is estimated on all days. Leave out --date.")
     if plot:
         refuse_overwriting(plot, files, home)
-    given = fitting.quotes_to_fit(Config.load(home), files, market, reading, date)
+    given = file_input.quotes_to_fit(Config.load(home), files, market, reading, date)
     fits = given.fit(method, changes)
     if common_tau:
         tau = decay.common_tau(fits)
         log.info(f"The common tau is {tau:.4f} years, a decay of {1 / (12 * tau):.4f} a month.")
         fits = fit_days(given.quotes, given.market, decay.with_tau(fits.method, tau), filtered=True)
-    fitting.log_unused(fits)
-    fitting.log_remarks(fits)
+    file_input.log_unused(fits)
+    file_input.log_remarks(fits)
     if format == "json":
         by_date = dict(list(fits.rates.groupby("trade_date", dropna=False)))
         days = exports.records(fits.days.drop(columns="longest_years"))
@@ -93,7 +93,7 @@ def fit(
     else:
         say_table(fits.days[SUMMARY], format)
     if format == "table" and len(fits) == 1 and len(fits.rates):
-        fitting.say_rates(fits)
+        file_input.say_rates(fits)
     if plot and fits.days["status"].isin(WITH_CURVE).any():
         replace_file(Path(plot), fits_picture(fits, Path(plot).suffix.lower().removeprefix(".")))
         log.info(f"The chart is {plot}")
@@ -122,9 +122,9 @@ def compare(
     with slow_imports():
         import pandas as pd
 
-        from flows.cli import fitting
-        from flows.cli.common import say_table
-        from flows.cli.outputs import refuse_overwriting
+        from flows.cli.support import file_input
+        from flows.cli.support.overwrite_guard import refuse_overwriting
+        from flows.cli.support.printing import say_table
         from nokcurve.analysis.comparison import score
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
@@ -136,7 +136,7 @@ def compare(
         raise ConfigError("--output is empty. Name a file for the chart.")
     refuse_overwriting(output, files, home)
     config = Config.load(home)
-    given = fitting.quotes_to_fit(config, files, market, reading, date)
+    given = file_input.quotes_to_fit(config, files, market, reading, date)
     last = pd.Timestamp(date) if date else given.quotes["trade_date"].max()
     given = given if pd.isna(last) else replace(given, date=last.date())
     named = [name.strip() for names in method for name in names.split(",")]
@@ -175,12 +175,12 @@ def tune(
 ) -> None:
     """Choose a spline's roughness penalty by out-of-sample fit."""
     with slow_imports():
-        from flows.cli import fitting
-        from flows.cli.common import say, say_table
+        from flows.cli.support import file_input
+        from flows.cli.support.printing import say, say_table
         from nokcurve.analysis.comparison import tune_penalty
         from nokcurve.config import Config
 
-    given = fitting.quotes_to_fit(Config.load(home), files, market, reading, date)
+    given = file_input.quotes_to_fit(Config.load(home), files, market, reading, date)
     fits = given.fit(method, changes)
     table = tune_penalty(fits)
     say_table(table.head(_PENALTIES_SHOWN), format)
@@ -195,7 +195,7 @@ def methods(*, format: TableOrJson = "table", home: Home = None) -> None:
     with slow_imports():
         import pandas as pd
 
-        from flows.cli.common import say, say_rows, say_table
+        from flows.cli.support.printing import say, say_rows, say_table
         from nokcurve.config import Config
 
     catalogue = Config.load(home).catalogue

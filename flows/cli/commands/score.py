@@ -4,16 +4,10 @@ import datetime as dt
 import logging
 from typing import Annotated
 
-from flows.cli import values
-from flows.cli.options import (
-    End,
-    Format,
-    Start,
-    option,
-    repeated,
-)
-from flows.cli.outlook import DEFAULT_ORIGIN, Origin, SomeFiles
-from flows.loading import slow_imports
+from flows.cli.commands.outlook import DEFAULT_ORIGIN, Origin, SomeFiles
+from flows.cli.support import values
+from flows.cli.support.options import End, Format, Start, option, repeated
+from flows.runtime.imports import slow_imports
 
 
 def score(
@@ -34,11 +28,11 @@ def score(
 ) -> None:
     """Score the outlook, the paper's path and no change against what the key rate then did."""
     with slow_imports():
-        from flows.cli import outlooks
-        from flows.cli.common import say, say_table
+        from flows.cli.support import outlook_input
+        from flows.cli.support.printing import say, say_table
         from nokcurve.analysis import scoring
 
-    found, starts = outlooks.find(files, origin), years or scoring.YEARS
+    found, starts = outlook_input.find(files, origin), years or scoring.YEARS
     rows = scoring.outcomes(found.rows, found.rates(), found.key_rates, found.last_quoted, starts)
     dates = rows["trade_date"].dt.date
     rows = rows[(dates >= (start or dt.date.min)) & (dates <= (end or dt.date.max))]

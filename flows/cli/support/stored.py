@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flows.cli.common import say, say_rows, today
+from flows.cli.support.printing import say, say_rows, today
 from nokcurve.config import Config
 from nokcurve.report import figures, words
 from nokcurve.report.content import Content

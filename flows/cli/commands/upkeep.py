@@ -4,8 +4,8 @@ import shlex
 from pathlib import Path
 from typing import Annotated
 
-from flows.cli.options import Home, flag, option
-from flows.loading import slow_imports
+from flows.cli.support.options import Home, flag, option
+from flows.runtime.imports import slow_imports
 from nokcurve.errors import ConfigError, NokcurveError
 
 
@@ -18,7 +18,7 @@ def verify(
 ) -> int:
     """Check every byte of the warehouse or of a backup; exit 1 on damage."""
     with slow_imports():
-        from flows.cli.common import say
+        from flows.cli.support.printing import say
         from nokcurve.config import home_folder
         from warehouse.durability import backups, db_files, integrity, snapshots
         from warehouse.ingest import archive
@@ -66,7 +66,7 @@ def backup(
 ) -> int:
     """Write a verified backup, also while a run is active; exit 1 if the home is damaged."""
     with slow_imports():
-        from flows.cli.common import say
+        from flows.cli.support.printing import say
         from nokcurve.config import home_folder
         from warehouse.durability import backups, integrity
         from warehouse.ingest import archive
@@ -107,7 +107,7 @@ def restore(
 ) -> None:
     """Bring back a backup, and keep what it replaces."""
     with slow_imports():
-        from flows.cli.common import say, today
+        from flows.cli.support.printing import say, today
         from nokcurve.config import Config, home_folder
         from warehouse.durability import backups
         from warehouse.queries.reports import refresh_latest

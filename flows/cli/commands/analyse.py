@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from cyclopts import Parameter
 
-from flows.cli import values
-from flows.cli.options import (
+from flows.cli.support import values
+from flows.cli.support.options import (
     DEFAULT_SELECTION,
     PLAIN_FILE,
     Format,
@@ -20,7 +20,7 @@ from flows.cli.options import (
     flag,
     option,
 )
-from flows.loading import slow_imports
+from flows.runtime.imports import slow_imports
 from nokcurve.errors import InputError
 
 if TYPE_CHECKING:
@@ -42,10 +42,10 @@ class Pair:
     file: ParameterFile = PLAIN_FILE
 
     def compared_by(self, compare: Callable[..., "pd.DataFrame"]) -> "pd.DataFrame":
-        from flows.cli import history
+        from flows.cli.support import analysis_input
 
-        one = history.parameters(self.selection.curve, self.selection, self.file)
-        other = history.parameters(self.against, self.selection, self.file)
+        one = analysis_input.parameters(self.selection.curve, self.selection, self.file)
+        other = analysis_input.parameters(self.against, self.selection, self.file)
         return compare(one, other, length=self.length, **self.selection.maturities())
 
 
@@ -75,10 +75,10 @@ def forwards(
 ) -> None:
     """Forward rates for any start and length."""
     with slow_imports():
-        from flows.cli import history
+        from flows.cli.support import analysis_input
         from nokcurve import analysis
 
-    curves = history.parameters(selection.curve, selection, file)
+    curves = analysis_input.parameters(selection.curve, selection, file)
     rates = analysis.forward_pct(
         curves, length=length, compounding=compounding, **selection.maturities()
     )
@@ -96,11 +96,11 @@ def components(
     with slow_imports():
         import pandas as pd
 
-        from flows.cli import history
-        from flows.cli.common import say_table
+        from flows.cli.support import analysis_input
+        from flows.cli.support.printing import say_table
         from nokcurve import analysis
 
-    curves = history.parameters(selection.curve, selection, file)
+    curves = analysis_input.parameters(selection.curve, selection, file)
     rates = analysis.spot_pct(curves, **selection.maturities())
     if len(rates) > 1 and (rates.nunique() == 1).all():
         raise InputError("These rates never change, so they have no principal components.")
@@ -123,11 +123,11 @@ def dynamics(
 ) -> None:
     """Autocorrelations and volatilities of zero rates."""
     with slow_imports():
-        from flows.cli import history
-        from flows.cli.common import say_table
+        from flows.cli.support import analysis_input
+        from flows.cli.support.printing import say_table
         from nokcurve import analysis
 
-    curves = history.parameters(selection.curve, selection, file)
+    curves = analysis_input.parameters(selection.curve, selection, file)
     rates = analysis.spot_pct(curves, **selection.maturities())
     lagged = analysis.autocorrelations(rates, lags or [1, 5, 21]).T
     table = analysis.volatilities(rates).join(lagged.add_prefix("autocorrelation_"))
@@ -137,11 +137,11 @@ def dynamics(
 def errors(*, selection: Selection = DEFAULT_SELECTION, format: Format = "table") -> None:
     """RMSE and MAD by maturity."""
     with slow_imports():
-        from flows.cli import history
-        from flows.cli.common import say_table
+        from flows.cli.support import analysis_input
+        from flows.cli.support.printing import say_table
         from nokcurve import analysis
 
-    quotes = history.stored_rows(selection.curve, selection, "quotes")
+    quotes = analysis_input.stored_rows(selection.curve, selection, "quotes")
     if selection.years:
         table = analysis.errors_by_maturity(quotes, selection.years)
     else:
@@ -165,8 +165,8 @@ def term_premium(
 ) -> None:
     """Zero rates as expectation and term premium. --start and --end bound the sample."""
     with slow_imports():
-        from flows.cli import history
-        from flows.cli.common import say, say_table
+        from flows.cli.support import analysis_input
+        from flows.cli.support.printing import say, say_table
         from nokcurve import analysis
         from nokcurve.outlook.term_premium.sample import SHORT_RATE_UNTIL
         from nokcurve.readers.layouts.series import read_series
@@ -174,7 +174,7 @@ def term_premium(
     if short_rate_until and not short_rate:
         raise InputError("--short-rate-until needs --short-rate, a file of the rate by date.")
     found = analysis.term_premium(
-        history.parameters(selection.curve, selection, file),
+        analysis_input.parameters(selection.curve, selection, file),
         as_known=as_known,
         short_rate=read_series(Path(short_rate)) if short_rate else None,
         short_rate_until=short_rate_until or SHORT_RATE_UNTIL,
@@ -192,6 +192,6 @@ def term_premium(
 
 
 def _say_by_date(table: "pd.DataFrame", unit: str, format: Format) -> None:
-    from flows.cli.common import say_table
+    from flows.cli.support.printing import say_table
 
     say_table(table.rename(columns=lambda years: f"{years:g}y_{unit}").reset_index(), format)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter, Token
 
-from flows.cli import values
+from flows.cli.support import values
 
 
 def option(
