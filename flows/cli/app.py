@@ -14,17 +14,32 @@ from cyclopts import App, CoercionError, CycloptsError, Parameter, UnusedCliToke
 
 from flows.cli.commands import (
     analyse,
-    audit,
+    backfill,
+    backup,
     check,
-    files,
+    compare,
+    data_docs,
+    demo,
+    explain,
+    export,
+    fit,
+    forecast,
+    init,
     meetings,
+    methods,
     outlook,
+    override,
     premia,
-    results,
-    running,
+    report,
+    restore,
+    revert,
+    run,
     score,
-    starting,
-    upkeep,
+    serve,
+    show,
+    status,
+    tune,
+    verify,
 )
 from nokcurve import __version__
 from nokcurve.errors import ConfigError
@@ -76,31 +91,31 @@ _add(_analyse, analyse.dynamics)
 _add(_analyse, analyse.errors)
 _add(_analyse, analyse.term_premium)
 
-_add(app, starting.demo)
-_add(app, starting.init)
-_add(app, running.run)
-_add(app, running.backfill)
-_add(app, running.serve)
-_add(app, running.override)
-_add(app, running.revert)
-_add(app, files.fit)
+_add(app, demo.demo)
+_add(app, init.init)
+_add(app, run.run)
+_add(app, backfill.backfill)
+_add(app, serve.serve)
+_add(app, override.override)
+_add(app, revert.revert)
+_add(app, fit.fit)
 _add(app, check.check)
-_add(app, files.compare)
-_add(app, files.tune)
-_add(app, files.methods)
-_add(app, results.show)
+_add(app, compare.compare)
+_add(app, tune.tune)
+_add(app, methods.methods)
+_add(app, show.show)
 _add(app, outlook.outlook)
 _add(app, meetings.meetings)
 _add(app, score.score)
-_add(app, outlook.forecast)
-_add(app, results.report)
-_add(app, results.export)
-_add(app, audit.status)
-_add(app, audit.explain)
-_add(app, audit.data_docs)
-_add(app, upkeep.verify)
-_add(app, upkeep.backup)
-_add(app, upkeep.restore)
+_add(app, forecast.forecast)
+_add(app, report.report)
+_add(app, export.export)
+_add(app, status.status)
+_add(app, explain.explain)
+_add(app, data_docs.data_docs)
+_add(app, verify.verify)
+_add(app, backup.backup)
+_add(app, restore.restore)
 _add(app, _premia)
 _add(app, _analyse, alias="analyze")
 _add(app, completion)

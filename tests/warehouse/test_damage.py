@@ -159,7 +159,7 @@ def test_a_lagging_copy_is_a_problem_only_while_no_run_is_active(store, offline)
 
 
 def test_status_does_not_hang_with_a_run_that_holds_the_store(store, offline, monkeypatch):
-    monkeypatch.setattr("flows.cli.commands.audit._STORE_SECONDS", 0.1)
+    monkeypatch.setattr("flows.cli.commands.status._STORE_SECONDS", 0.1)
     with store.locked():
         result = offline("status")
     assert result.status == 1 and "may hang" in result.out

@@ -1,7 +1,6 @@
 """The command that shows how files are understood."""
 
-from flows.cli.commands.files import Files, MarketName
-from flows.cli.support.options import DEFAULT_READING, Home, Reading
+from flows.cli.support.options import DEFAULT_READING, Files, Home, MarketName, Reading
 from flows.runtime.imports import slow_imports
 
 

@@ -1,8 +1,6 @@
 """The command that shows what is priced for each policy meeting."""
 
-from flows.cli.commands.outlook import DEFAULT_ORIGIN, DateOrAll, Origin, SomeFiles
-from flows.cli.commands.results import AsOf
-from flows.cli.support.options import Format
+from flows.cli.support.options import DEFAULT_ORIGIN, AsOf, DateOrAll, Format, Origin, SomeFiles
 from flows.runtime.imports import slow_imports
 
 

@@ -4,9 +4,17 @@ import datetime as dt
 import logging
 from typing import Annotated
 
-from flows.cli.commands.outlook import DEFAULT_ORIGIN, Origin, SomeFiles
 from flows.cli.support import values
-from flows.cli.support.options import End, Format, Start, option, repeated
+from flows.cli.support.options import (
+    DEFAULT_ORIGIN,
+    End,
+    Format,
+    Origin,
+    SomeFiles,
+    Start,
+    option,
+    repeated,
+)
 from flows.runtime.imports import slow_imports
 
 

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+from flows.cli.support.options import Reading
 from flows.cli.support.printing import say
 from flows.runtime.imports import load
 from flows.server import discovery as server
@@ -90,3 +91,14 @@ def _wait_until_recorded() -> None:
                 time.sleep(_POLL_SECONDS)
     if BEGUN:
         logging.getLogger("nokcurve").warning("The Prefect UI may lack some of this run's tasks.")
+
+
+def input_parameters(
+    curve: str | None, quotes: tuple[str, ...], reading: Reading
+) -> dict[str, Any]:
+    paths = [str(Path(path).expanduser().resolve()) for path in quotes]
+    return {
+        "curve": curve,
+        "quotes": paths or None,
+        "read_options": reading.given() or None,
+    }

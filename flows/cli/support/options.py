@@ -162,3 +162,60 @@ DEFAULT_SELECTION = Selection()
 PLAIN_FILE = ParameterFile()
 DEFAULT_READING = Reading()
 NO_CHANGES = MethodChanges()
+
+
+Files = Annotated[tuple[str, ...], repeated("quote files or folders", "FILE", str)]
+
+MarketName = Annotated[
+    str | None, option("default: nok, unless the names are plainly another's", "NAME")
+]
+
+MethodName = Annotated[str | None, option("see `nokcurve methods`; default: the market's", "NAME")]
+
+OnlyDate = Annotated[dt.date | None, date_option("only this trade date")]
+
+
+AsOf = Annotated[
+    dt.datetime | None,
+    option("as it was known then; UTC unless it has an offset", "TIME", values.moment),
+]
+
+
+SomeFiles = Annotated[
+    tuple[str, ...], repeated("quotes and key rates; default: what is stored", "FILE", str)
+]
+
+DateOrAll = Annotated[dt.date | None, date_option("default: every date; in a table, the last")]
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """How to fit the files that are given; or with none, which stored curve to take."""
+
+    market: MarketName = None
+    method: MethodName = None
+    curve: Curve = None
+    home: Home = None
+    changes: MethodChanges = NO_CHANGES
+    reading: Reading = DEFAULT_READING
+
+
+DEFAULT_ORIGIN = Origin()
+
+
+Quotes = Annotated[
+    tuple[str, ...],
+    repeated(
+        "files or folders to read instead of the sources", "PATH", values.path, consume_multiple=1
+    ),
+]
+
+# A home that is a file is refused later, where that can be alerted.
+UnattendedHome = Annotated[
+    str | None, option("default: $NOKCURVE_HOME, else ~/.nokcurve", "FOLDER", values.path)
+]
+
+CurveOrMarket = Annotated[
+    str | None, option("a configured curve or a market; default: all curves", "NAME")
+]

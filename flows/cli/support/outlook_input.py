@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from flows.cli.commands.outlook import Origin
 from flows.cli.support import file_input
+from flows.cli.support.options import Origin
 from flows.cli.support.stored import stored_curve
 from nokcurve.config import Config
 from nokcurve.definitions.market import Market

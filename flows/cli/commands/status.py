@@ -1,25 +1,18 @@
-"""The operator's commands: status, explain and data-docs."""
+"""`nokcurve status`: whether every curve is up to date, and what to do if not."""
 
 import datetime as dt
-import shutil
 import sys
 from contextlib import nullcontext
 from typing import Annotated
 
-from flows.cli.support import values
 from flows.cli.support.options import (
-    Curve,
     Curves,
     Home,
     TableOrJson,
-    TradeDate,
     date_option,
-    option,
 )
 from flows.runtime.imports import slow_imports
-from nokcurve.errors import WarehouseError
 
-_MOST_SUITES = 60
 _STORE_SECONDS = 60
 
 
@@ -122,69 +115,3 @@ def status(
     for title in killed:
         say(f"UNHEALTHY: the run {title} was stopped or killed")
     return 0 if healthy else 1
-
-
-def explain(
-    date: TradeDate,
-    /,
-    *,
-    version: Annotated[
-        int | None, option("default: the last", "NUMBER", values.whole_number)
-    ] = None,
-    curve: Curve = None,
-    format: TableOrJson = "table",
-    home: Home = None,
-) -> None:
-    """Show why a day's curve is what it is."""
-    with slow_imports():
-        import pandas as pd
-
-        from flows.cli.support.explanation import facts_of, say_facts
-        from flows.cli.support.stored import stored_curve
-        from nokcurve.config import Config
-        from nokcurve.report import exports
-
-    with stored_curve(Config.load(home), curve) as stored:
-        facts = facts_of(stored, date, version)
-    if format == "json":
-        plain = {
-            k: exports.records(v) if isinstance(v, pd.DataFrame) else v for k, v in facts.items()
-        }
-        sys.stdout.write(exports.to_json(plain))
-        return
-    say_facts(facts)
-
-
-def data_docs(
-    *,
-    date: Annotated[dt.date | None, date_option("default: the latest runs")] = None,
-    curve: Curve = None,
-    home: Home = None,
-) -> None:
-    """Build Great Expectations Data Docs of the validations."""
-    with slow_imports():
-        from expectations.data_docs import build
-        from flows.cli.support.printing import say
-        from flows.cli.support.stored import stored_curve
-        from nokcurve.config import Config
-        from warehouse.queries.stored_curve import suite_results
-
-    config = Config.load(home)
-    with stored_curve(config, curve) as stored:
-        rows = suite_results(stored.connection, stored.name, date, _MOST_SUITES)
-    if rows.empty:
-        raise WarehouseError(
-            f"No validation results are stored for {stored.name} {date or ''}".strip() + "."
-        )
-    folder = config.home / "reports" / "data-docs"
-    shutil.rmtree(folder, ignore_errors=True)
-    results = [
-        (
-            f"{r['curve']} {r['first_date']:%Y-%m-%d} to {r['last_date']:%Y-%m-%d}",
-            r["recorded_at_utc"].to_pydatetime(),
-            r["suite"],
-            r["document"],
-        )
-        for r in rows.to_dict("records")
-    ]
-    say(build(results, folder))

@@ -1,7 +1,6 @@
-"""The commands that hand out results: show, report and export."""
+"""`nokcurve export`: write a view as CSV, JSON, Parquet or a workbook."""
 
 import datetime as dt
-import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,10 +8,9 @@ from cyclopts import Parameter
 
 from flows.cli.support import values
 from flows.cli.support.options import (
+    AsOf,
     Curve,
-    DateOrLatest,
     End,
-    Format,
     Home,
     Start,
     date_option,
@@ -21,71 +19,9 @@ from flows.cli.support.options import (
 from flows.runtime.imports import slow_imports
 from nokcurve.errors import ConfigError
 
-AsOf = Annotated[
-    dt.datetime | None,
-    option("as it was known then; UTC unless it has an offset", "TIME", values.moment),
-]
 View = Literal["curves", "parameters", "quotes", "days", "outlook", "meetings", "bis"]
+
 FileFormat = Literal["csv", "json", "parquet", "xlsx"]
-
-
-def show(
-    *,
-    date: DateOrLatest = None,
-    format: Format = "table",
-    as_of: AsOf = None,
-    curve: Curve = None,
-    home: Home = None,
-) -> None:
-    """Print a day's expected path."""
-    with slow_imports():
-        from flows.cli.support.printing import say_table
-        from flows.cli.support.stored import day_content, say_day
-        from nokcurve.config import Config
-        from nokcurve.report import words
-
-    content = day_content(Config.load(home), curve, date, as_of)
-    if format == "table":
-        say_day(content)
-        return
-    for banner in words.banners(content):
-        print(banner, file=sys.stderr)
-    say_table(content.day.rates, format)
-
-
-def report(
-    *,
-    date: DateOrLatest = None,
-    output: Annotated[
-        str | None, option("default: in the home's reports folder", "FILE", values.output_file)
-    ] = None,
-    as_of: AsOf = None,
-    curve: Curve = None,
-    home: Home = None,
-) -> None:
-    """Write a day's report as one HTML page."""
-    with slow_imports():
-        from flows.cli.support.overwrite_guard import refuse_overwriting
-        from flows.cli.support.printing import say
-        from flows.cli.support.stored import day_content
-        from nokcurve.config import Config
-        from nokcurve.core.files import replace_file
-        from nokcurve.report.page import render
-        from warehouse.queries.reports import save_report
-
-    if Path(output or "").suffix.lower() == ".pdf":
-        raise ConfigError("The report is HTML. For a PDF, open it in a browser and print it.")
-    config = Config.load(home)
-    if output:
-        refuse_overwriting(output, [], home)
-    content = day_content(config, curve, date, as_of)
-    if output:
-        replace_file(Path(output), render(content).encode())
-    elif as_of:
-        raise ConfigError(
-            "With --as-of, name a file with --output, so that the current report stays."
-        )
-    say(output or save_report(config.home, content))
 
 
 def export(

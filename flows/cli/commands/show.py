@@ -1,0 +1,36 @@
+"""`nokcurve show`: a stored day's outlook and curve."""
+
+import sys
+
+from flows.cli.support.options import (
+    AsOf,
+    Curve,
+    DateOrLatest,
+    Format,
+    Home,
+)
+from flows.runtime.imports import slow_imports
+
+
+def show(
+    *,
+    date: DateOrLatest = None,
+    format: Format = "table",
+    as_of: AsOf = None,
+    curve: Curve = None,
+    home: Home = None,
+) -> None:
+    """Print a day's expected path."""
+    with slow_imports():
+        from flows.cli.support.printing import say_table
+        from flows.cli.support.stored import day_content, say_day
+        from nokcurve.config import Config
+        from nokcurve.report import words
+
+    content = day_content(Config.load(home), curve, date, as_of)
+    if format == "table":
+        say_day(content)
+        return
+    for banner in words.banners(content):
+        print(banner, file=sys.stderr)
+    say_table(content.day.rates, format)
