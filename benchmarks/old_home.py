@@ -18,7 +18,7 @@ from warehouse.store import Store
 LAST = dt.date(2024, 3, 15)
 OLD_DAYS, OLD_FILES, NEW_DAYS = 16 * 252, 2500, 10
 NIGHTS = 3
-MOST_RATIO = 1.25
+MAX_RATIO = 1.25
 BLOCK_BYTES = 512
 CONFIGURATION = """
 [curves.nok]
@@ -88,7 +88,7 @@ def compare(old, new, days):
                 f"{NEW_DAYS} days": f"{fresh:.1f}",
                 f"16 years, {OLD_FILES:,} files": f"{aged:.1f}",
                 "Ratio": f"{aged / fresh:.2f}" if fresh else "",
-                "At most": MOST_RATIO if limited else "",
+                "At most": MAX_RATIO if limited else "",
             }
         )
     show(f"An old home against a new one (simulated, the median of {len(days)} nights)", rows)

@@ -26,7 +26,7 @@ from warehouse.operations.outbox import Letter
 from warehouse.store import Store, utc_now
 
 _TRIES = 3
-_MOST_FAILURES = 3  # Of letters in a row to one URL, before the rest wait for the next time.
+_MAX_FAILURES = 3  # Of letters in a row to one URL, before the rest wait for the next time.
 # No alert waits longer for the store, or for another sender, as either may hang.
 _STORE_SECONDS = 10
 _SENDER_SECONDS = 120
@@ -141,7 +141,7 @@ def _post(store: Store, alerts: Alerts, letter: Letter, failures: Counter[str], 
         if (
             not letter.owed
             or letter.digest(url) in letter.reached
-            or failures[url] >= _MOST_FAILURES
+            or failures[url] >= _MAX_FAILURES
         ):
             continue
         if not delivery.is_known(url):

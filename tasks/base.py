@@ -10,7 +10,7 @@ import pandas as pd
 from prefect import get_run_logger
 from prefect.exceptions import MissingContextError, PrefectException
 
-_MOST_DAYS = 3
+_MAX_DAYS = 3
 
 
 def log() -> logging.Logger | logging.LoggerAdapter[logging.Logger]:
@@ -32,7 +32,7 @@ def for_the_ui() -> Iterator[None]:
 
 def list_days(reasons: dict[pd.Timestamp, str]) -> str:
     """The latest few days with their reasons, as the message of a step that failed."""
-    latest = sorted(reasons, reverse=True)[:_MOST_DAYS]
+    latest = sorted(reasons, reverse=True)[:_MAX_DAYS]
     more = f" And {len(reasons) - len(latest):,} more days." if len(reasons) > len(latest) else ""
     return " ".join(f"{date:%Y-%m-%d}: {reasons[date]}." for date in latest) + more
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from expectations.suites import Suites
 from nokcurve.config import CurveSpec
-from nokcurve.estimation.attempts import MOST_ATTEMPTS, Attempts
+from nokcurve.estimation.attempts import MAX_ATTEMPTS, Attempts
 from nokcurve.quotes.columns import FittedQuotes, SelectedQuotes
 from tasks.base import list_days, log
 from tasks.steps import StepFailedError, step
@@ -37,7 +37,7 @@ def _may_be_cured(task: Any, task_run: Any, state: Any) -> bool:
     return isinstance(state.result(raise_on_failure=False), CurveRejectedError)
 
 
-@step("fit", retries=MOST_ATTEMPTS - 1, retry_condition_fn=_may_be_cured)
+@step("fit", retries=MAX_ATTEMPTS - 1, retry_condition_fn=_may_be_cured)
 def fit(curve: CurveSpec, job: Job) -> Fitted:
     attempts = job.attempts or Attempts(job.quotes, curve.market, curve.method, job.threads)
     job.attempts, job.suites.attempt = attempts, attempts.step + 1

@@ -13,7 +13,7 @@ from warehouse.ingest.intake import receive
 from warehouse.store import Store
 from warehouse.versions.revisions import Received
 
-_MOST_PROBLEMS = 3
+_MAX_PROBLEMS = 3
 
 
 @step("ingest")
@@ -38,5 +38,5 @@ def ingest(
     log().info(f"{curve.name}: read {count:,} quotes from {files} files or replies.{others}")
     due = pd.Timestamp(curve.market.calendar.last_open(end))
     if received.problems and not (quotes["trade_date"] == due).any():
-        raise StepFailedError(" ".join(received.problems[:_MOST_PROBLEMS]), received)
+        raise StepFailedError(" ".join(received.problems[:_MAX_PROBLEMS]), received)
     return received

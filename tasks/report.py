@@ -19,7 +19,7 @@ from warehouse.queries.reports import report_content, save_report
 from warehouse.queries.stored_curve import StoredCurve
 from warehouse.store import Store
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200
 
 
 @step("report")
@@ -36,7 +36,7 @@ def report(store: Store, curve: CurveSpec, date: dt.date, today: dt.date) -> Pat
 @step("list rejections")
 def list_rejections(store: Store, curve: CurveSpec, start: dt.date, end: dt.date) -> None:
     with store.reading() as connection:
-        quotes = StoredCurve(connection, curve.name).rejected(start, end, _MOST_ROWS)
+        quotes = StoredCurve(connection, curve.name).rejected(start, end, _MAX_ROWS)
     rows = [
         (
             quote["trade_date"].date(),
@@ -48,8 +48,8 @@ def list_rejections(store: Store, curve: CurveSpec, start: dt.date, end: dt.date
         for quote in quotes.to_dict("records")
     ]
     table = _table(["Date", "Quote", "Rate, %", "Reason", "Detail"], rows) if rows else "None."
-    if len(rows) == _MOST_ROWS:
-        table += f"\n\nThe first {_MOST_ROWS}. The `quotes` view has all."
+    if len(rows) == _MAX_ROWS:
+        table += f"\n\nThe first {_MAX_ROWS}. The `quotes` view has all."
     with for_the_ui():
         key = artifact_key(curve.name, "rejected")
         create_markdown_artifact(f"## Rejected quotes\n\n{table}", key, "Rejected quotes")

@@ -13,7 +13,7 @@ from tasks.alert import Alert
 from warehouse.durability.incidents import Incident
 from warehouse.versions.revision_diff import Correction, Revision
 
-_MOST_DAYS = 10
+_MAX_DAYS = 10
 _STUCK = (
     "Check that the feed updates. Send the real quotes and run `{run}`; if these are real, force "
     "each with `nokcurve override`."
@@ -53,10 +53,10 @@ def day_lines(days: pd.DataFrame) -> list[str]:
     lines = [
         f"{date:%Y-%m-%d} {day['status']}: {day['reason']}."
         + ("" if day["takes_effect"] else " The earlier curve stands.")
-        for date, day in shown.head(_MOST_DAYS).iterrows()
+        for date, day in shown.head(_MAX_DAYS).iterrows()
     ]
-    if len(days) > _MOST_DAYS:
-        lines.append(f"And {len(days) - _MOST_DAYS:,} more days.")
+    if len(days) > _MAX_DAYS:
+        lines.append(f"And {len(days) - _MAX_DAYS:,} more days.")
     return lines
 
 
@@ -152,7 +152,7 @@ def digest(home: Path, outcome: Outcome, problems: list[str], revisions: list[Re
         *day_lines(days),
         *remark_lines(outcome.remarks),
         *revision_lines(home, outcome.curve, revisions),
-        *problems[:_MOST_DAYS],
+        *problems[:_MAX_DAYS],
         f"{outcome.counts()}.",
     ]
     date = (days if len(days) else outcome.days).index.max().date()
@@ -176,7 +176,7 @@ def unreadable(home: Path, curve: str, date: dt.date, problems: list[str]) -> Al
     """Sent once a month for the same problems, so that one bad file is not a nightly alarm."""
     key = _key(curve, f"{date:%Y-%m}", *problems)
     advice = "Next: mend or remove it. `nokcurve check FILE` shows how a file is read."
-    lines = [*problems[:_MOST_DAYS], f"On {date}, the other sources were used.", advice]
+    lines = [*problems[:_MAX_DAYS], f"On {date}, the other sources were used.", advice]
     return Alert(
         "input", f"nokcurve: {curve} has input that cannot be read", lines, curve, date, key
     )
@@ -254,8 +254,8 @@ def _key(*parts: str) -> str:
 
 
 def _latest(lines: list[str]) -> list[str]:
-    more = len(lines) - _MOST_DAYS
-    return [*lines[-_MOST_DAYS:], f"And {more:,} more before these."] if more > 0 else lines
+    more = len(lines) - _MAX_DAYS
+    return [*lines[-_MAX_DAYS:], f"And {more:,} more before these."] if more > 0 else lines
 
 
 def _next_step(home: Path, curve: str, date: dt.date, code: str) -> str:

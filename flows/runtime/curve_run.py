@@ -27,7 +27,7 @@ from warehouse.versions import revision_diff
 from warehouse.versions.planning import Chunk, assemble, offered_dates
 from warehouse.versions.revisions import Received, reverted, revised_dates
 
-_MOST_PROBLEMS = 5
+_MAX_PROBLEMS = 5
 # With this share of a day's quotes replaced, it is less a correction than another day's file.
 _WHOLE_DAY_SHARE = 0.5
 
@@ -127,7 +127,7 @@ class Night:
         bad = told[failed | (degraded & told["written"])]
         if len(bad):
             missing = self._missing(received, bad.index.max().date())
-            problems = received.problems[:_MOST_PROBLEMS]
+            problems = received.problems[:_MAX_PROBLEMS]
             run.alert(messages.bad_days(home, name, bad, missing + problems))
         elif received.problems:
             run.alert(messages.unreadable(home, name, self.date, received.problems))

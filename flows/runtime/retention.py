@@ -26,7 +26,7 @@ from warehouse.queries.reports import prune_reports
 _FLOWS = ["nightly", "backfill", "watchdog"]
 _ENDED = ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]
 _PAGE = 200
-_MOST_PRUNED = 100  # A night, so that a long history goes over several.
+_MAX_PRUNED = 100  # A night, so that a long history goes over several.
 
 
 @contextmanager
@@ -57,7 +57,7 @@ def prune(home: Path, keep: Keep) -> None:
     reports = prune_reports(home, keep.report_days)
     begun = FlowRunFilterStartTime(before_=dt.datetime.now(dt.UTC) - dt.timedelta(keep.run_days))
     old = FlowRunFilter(state={"type": {"any_": _ENDED}}, start_time=begun)
-    runs = runs_of(home, old, _MOST_PRUNED)
+    runs = runs_of(home, old, _MAX_PRUNED)
     with get_client(sync_client=True) as client:
         for run in runs:
             own = ArtifactFilter(flow_run_id={"any_": [run.id]})

@@ -13,12 +13,12 @@ from nokcurve.estimation.problem import Problem
 from nokcurve.fitting.results import Fit, Fits
 from nokcurve.quotes.table import WITH_CURVE
 
-_MOST_FOLDS = 64
+_MAX_FOLDS = 64
 # Among penalties that predict this nearly as well as the best, the smoothest is chosen.
 _AS_GOOD = 1.02
 
 
-def held_out_errors_bp(problem: Problem, method: Method, folds: int = _MOST_FOLDS) -> Floats:
+def held_out_errors_bp(problem: Problem, method: Method, folds: int = _MAX_FOLDS) -> Floats:
     """Each quote's yield error under a curve fitted without it, for a problem of one day.
 
     The shortest and longest quotes stay in, as leaving them out tests extrapolation. With more

@@ -17,7 +17,7 @@ from nokcurve.models.zero_rates import zero_rates
 from nokcurve.outlook.term_premium import sample as samples
 from nokcurve.outlook.term_premium.regressions import (
     FACTORS,
-    FEWEST_STEPS,
+    MIN_STEPS,
     MONTHS,
     Model,
     estimate,
@@ -166,7 +166,7 @@ def _as_known(
             models.append(estimate(sample))
         except InputError as refusal:
             refusals.append(refusal)
-            if len(steps(sample)) >= FEWEST_STEPS:
+            if len(steps(sample)) >= MIN_STEPS:
                 lost += 1
         else:
             parts.append(_rows(models[-1], days, months))

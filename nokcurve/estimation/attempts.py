@@ -21,10 +21,10 @@ from nokcurve.screening.checks import Judge, curve_checks, first_failures
 from nokcurve.screening.coverage import unquoted_spans
 from nokcurve.screening.selection import ANCHORS, fitted_rows, missing_columns
 
-MOST_ATTEMPTS = 4
+MAX_ATTEMPTS = 4
 # Cash flows in one block of days: small enough that numpy's temporaries stay in the cache.
 _BLOCK_FLOWS = 60_000
-_FEWEST_BLOCK_DAYS = 16
+_MIN_BLOCK_DAYS = 16
 FEW_QUOTES = Code("few_quotes")
 _NELSON_SIEGEL = "a Nelson-Siegel curve"
 
@@ -177,7 +177,7 @@ def _in_blocks(problem: Problem, method: Method, nelson_siegel: Bools, threads: 
     count = len(problem)
     if method.parametric:
         rounds = math.ceil(len(problem.flows.years) / (_BLOCK_FLOWS * threads))
-        count = min(rounds * threads, math.ceil(count / _FEWEST_BLOCK_DAYS))
+        count = min(rounds * threads, math.ceil(count / _MIN_BLOCK_DAYS))
 
     def run(days: Ints) -> Estimate:
         return estimate(problem.take(days), method, nelson_siegel[days])

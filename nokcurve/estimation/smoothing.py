@@ -11,7 +11,7 @@ from nokcurve.estimation.problem import LATE_START_YEARS, Problem
 from nokcurve.estimation.solution import Solution
 from nokcurve.models.splines import CubicSpline
 
-_FEWEST_KNOTS, _MOST_KNOTS = 8, 80
+_MIN_KNOTS, _MAX_KNOTS = 8, 80
 # The penalty is chosen anew in the first steps, then held, so that the steps cannot cycle.
 _CHOOSING_STEPS = 6
 # Curvature alone lets the forward rate run on in a straight line where no quote holds it. So its
@@ -107,7 +107,7 @@ class _Penalised:
 def _knots(problem: Problem, spline: Spline) -> tuple[float, ...]:
     """At 0 and at maturities, with about the same number of quotes between each two."""
     maturities = np.unique(np.append(problem.flows.maturity_years, 0))
-    wanted = np.clip(len(maturities) / spline.quotes_per_knot, _FEWEST_KNOTS, _MOST_KNOTS)
+    wanted = np.clip(len(maturities) / spline.quotes_per_knot, _MIN_KNOTS, _MAX_KNOTS)
     chosen = np.round(np.linspace(0, len(maturities) - 1, int(wanted))).astype(int)
     return tuple(maturities[np.unique(chosen)].tolist())
 

@@ -14,7 +14,7 @@ from nokcurve.estimation.problem import Problem, Repriced
 from nokcurve.estimation.solution import Solution
 
 # Below this, sigma rests on a single residual, which the search over taus can shrink at will.
-FEWEST_DEGREES_OF_FREEDOM = 1.999
+MIN_DEGREES_OF_FREEDOM = 1.999
 # Past this condition number the parameters trade off so freely that an error bar means nothing.
 WORST_CONDITION = 1e6
 # The same goes for a standard error as wide as the default bounds.
@@ -56,7 +56,7 @@ def measure(problem: Problem, solution: Solution, repriced: Repriced, extra: Flo
         trace = (left[:, :count] ** 2 * kept[:, None, :]).sum(axis=(1, 2))
         freedom[days] = count - (trace if solution.penalty_root.size else free) - extra[days]
 
-    usable = np.where(freedom >= FEWEST_DEGREES_OF_FREEDOM, freedom, np.nan)
+    usable = np.where(freedom >= MIN_DEGREES_OF_FREEDOM, freedom, np.nan)
     factor *= np.sqrt(problem.per_day(repriced.errors**2) / usable)[:, None, None]
     errors = np.full((len(problem), 6), np.nan)
     if np.isnan(solution.parameters).all():

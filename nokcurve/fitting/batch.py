@@ -24,7 +24,7 @@ from nokcurve.screening.history import history_days
 from nokcurve.screening.sequence import FILTERS, Screened, screen
 
 _ALL_YIELDS, _OVERNIGHT = "all-yields", "overnight"
-_LEAST_HORIZON_YEARS = 2
+_MIN_HORIZON_YEARS = 2
 _AGEING_YEARS = 0.5  # A list's longest bond may be long enough on its first dates only.
 
 
@@ -128,7 +128,7 @@ def choose_method(
         return catalogue.method(method)
     usual = catalogue.method(default_method(list(quotes["instrument"].unique()), market))
     if years := short_reach_years(quotes, usual):
-        horizon = max(math.ceil(years), _LEAST_HORIZON_YEARS)
+        horizon = max(math.ceil(years), _MIN_HORIZON_YEARS)
         return usual.replace(coverage={"longest_years": 0}, horizon_years=horizon)
     return usual
 

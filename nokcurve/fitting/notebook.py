@@ -17,12 +17,12 @@ if TYPE_CHECKING:  # matplotlib is loaded only if there is something to draw.
 
 _POINTS = 241
 _HISTORY_TERMS = {"3 months": 0.25, "2 years": 2.0, "5 years": 5.0, "10 years": 10.0}
-_MOST_ROWS = 30
+_MAX_ROWS = 30
 
 
 def html_table(heading: str, table: pd.DataFrame) -> str:
     cells = table.to_html(
-        index=False, escape=True, na_rep="", float_format="{:.4f}".format, max_rows=_MOST_ROWS
+        index=False, escape=True, na_rep="", float_format="{:.4f}".format, max_rows=_MAX_ROWS
     )
     return f"<p>{escape(heading)}</p>\n{cells}\n"
 

@@ -15,7 +15,7 @@ WINDOW_YEARS = 15
 # Errors come in cycles of rates, so a few calm years say little. The curve's own count for nothing
 # until they span the first of these years, and for everything from the second.
 _OWN_FROM_YEARS = (3, 10)
-_FEWEST_ERRORS = 24
+_MIN_ERRORS = 24
 
 
 def half_widths_pct(
@@ -35,7 +35,7 @@ def half_widths_pct(
         window = table.reindex(table.index.union(wanted)).rolling(f"{365 * WINDOW_YEARS}D")
         own = window["error"].quantile(_SHARE).reindex(wanted).to_numpy()
         span = (window["day"].max() - window["day"].min()).reindex(wanted).fillna(0) / 365
-        enough = window["error"].count().reindex(wanted) >= _FEWEST_ERRORS
+        enough = window["error"].count().reindex(wanted) >= _MIN_ERRORS
         share = np.where(enough, np.interp(span, _OWN_FROM_YEARS, (0, 1)), 0)
         widths[:, column] += np.where(share > 0, share * (own - built_in[column]), 0)
         shares[:, column] = share

@@ -20,7 +20,7 @@ SHOWN_DAYS = 730
 # Where no meeting is known, the path may step this often. Such steps are never shown.
 _USUAL_DAYS = 46
 # A meeting is shown if the quotes reach this far past it.
-_LEAST_COVER_DAYS = 14
+_MIN_COVER_DAYS = 14
 # About how far a quarter's rate is off when it comes from interbank rates.
 _ESTIMATE_NOISE_PCT = (0.03,)
 
@@ -46,7 +46,7 @@ class Coming:
     def table(self, steps: Steps, rate_pct: float, reach_days: int, based_on: str) -> pd.DataFrame:
         """From the rate that the decisions so far have set."""
         days = (self.effective - self.date).astype(np.int64)
-        count = int((days <= min(SHOWN_DAYS, reach_days - _LEAST_COVER_DAYS)).sum())
+        count = int((days <= min(SHOWN_DAYS, reach_days - _MIN_COVER_DAYS)).sum())
         change = steps.steps_pct[:count]
         # An estimate from interbank rates is off by half a step, which makes nonsense of odds.
         moves = np.clip(change / STEP_PCT, -1, 1) if based_on == "overnight" else change * np.nan

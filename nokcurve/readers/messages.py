@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Sequence
 
-_MOST_NAMES = 12
+_MAX_NAMES = 12
 _LONGEST_NAME = 120
 
 
@@ -18,5 +18,5 @@ def column_option(cell: str, meaning: str) -> str:
 
 def listed(names: Sequence[str]) -> str:
     """Nearly in full, since a vendor's keys differ at their ends."""
-    shown = ", ".join(repr(name[:_LONGEST_NAME]) for name in names[:_MOST_NAMES])
-    return f"{shown}, ..." if len(names) > _MOST_NAMES else shown
+    shown = ", ".join(repr(name[:_LONGEST_NAME]) for name in names[:_MAX_NAMES])
+    return f"{shown}, ..." if len(names) > _MAX_NAMES else shown

@@ -23,7 +23,7 @@ STARTING_KINDS = ("deposit", "zero", "par")
 # Two quotes are too far apart to pin the curve between them if the longer maturity, plus three
 # months, is over this many times the shorter: 1 month to a year is, and 10 to 30 years is not.
 _WIDEST_RATIO = 3.1
-_MOST_NAMED = 4
+_MAX_NAMED = 4
 Span = tuple[float, float]
 
 
@@ -163,7 +163,7 @@ def _cause(rows: list[tuple[str, str, str]]) -> Reason:
     names, details = zip(
         *((name, detail) for name, one, detail in rows if one == code), strict=True
     )
-    listed = ", ".join(names[:_MOST_NAMED])
-    if len(names) > _MOST_NAMED:
-        listed += f" and {len(names) - _MOST_NAMED} more"
+    listed = ", ".join(names[:_MAX_NAMED])
+    if len(names) > _MAX_NAMED:
+        listed += f" and {len(names) - _MAX_NAMED} more"
     return Reason(Code(code), f"{listed} {'were' if names[1:] else 'was'} rejected ({details[0]})")

@@ -25,8 +25,8 @@ _WITHOUT_HISTORY = (4.0, 1.5, 1.5, 1.4, 1.25)
 _WITH_HISTORY = (1.2, 1.0, 1.0, 1.0, 0.8)
 # For weeks in late 2008, US 6-month deposits stood up to 196 bp above what the swaps implied.
 _WHATEVER_THE_HISTORY = (10.0, 5.0, 5.0, 2.0, 1.5)
-_FEWEST_QUOTES = 4
-_MOST_ROUNDS = 25
+_MIN_QUOTES = 4
+_MAX_ROUNDS = 25
 # How much of a stir in the market is added to the limit, by maturity: short rates answer the most.
 _STIR_YEARS, _STIR_SHARES = (0.1, 1.0), (1.5, 0.5)
 # The step from 7 to 10 years, as `_distance` measures it. Past that a neighbour tells ever less.
@@ -44,7 +44,7 @@ def gross_errors(evidence: Evidence) -> Iterator[Rejection]:
     rows = rows[np.argsort(group[rows], kind="stable")]
     years, level = numbers_of(quotes, "maturity_years"), numbers_of(quotes, "level_pct")
     gaps = np.full(len(quotes), np.nan)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         gap = _distance(group[rows], years[rows], level[rows])
         excess = _excess(rows, gap, group, years, method, history)
         suspects = np.flatnonzero(excess > 1)
@@ -119,4 +119,4 @@ def _distance(group: Ints, years: Floats, values: Floats) -> Floats:
         reach = np.maximum(np.abs(xs[side] - place) / _NEAR_NEIGHBOUR, 1)
         distance = np.where(np.isnan(xs[-side]), np.fmin(distance, at_end) / reach, distance)
     _, index, sizes = np.unique(group, return_inverse=True, return_counts=True)
-    return np.where(sizes[index] >= _FEWEST_QUOTES, distance, np.nan)
+    return np.where(sizes[index] >= _MIN_QUOTES, distance, np.nan)

@@ -23,11 +23,11 @@ _PRIOR_REPEATS, _PRIOR_OBSERVATIONS = 0.5, 5
 _SURELY, _PERHAPS = 1e-5, 2e-3
 # Short rates can rightly stand still together for weeks. Rates this long cannot.
 _LONG_YEARS = 2
-_FEWEST_COPIED = 4
-_MOST_INDEPENDENT = 6
+_MIN_COPIED = 4
+_MAX_INDEPENDENT = 6
 # After this many nights, short rates that stand still are left to the rule on stale quotes.
 _LONGEST_SHORT_FREEZE = 5
-_FEWEST_SHORT_OBSERVATIONS = 10  # Of each, before it is known how often they do.
+_MIN_SHORT_OBSERVATIONS = 10  # Of each, before it is known how often they do.
 
 
 def zeros(evidence: Evidence) -> Iterator[Rejection]:
@@ -64,7 +64,7 @@ def repeated_groups(evidence: Evidence) -> Iterator[Finding]:
     long = groups["longest"] >= _LONG_YEARS
     frozen = (groups["age"] == 1) & (groups["count"] > 1)
     copied = groups["age"].between(2, copy_days(evidence.method))
-    copied &= long & (groups["count"] >= _FEWEST_COPIED)
+    copied &= long & (groups["count"] >= _MIN_COPIED)
     sure = long & (groups["chance"] < _SURELY)
 
     yield _repeated_days(evidence, groups)
@@ -88,7 +88,7 @@ def _repeated_days(evidence: Evidence, groups: pd.DataFrame) -> Refusal:
     same = (history.repeat == 1) & (history.position - history.position[history.earlier(1)] == 1)
     days = has_enough(evidence) & (history.by_day(same.astype(np.float64), "min") == 1)
     # Failing a true day costs more than noting a false one, so many quotes count as fewer here.
-    chances = groups["chance"] ** np.minimum(_MOST_INDEPENDENT / groups["count"], 1)
+    chances = groups["chance"] ** np.minimum(_MAX_INDEPENDENT / groups["count"], 1)
     chance = chances.groupby(groups["day"]).prod().reindex(range(len(days)), fill_value=0)
     return Refusal(
         days & (chance < _PERHAPS).to_numpy(),
@@ -130,7 +130,7 @@ def _groups(evidence: Evidence) -> tuple[pd.DataFrame, np.ndarray]:
     share = (groups["repeats"] + _PRIOR_REPEATS) / (groups["observations"] + _PRIOR_OBSERVATIONS)
     # Quotes repeat together. On US and euro rates, n of them do so as often as n / 2 would apart.
     chance = share ** (groups["count"] / 2 * groups["nights"])
-    unknown = groups["observations"] < _FEWEST_SHORT_OBSERVATIONS * groups["count"]
+    unknown = groups["observations"] < _MIN_SHORT_OBSERVATIONS * groups["count"]
     quiet = (groups["longest"] < _LONG_YEARS) & (
         (groups["nights"] > _LONGEST_SHORT_FREEZE) | unknown
     )

@@ -12,16 +12,16 @@ from nokcurve.screening.history import History, place_of, row_medians, smaller
 
 # Rates from this maturity on move together, and this many of them show how.
 _LONG_YEARS = 2
-_FEWEST_LONG = 4
+_MIN_LONG = 4
 # In multiples of `gross_error_bp`: how far a long rate may move apart from the others.
 _FURTHEST_APART = 1.5
 # The least unusual move by maturity, as shares of the setting; and of that, beside the neighbours.
 # An error of this size in one quote moves a 3-month forward by up to about 25 bp.
 _YEARS = (1 / 12, 0.25, 0.5, 1.0, 2.0)
-_LEAST_SHARES = (2.0, 1.3, 1.0, 1.0, 1.0)
+_MIN_SHARES = (2.0, 1.3, 1.0, 1.0, 1.0)
 _APART_SHARES = (1.0, 1.0, 0.8, 0.7, 0.5)
 # A daily move in most markets, assumed until a quote has this many of its own.
-_ASSUMED_BP, _FEWEST_CHANGES = 3.0, 5
+_ASSUMED_BP, _MIN_CHANGES = 3.0, 5
 _LARGEST_USUAL = 4  # Times the median change.
 _SHARE_MOVED = 0.15
 
@@ -35,7 +35,7 @@ def leaps(evidence: Evidence) -> Iterator[Rejection]:
     quotes, history, screening = evidence.quotes, evidence.history, evidence.method.screening
     long = (numbers_of(quotes, "maturity_years") >= _LONG_YEARS) & accepted(quotes)
     moves = np.where(long, history.move, np.nan)
-    enough = history.by_day(moves, "count") >= _FEWEST_LONG
+    enough = history.by_day(moves, "count") >= _MIN_LONG
     common = np.where(enough, history.by_day(moves, "median"), np.nan)
     apart = 100 * np.abs(moves - common[history.day]) > _FURTHEST_APART * screening.gross_error_bp
     # If half of them have moved, it is the ones that stood still which are right.
@@ -51,7 +51,7 @@ def leaps(evidence: Evidence) -> Iterator[Rejection]:
 def unusual_moves(evidence: Evidence) -> Iterator[Doubt]:
     """Moves far beyond the quote's recent ones, in themselves or beside its neighbours'."""
     history, screening = evidence.history, evidence.method.screening
-    least = screening.least_unusual_move_bp * np.interp(history.years, _YEARS, _LEAST_SHARES)
+    least = screening.least_unusual_move_bp * np.interp(history.years, _YEARS, _MIN_SHARES)
     step = np.where(history.fresh, history.step, np.nan)
     nights = _nights(history, step)
     limit = screening.unusual_move_times * _usual_bp(history, step) * nights**0.5
@@ -95,7 +95,7 @@ def _usual_bp(history: History, changes: Floats) -> Floats:
     # An earlier fault is two large changes, there and back, which must not hide the next.
     ceiling = np.maximum(_LARGEST_USUAL * row_medians(sizes), _ASSUMED_BP)
     total = np.nansum(np.minimum(sizes, ceiling[:, None]), axis=1)
-    assumed = np.maximum(_FEWEST_CHANGES - count, 0)
+    assumed = np.maximum(_MIN_CHANGES - count, 0)
     return np.asarray((total + assumed * _ASSUMED_BP) / (count + assumed))
 
 

@@ -45,7 +45,7 @@ FILTERS: tuple[Filter, ...] = (
 
 # An operator may overrule these, and any filter. Other verdicts leave nothing that could be fitted.
 _FORCEABLE = (OUT_OF_RANGE, reasons.MATURITY_CUTOFF, *reasons.ON_TERMS)
-_MOST_NAMED = 6
+_MAX_NAMED = 6
 T = TypeVar("T")
 
 
@@ -215,6 +215,6 @@ def _remarks(quotes: SelectedQuotes, doubts: list[Doubt]) -> dict[pd.Timestamp, 
             if is_kept and detail not in details.get(date, []):
                 details.setdefault(date, []).append(detail)
         for date, listed in details.items():
-            sentence = f"{UNUSUAL} {doubt.what}: {', '.join(listed[:_MOST_NAMED])}."
+            sentence = f"{UNUSUAL} {doubt.what}: {', '.join(listed[:_MAX_NAMED])}."
             remarks[date] = f"{remarks.get(date, '')} {sentence}".strip()
     return remarks

@@ -25,12 +25,12 @@ _SPARE_QUOTES = 2
 _LONG_TIMES = 1.5
 # Real swaps from a year on have not been this rough on any day that was tried.
 _UNKNOWN_LIMIT_BP = 8.0
-_FEWEST_DAYS = 3
+_MIN_DAYS = 3
 # Added to the limit, so that a curve that is usually exact may miss by a little.
 _SLACK_BP = 2.0
 # Two quotes are crossed if exchanging them gives the usual fit again, and one so many times better.
 _AS_USUAL_TIMES, _MENDED_TIMES = 2, 3
-_MOST_CROSSED_QUOTES = 40
+_MAX_CROSSED_QUOTES = 40
 # Two short rates can truly change places in a day, so one of the pair must be this long.
 _STEADY_YEARS = 2
 
@@ -47,7 +47,7 @@ def crossed_columns(evidence: Evidence) -> Iterator[Rejection]:
     partners: dict[int, str] = {}
     for day in np.flatnonzero(misfit > _AS_USUAL_TIMES * usual + _SLACK_BP / 2):
         rows = np.flatnonzero(rates & (history.day == day))
-        if len(rows) > _MOST_CROSSED_QUOTES:
+        if len(rows) > _MAX_CROSSED_QUOTES:
             continue
         one, other, mended = _best_exchange(history, rows, habit)
         as_usual = (
@@ -149,7 +149,7 @@ def _usual_bp(history: History, misfit: Floats) -> Floats:
     observed = np.flatnonzero(np.bincount(history.day, history.observed))
     padded = np.append(np.full(history.window, np.nan), misfit[observed])
     before = sliding_window_view(padded, history.window)[:-1]
-    enough = (~np.isnan(before)).sum(axis=1) >= _FEWEST_DAYS
+    enough = (~np.isnan(before)).sum(axis=1) >= _MIN_DAYS
     usual = np.full(len(misfit), np.nan)
     usual[observed] = np.where(enough, row_medians(before), np.nan)
     return usual

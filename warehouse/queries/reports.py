@@ -11,7 +11,7 @@ from nokcurve.analysis.premia import key_rate_spread
 from nokcurve.core.files import replace_file
 from nokcurve.definitions.market import Market
 from nokcurve.outlook.key_rates import KeyRates
-from nokcurve.outlook.term_premium.regressions import FEWEST_STEPS
+from nokcurve.outlook.term_premium.regressions import MIN_STEPS
 from nokcurve.report.content import Content, Record, StoredDay
 from nokcurve.report.page import render
 from warehouse.ingest.key_rates import stored_key_rates
@@ -53,7 +53,7 @@ def report_content(curve: StoredCurve, date: dt.date | None, today: dt.date) -> 
         dates[-1].date(),
         earlier,
         curve.rows("parameters", day.date - _HISTORY, day.date),
-        month_end_parameters(curve, day.date) if months > FEWEST_STEPS else pd.DataFrame(),
+        month_end_parameters(curve, day.date) if months > MIN_STEPS else pd.DataFrame(),
         key_rate_spread(recent_quotes, key_rate_on(curve, day.market, recent_quotes), day.market),
         dict(zip(pd.DatetimeIndex(failed.index).date, failed, strict=True)),
         curve.stoppages(day) if newest and curve.as_of is None else [],

@@ -15,7 +15,7 @@ from warehouse.store import Connection
 from warehouse.versions.revisions import Received, quotes_for
 
 _PATH_YEARS = 5
-_MOST_NAMED = 5
+_MAX_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class Correction:
     share: float  # Of the day's quotes.
 
     def __str__(self) -> str:
-        listed = ", ".join(self.changes[:_MOST_NAMED])
-        more = len(self.changes) - _MOST_NAMED
+        listed = ", ".join(self.changes[:_MAX_NAMED])
+        more = len(self.changes) - _MAX_NAMED
         return f"{', '.join(self.files)}: {listed}" + (f" and {more} more" if more > 0 else "")
 
 

@@ -12,7 +12,7 @@ from flows.cli.support.options import (
 from flows.runtime.imports import slow_imports
 from nokcurve.errors import WarehouseError
 
-_MOST_SUITES = 60
+_MAX_SUITES = 60
 
 
 def data_docs(
@@ -31,7 +31,7 @@ def data_docs(
 
     config = Config.load(home)
     with stored_curve(config, curve) as stored:
-        rows = suite_results(stored.connection, stored.name, date, _MOST_SUITES)
+        rows = suite_results(stored.connection, stored.name, date, _MAX_SUITES)
     if rows.empty:
         raise WarehouseError(
             f"No validation results are stored for {stored.name} {date or ''}".strip() + "."

@@ -15,7 +15,7 @@ from flows.cli.support.options import (
 from flows.runtime.imports import slow_imports
 from nokcurve.errors import ConfigError
 
-_MOST_NAMED = 40
+_MAX_NAMED = 40
 
 _ACTION = Group("What to do (choose one)")
 
@@ -56,7 +56,7 @@ def override(
             "name"
         ].tolist()
     if name not in known:
-        has = f"It has: {', '.join(known[:_MOST_NAMED])}." if known else "Run that day first."
+        has = f"It has: {', '.join(known[:_MAX_NAMED])}." if known else "Run that day first."
         raise ConfigError(f"{chosen.name} has no quote {quote!r} on {date}. {has}")
     if not reason.strip():
         raise ConfigError("--reason is empty. Say why, for the record.")

@@ -26,8 +26,8 @@ from nokcurve.readers.api import Batch, read_all, refuse_conflicts
 from nokcurve.readers.messages import column_option, listed
 
 log = logging.getLogger("nokcurve")
-_MOST_LOGGED = 10
-_MOST_NAMED = 5
+_MAX_LOGGED = 10
+_MAX_NAMED = 5
 _BESIDE_THE_CURVE = ("policy", "overnight", "basis", "fra")
 _SHOWN_YEARS = [0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 25, 30]
 _SHOWN_RATES = ["maturity_years", "spot_pct", "forward_pct", "par_pct", "forward_3m_pct"]
@@ -130,10 +130,10 @@ def log_remarks(fits: Fits) -> None:
         ],
     ]
     for lines in groups:
-        for line in lines[:_MOST_LOGGED]:
+        for line in lines[:_MAX_LOGGED]:
             log.warning(line)
-        if len(lines) > _MOST_LOGGED:
-            log.warning(f"And {len(lines) - _MOST_LOGGED:,} more like these.")
+        if len(lines) > _MAX_LOGGED:
+            log.warning(f"And {len(lines) - _MAX_LOGGED:,} more like these.")
 
 
 def log_unused(fits: Fits) -> None:
@@ -141,10 +141,10 @@ def log_unused(fits: Fits) -> None:
     quotes = fits.full_quotes
     by_rule = quotes["reason"].isin(set(reasons.ROUTINE) - {reasons.HOLIDAY, reasons.DUPLICATE})
     unused = quotes[by_rule & ~quotes["kind"].isin(_BESIDE_THE_CURVE)]
-    for detail, names in list(unused.groupby("detail", observed=True)["name"])[:_MOST_LOGGED]:
+    for detail, names in list(unused.groupby("detail", observed=True)["name"])[:_MAX_LOGGED]:
         distinct = names.unique().tolist()
-        more = len(distinct) - _MOST_NAMED
-        shown = ", ".join(distinct[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+        more = len(distinct) - _MAX_NAMED
+        shown = ", ".join(distinct[:_MAX_NAMED]) + (f" and {more} more" if more > 0 else "")
         log.info(f"Not fitted, as {detail}: {shown}.")
 
 

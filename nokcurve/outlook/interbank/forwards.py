@@ -28,7 +28,7 @@ _FURTHEST_FRA_PCT = 0.5  # From the published curve.
 _ODDEST_FRA_PCT = 0.2  # From the other FRAs' distance to it.
 _BASIS_RANGE_PCT = (-0.25, 1.0)
 # A basis swap is quoted in basis points by most vendors. No basis in percent is this large.
-_LEAST_BASIS_IN_BP = 1.0
+_MIN_BASIS_IN_BP = 1.0
 _LONGEST_FRA_YEARS = 3
 # The last FRA may stand for the next quarter too, and FRAs on IMM dates start at odd times.
 _FRA_REACH_YEARS = 0.65
@@ -176,7 +176,7 @@ def _basis_swaps(quotes: SelectedQuotes) -> dict[pd.Timestamp, tuple[Floats, Flo
     found = {}
     for _, day in swaps.groupby("trade_date"):
         years, basis = numbers_of(day, "maturity_years"), numbers_of(day, "rate_pct")
-        basis = basis / 100 if np.median(np.abs(basis)) >= _LEAST_BASIS_IN_BP else basis
+        basis = basis / 100 if np.median(np.abs(basis)) >= _MIN_BASIS_IN_BP else basis
         sound = (basis >= _BASIS_RANGE_PCT[0]) & (basis <= _BASIS_RANGE_PCT[1])
         if sound.any():
             found[day["trade_date"].iloc[0]] = (years[sound], basis[sound])

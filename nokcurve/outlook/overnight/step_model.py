@@ -23,7 +23,7 @@ ODD_PCT, _ODD_DEVIATIONS, _ODD_NOISE_PCT = 0.06, 4, 0.01
 # Quotes that are this nearly as odd as the oddest may as well be the wrong one.
 _TIED_SHARE = 0.9
 # A step is smoothed if the quotes alone would leave it this unsure, out of the second figure.
-_UNSURE_PCT, _ANY_STEP_PCT, _LEAST_NOISE_PCT = 0.05, 0.25, 0.001
+_UNSURE_PCT, _ANY_STEP_PCT, _MIN_NOISE_PCT = 0.05, 0.25, 0.001
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def fit_steps(
     )
     values = model.posterior(slopes, surprise, news, noise)
     values = model.posterior(*model.linearised(values), news, noise)
-    count, doubts = len(setting.shifts), model.doubts(slopes, max(noise, _LEAST_NOISE_PCT))
+    count, doubts = len(setting.shifts), model.doubts(slopes, max(noise, _MIN_NOISE_PCT))
     return Steps(
         setting, values[:count], values[count:], doubts[count:] > _UNSURE_PCT, doubts[:count],
         noise, left_out, doubted,

@@ -17,7 +17,7 @@ MONTHS = np.arange(1, 121)
 FACTORS = 5
 # On US samples of 8 years or less the model at times misses the yields by over 25 bp; from 10
 # years on it never does. `benchmarks/term_premium.py` measures both.
-FEWEST_STEPS = 120
+MIN_STEPS = 120
 WORST_MISS_BP = 25.0
 _FACTOR_COLUMNS = MONTHS >= 3
 _JUDGED_COLUMNS = MONTHS >= 12
@@ -58,7 +58,7 @@ def steps(month_ends: pd.DataFrame) -> Ints:
     return np.flatnonzero(np.diff(months) == 1)
 
 
-def estimate(month_ends: pd.DataFrame, fewest_steps: int = FEWEST_STEPS) -> Model:
+def estimate(month_ends: pd.DataFrame, fewest_steps: int = MIN_STEPS) -> Model:
     """From continuous zero yields in percent, by month-end and each of `MONTHS`.
 
     Raises:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nokcurve.errors import InputError
-from nokcurve.outlook.term_premium.regressions import FEWEST_STEPS, steps
+from nokcurve.outlook.term_premium.regressions import MIN_STEPS, steps
 
 # The Federal Reserve's curve is fitted without bills, and its early 1-month yields are erratic.
 SHORT_RATE_UNTIL = dt.date(1982, 1, 1)
@@ -15,7 +15,7 @@ SHORT_RATE_UNTIL = dt.date(1982, 1, 1)
 # end a year or two short of ten, and are kept.
 SHORTEST_REACH_YEARS = 6.5
 _LAST_WEEK_DAYS = 7
-_FEWEST_OVERLAP_MONTHS = 24
+_MIN_OVERLAP_MONTHS = 24
 
 
 def month_ends(yields: pd.DataFrame) -> pd.DataFrame:
@@ -37,7 +37,7 @@ def months_before(sample: pd.DataFrame, day: pd.Timestamp) -> pd.DataFrame:
 def shorter_samples(sample: pd.DataFrame) -> list[pd.DataFrame]:
     """Less half, then all, of the months that can be spared: from the start, then the end."""
     usable = steps(sample)
-    spare = len(usable) - FEWEST_STEPS
+    spare = len(usable) - MIN_STEPS
     cuts = sorted({spare // 2, spare} - {0})
     later = [sample.iloc[usable[cut] :] for cut in cuts]
     earlier = [sample.iloc[: usable[-cut - 1] + 2] for cut in cuts]
@@ -54,7 +54,7 @@ class ShortRate:
     def applies_to(self, sample: pd.DataFrame) -> bool:
         """Whether there are months to replace, and enough later ones to regress on."""
         early = sample.index < pd.Timestamp(self.until)
-        return bool(early.any() and (~early).sum() >= _FEWEST_OVERLAP_MONTHS)
+        return bool(early.any() and (~early).sum() >= _MIN_OVERLAP_MONTHS)
 
     def put_into(self, sample: pd.DataFrame) -> pd.DataFrame:
         """The early 1-month yields become their regression on this rate over the later months."""
@@ -65,10 +65,10 @@ class ShortRate:
         rates = means.reindex(months).to_numpy(np.float64)
         early, known = sample.index < pd.Timestamp(self.until), np.isfinite(rates)
         later = ~early & known
-        if (early & ~known).any() or later.sum() < _FEWEST_OVERLAP_MONTHS:
+        if (early & ~known).any() or later.sum() < _MIN_OVERLAP_MONTHS:
             raise InputError(
                 f"The short rate has no value for {months[~known][0]}. It must cover the sample's "
-                f"months before {self.until}, and {_FEWEST_OVERLAP_MONTHS} later ones."
+                f"months before {self.until}, and {_MIN_OVERLAP_MONTHS} later ones."
             )
         if np.ptp(rates[later]) == 0:
             raise InputError(f"The short rate never changes from {self.until} on. Give another.")

@@ -30,7 +30,7 @@ _LAYOUTS = (
 )
 _NOT_YIELDS = r"(instantaneous)?(forward|fwd).*|discount(factors?)?|df"
 _ONLY_YIELDS = "Forward rates and discount factors cannot be fitted. Give zero or par yields."
-_MOST_CELLS = 8
+_MAX_CELLS = 8
 
 
 def no_header(sheets: Sequence[Sheet], market: Market, options: ReadOptions) -> str:
@@ -46,7 +46,7 @@ def no_header(sheets: Sequence[Sheet], market: Market, options: ReadOptions) -> 
     parts = [
         f"{cell[:40]!r} as {role or 'nothing'}" for cell, role in zip(cells, roles, strict=True)
     ]
-    understood = f"Understood: {', '.join(parts[:_MOST_CELLS])}."
+    understood = f"Understood: {', '.join(parts[:_MAX_CELLS])}."
     if any(re.fullmatch(_NOT_YIELDS, squash(cell)) for cell in cells):
         return f"{understood} {_ONLY_YIELDS}"
     guessed = _guessed(cells, roles, rows, names)

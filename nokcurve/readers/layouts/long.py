@@ -21,7 +21,7 @@ from nokcurve.readers.parse.maturities import yields_by_row
 from nokcurve.readers.parse.numbers import Numbers
 
 # One curve's rows, whose dates less their tenors lie within so many days of each other.
-_FEWEST_PILLARS, _MOST_PILLARS, _PILLAR_DAYS = 3, 200, 20
+_MIN_PILLARS, _MAX_PILLARS, _PILLAR_DAYS = 3, 200, 20
 
 
 def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
@@ -54,15 +54,13 @@ def _refuse_foreign_section(table: Table, labels: list[str], found: list[QuoteNa
 
 
 def _dates_are_maturities(frame: pd.DataFrame) -> bool:
-    if not _FEWEST_PILLARS <= len(frame) <= _MOST_PILLARS or frame["trade_date"].duplicated().any():
+    if not _MIN_PILLARS <= len(frame) <= _MAX_PILLARS or frame["trade_date"].duplicated().any():
         return False
     years = np.array([tenor_years(tenor) or np.nan for tenor in frame["tenor"]])
     known = ~np.isnan(years)
     days = frame["trade_date"].to_numpy("datetime64[D]").astype(np.int64)
     starts = (days - 365.25 * years)[known]
-    return bool(
-        known.sum() >= _FEWEST_PILLARS and np.ptp(starts) < _PILLAR_DAYS < np.ptp(days[known])
-    )
+    return bool(known.sum() >= _MIN_PILLARS and np.ptp(starts) < _PILLAR_DAYS < np.ptp(days[known]))
 
 
 def read_by_maturity(table: Table) -> pd.DataFrame | None:

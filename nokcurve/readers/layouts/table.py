@@ -23,7 +23,7 @@ from nokcurve.readers.parse.dates import date_in_name, parse_dates
 from nokcurve.readers.parse.numbers import Numbers, distinct, mid, parse_numbers
 
 _SHOWN = 5
-_MOST_UNDERSTOOD = 8
+_MAX_UNDERSTOOD = 8
 _SETTLEMENT = "(settle(ment)?|oppgjørs?)(date|dato|dag)?"
 
 
@@ -56,8 +56,8 @@ class Table:
             quote = self.names.quote(cell)
             if meaning := role or (quote.name if quote else None):
                 parts.append(f"{cell!r} as {meaning}")
-        more = ", ..." if len(parts) > _MOST_UNDERSTOOD else "."
-        return f"Understood: {', '.join(parts[:_MOST_UNDERSTOOD])}{more}"
+        more = ", ..." if len(parts) > _MAX_UNDERSTOOD else "."
+        return f"Understood: {', '.join(parts[:_MAX_UNDERSTOOD])}{more}"
 
     def use(self, role: str) -> int | None:
         """The column with this role, now marked as read. Two of them would be a guess."""

@@ -25,7 +25,7 @@ from nokcurve.readers.parse.prices import in_32nds
 
 _NAMING_ROLES = frozenset({"name", "tenor", "maturity", "maturity_years", "span"})
 _QUOTING_ROLES = VALUE_ROLES | {"clean_price", "dirty_price"}
-_SAMPLED_ROWS, _MOST_ODD_CELLS = 20, 1000
+_SAMPLED_ROWS, _MAX_ODD_CELLS = 20, 1000
 
 
 def find_dates_across(sheet: Sheet, usual: Header | None, names: Names) -> Header | None:
@@ -162,7 +162,7 @@ def _stacked(body: Body, indices: list[int]) -> pa.Array:
 
 
 def _refuse_more_dates(body: Body, column: int, label: str) -> None:
-    for row in np.flatnonzero(parse_numbers(body.columns[column]).bad)[:_MOST_ODD_CELLS]:
+    for row in np.flatnonzero(parse_numbers(body.columns[column]).bad)[:_MAX_ODD_CELLS]:
         text = body.text(column, row)
         if looks_like_a_date(text):
             raise InputError(

@@ -16,7 +16,7 @@ from nokcurve.readers.parse.bill_yields import LONGEST_BILL_DAYS, no_plain_yield
 from nokcurve.readers.parse.numbers import distinct, parse_numbers
 
 _IN_YEARS = {"years": 1.0, "months": 1 / 12, "days": 1 / 365}
-_MOST_OTHER_ROWS, _SAMPLED = 0.5, 200
+_MAX_OTHER_ROWS, _SAMPLED = 0.5, 200
 _SHORTEST_YEARS, _LONGEST_YEARS = 1e-4, 100
 # Few tables in years go past this, and most in months do.
 _USUAL_LONGEST_YEARS = 50
@@ -99,7 +99,7 @@ def _row_units(table: Table) -> Floats | None:
         if table.header.roles[column] is None:
             codes, labels = distinct(table.body.columns[column])
             years = np.array([time_unit(squash(label)) or np.nan for label in labels])
-            if len(codes) and np.mean(np.isnan(years[codes])) < _MOST_OTHER_ROWS:
+            if len(codes) and np.mean(np.isnan(years[codes])) < _MAX_OTHER_ROWS:
                 table.understood[heading] = "the maturity's unit"
                 return np.asarray(years[codes])
     return None

@@ -20,7 +20,7 @@ _EIGHTHS = _FRACTIONS | {str(count): count for count in range(8)}
 _MARKED = r"(\d{1,3})[-–'’:]([0-2]\d|3[01]) ?(.*)"
 # A decimal price passes for 32nds one time in three, so this share of a column is no accident.
 _NEARLY_ALL = 0.9
-_FEWEST_TO_JUDGE = 3
+_MIN_TO_JUDGE = 3
 _LOWEST_BOND_PRICE = 10  # Lower figures are rates, or cells of a row that has slipped.
 _FAR_CLOSER = 3
 # Conventions for yields differ by less than this, and rounding moves a price by less.
@@ -94,7 +94,7 @@ def read_prices(
     if wanted is None:
         figures = np.concatenate([numbers.values[bonds] for numbers in plain])
         figures = figures[(figures % 1 > 0) & (figures >= _LOWEST_BOND_PRICE)]
-        if len(figures) < _FEWEST_TO_JUDGE or np.isfinite(_pointed(figures)).mean() < _NEARLY_ALL:
+        if len(figures) < _MIN_TO_JUDGE or np.isfinite(_pointed(figures)).mean() < _NEARLY_ALL:
             return decimal
         as_decimal, as_32nds = (
             stated.miss(np.mean([numbers.values for numbers in reading], axis=0)) if stated else 0.0
@@ -148,7 +148,7 @@ def check_against_yields(table: Table, prices: Floats, stated: StatedYields) -> 
         for row in rows[:_SHOWN]
     ]
     compared = np.count_nonzero(np.isfinite(prices + stated.clean_price(stated.yield_pct)))
-    if len(rows) >= _FEWEST_TO_JUDGE and 2 * len(rows) > compared:
+    if len(rows) >= _MIN_TO_JUDGE and 2 * len(rows) > compared:
         raise InputError(
             f"{remarks[0]}, nor do {len(rows) - 1} more of {compared}. Check the date and the "
             f"market, or use the prices as they are with {column_option(cell, 'ignore')}."

@@ -13,8 +13,8 @@ from nokcurve.readers.parse.numbers import Numbers, typical
 LARGEST_DECIMAL = 0.2
 # Key rates that banks have had. Were they decimals, the outlook would see that they cannot be.
 _LOW_KEY_RATES_PCT = (0, 0.05, 0.1, 0.125, 0.15)
-_LARGEST_POSSIBLE_DECIMAL, _LEAST_COUPON_BP = 0.4, 20
-_FEWEST_FACTORS, _FACTOR_RATES_RATIO = 4, 4
+_LARGEST_POSSIBLE_DECIMAL, _MIN_COUPON_BP = 0.4, 20
+_MIN_FACTORS, _FACTOR_RATES_RATIO = 4, 4
 _SAMPLE = 20_000
 TO_PERCENT = {"percent": 1.0, "decimal": 100.0, "bp": 0.01}
 _PERIODS = {"annual": 1, "semiannual": 2}
@@ -48,7 +48,7 @@ def factor_for(table: Table, numbers: Numbers, *, coupons: bool) -> Floats:
     `unit` then applies to the one that can have it."""
     unit, size = table.options.unit or "percent", typical(numbers.values[numbers.values != 0])
     too_large = unit == "decimal" and size > _LARGEST_POSSIBLE_DECIMAL
-    too_small = unit == "bp" and coupons and size < _LEAST_COUPON_BP
+    too_small = unit == "bp" and coupons and size < _MIN_COUPON_BP
     return np.where(numbers.percent | too_large | too_small, 1, TO_PERCENT[unit])
 
 
@@ -121,7 +121,7 @@ def like_discount_factors(tenors: list[str], values: Floats) -> bool:
     if not ((values[known] > 0) & (values[known] < 1)).all():
         return False
     years = np.array([parse_tenor(tenor).years for tenor in tenors])[known]
-    if len(set(years.tolist())) < _FEWEST_FACTORS:
+    if len(set(years.tolist())) < _MIN_FACTORS:
         return False
     rates = -np.log(values[known]) / years
     return bool(rates.max() < min(_FACTOR_RATES_RATIO * rates.min(), LARGEST_DECIMAL))
