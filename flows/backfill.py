@@ -22,7 +22,7 @@ from tasks.base import for_the_ui, log
 from tasks.ingest import ingest
 from tasks.report import list_rejections
 from warehouse.ingest.key_rates import unusable_key_rates
-from warehouse.operations.pending_alerts import telling
+from warehouse.operations.pending_alerts import tracking
 from warehouse.queries import run_state
 from warehouse.versions import revision_diff
 from warehouse.versions.planning import offered_dates
@@ -86,14 +86,16 @@ def _backfill(
     last = min(end or today, today)
     received = ingest(store, curve, start, last, named=named, schedule=settings.schedule)
     for problem in unusable_key_rates(received, curve.market):
-        run.say(f"{curve.name}: left out a key rate. {problem}")
+        run.print_line(f"{curve.name}: left out a key rate. {problem}")
     if (
         named
         and offered_dates(curve, received).empty
         and len(key_rate_rows(received.quotes, curve.market))
     ):
         count = take_key_rates(store, curve, received, today)
-        run.say(f"{curve.name}: took the key rates, which changed the outlook of {count:,} days.")
+        run.print_line(
+            f"{curve.name}: took the key rates, which changed the outlook of {count:,} days."
+        )
         return
     dates = _dates(run, curve, received, start, last, named=named)
     bar = None
@@ -111,12 +113,12 @@ def _backfill(
         log().info(f"{curve.name}: {text}", extra={"progress": (curve.name, len(done), total)})
 
     first, final = dates[0].date(), dates[-1].date()
-    with telling(store, "backfill", curve.name, str(flow_run.id)) as untold:
+    with tracking(store, "backfill", curve.name, str(flow_run.id)) as untold:
         outcome = update(
             store, curve, received, dates, settings.compute,
             answers_for=dates, force=force, progress=progress,
         )  # fmt: skip
-        run.say(
+        run.print_line(
             f"{curve.name} {first} to {final}: {outcome.counts()}.",
             1 if len(outcome.with_status("failed")) else 0,
         )
@@ -125,13 +127,13 @@ def _backfill(
     asked_for = curve.market.calendar.between(start or first, last if end else final)
     empty = sorted(set(asked_for) - set(dates.date))
     if (start or end) and empty:
-        run.say(
+        run.print_line(
             f"  {len(empty):,} business days had no quotes and were not tried, the last on "
             f"{empty[-1]}."
         )
     ahead = int((offered_dates(curve, received) > pd.Timestamp(today)).sum())
     if ahead:
-        run.say(f"  {ahead:,} dates in the input lie in the future and were not tried.")
+        run.print_line(f"  {ahead:,} dates in the input lie in the future and were not tried.")
     list_rejections(store, curve, first, final)
     write_reports(store, curve, outcome, last, today)
 
@@ -139,22 +141,22 @@ def _backfill(
 def _tell(run: Run, curve: CurveSpec, outcome: Outcome, received: Received, *, named: bool) -> None:
     bad = outcome.with_status("failed", "degraded")
     for line in messages.day_lines(bad):
-        run.say(f"  {line}")
+        run.print_line(f"  {line}")
     with run.store.reading() as connection:
         revised = revision_diff.revisions(connection, curve, outcome.new_curves)
     revised = [one for one in revised if one.is_news(curve)]
     if len(outcome.outlooks):
-        run.say(f"  {len(outcome.outlooks):,} days got a new outlook.")
+        run.print_line(f"  {len(outcome.outlooks):,} days got a new outlook.")
         withheld = outcome.outlooks_with("withheld")
         if len(withheld):
-            run.say(f"  On {len(withheld):,} it was withheld. {withheld['notes'].iloc[-1]}")
+            run.print_line(f"  On {len(withheld):,} it was withheld. {withheld['notes'].iloc[-1]}")
     if outcome.remarks:
         count, (date, remark) = len(outcome.remarks), max(outcome.remarks.items())
-        run.say(f"  Unusual days: {count:,} (see days.notes). The last, {date}: {remark}")
+        run.print_line(f"  Unusual days: {count:,} (see days.notes). The last, {date}: {remark}")
     for line in messages.revision_lines(run.config.home, curve.name, revised):
-        run.say(f"  {line}")
+        run.print_line(f"  {line}")
     for problem in received.problems:
-        run.say(f"  Not read: {problem}", 2 if named else 0)
+        run.print_line(f"  Not read: {problem}", 2 if named else 0)
     if bad["written"].any() or received.problems or outcome.remarks or revised:
         run.alert(messages.digest(run.config.home, outcome, received.problems, revised))
 

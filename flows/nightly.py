@@ -88,7 +88,7 @@ def nightly(
             with tidying():
                 prune(run.config.home, run.config.settings.keep)
             # A silent heartbeat is the last way to reach an operator whom the alerts did not.
-            owed = any(letter.owed for letter in outbox.letters(run.store))
+            owed = any(letter.owed for letter in outbox.pending_messages(run.store))
             if not (run.undelivered or owed):
                 heartbeat(run.config.settings.alerts)
 

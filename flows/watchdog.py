@@ -36,12 +36,12 @@ def watchdog(since: dt.datetime | None = None, home: str | None = None) -> State
         overdue = schedule.last_overdue(dt.datetime.now(dt.UTC))
         night = schedule.local_date(overdue)
         if not run_markers.is_free(run.store, _STORE_SECONDS):
-            run.say("A run holds the warehouse.", 1)
+            run.print_line("A run holds the warehouse.", 1)
             run.alert(messages.held(run.config.home, night))
             return
         with run.sharing():
             if since and overdue < since:
-                run.say("No night is overdue yet.")
+                run.print_line("No night is overdue yet.")
             else:
                 _tell_of_gaps(run, night, overdue)
 
@@ -58,7 +58,7 @@ def _tell_of_gaps(run: Run, night: dt.date, scheduled: dt.datetime) -> None:
         # A run by hand that morning has stored the day as failed, before its quotes could come.
         if due in found.failed and run_markers.had_no_night_since(run.store, curve.name, scheduled):
             gaps = [*gaps, due]
-        run.say(f"{curve.name}: {len(gaps)} days have not been run.", 1 if gaps else 0)
+        run.print_line(f"{curve.name}: {len(gaps)} days have not been run.", 1 if gaps else 0)
         if gaps:
             run.alert(messages.missed(run.config.home, curve.name, gaps))
             run.mark_latest(curve.name)

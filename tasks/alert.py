@@ -22,7 +22,7 @@ from tasks import delivery
 from tasks.base import artifact_key, for_the_ui, log, markdown_text
 from tasks.steps import StepFailedError, step
 from warehouse.operations import outbox, run_markers
-from warehouse.operations.outbox import Letter
+from warehouse.operations.outbox import OutboxMessage
 from warehouse.store import Store, utc_now
 
 _TRIES = 3
@@ -55,20 +55,20 @@ def send(store: Store, alerts: Alerts, alert: Alert) -> str:
     with _sending(store):
         if alert.once_key and (earlier := _earlier_delivery(store, alerts, alert.once_key)):
             return earlier
-        letter = Letter(**asdict(alert) | {"flow_run_id": alert.flow_run_id or flow_run.id})
+        message = OutboxMessage(**asdict(alert) | {"flow_run_id": alert.flow_run_id or flow_run.id})
         log().error("\n".join([f"ALERT {alert.title}", *alert.lines]))
-        letter.owed_to = set(map(letter.digest, alerts.all_urls()))
-        letter.with_environment = bool(os.environ.get(ALERT_URLS_VARIABLE))
-        if not letter.owed_to and alerts.is_whole:
-            letter.delivery = "no_url"
-        outbox.save(store, letter)
-        _post(store, alerts, letter, Counter(), _TRIES)
+        message.owed_to = set(map(message.digest, alerts.all_urls()))
+        message.with_environment = bool(os.environ.get(ALERT_URLS_VARIABLE))
+        if not message.owed_to and alerts.is_whole:
+            message.delivery = "no_url"
+        outbox.save(store, message)
+        _post(store, alerts, message, Counter(), _TRIES)
     if FlowRunContext.get() or TaskRunContext.get():
-        text = "\n\n".join(map(markdown_text, [*alert.lines, f"Delivery: {letter.delivery}."]))
+        text = "\n\n".join(map(markdown_text, [*alert.lines, f"Delivery: {message.delivery}."]))
         key = artifact_key("alert", alert.curve or alert.kind)
         with for_the_ui():
             create_markdown_artifact(f"## {markdown_text(alert.title)}\n\n{text}", key, "Alert")
-    return letter.delivery
+    return message.delivery
 
 
 @step("alert", "send alert")
@@ -82,13 +82,13 @@ def alert(store: Store, alerts: Alerts, alert: Alert) -> bool:
 
 def empty_outbox(store: Store, alerts: Alerts) -> list[str]:
     """Try each owed alert once more. Returns the titles of those that are still owed."""
-    if not outbox.letters(store):
+    if not outbox.pending_messages(store):
         return []
     with _sending(store):
-        letters, failures = outbox.letters(store), Counter[str]()
-        for letter in letters:
-            _post(store, alerts, letter, failures, tries=1)
-    return [letter.title for letter in letters if letter.owed]
+        pending_messages, failures = outbox.pending_messages(store), Counter[str]()
+        for message in pending_messages:
+            _post(store, alerts, message, failures, tries=1)
+    return [message.title for message in pending_messages if message.owed]
 
 
 @step("resend", "send owed alerts")
@@ -120,9 +120,9 @@ def _sending(store: Store) -> Iterator[None]:
 
 
 def _earlier_delivery(store: Store, alerts: Alerts, once_key: str) -> str | None:
-    for letter in outbox.letters(store):
-        if letter.once_key == once_key:
-            return letter.delivery
+    for message in outbox.pending_messages(store):
+        if message.once_key == once_key:
+            return message.delivery
     with suppress(WarehouseError, OSError):
         if run_markers.is_free(store, _STORE_SECONDS):
             with store.reading() as connection:
@@ -133,14 +133,16 @@ def _earlier_delivery(store: Store, alerts: Alerts, once_key: str) -> str | None
     return None
 
 
-def _post(store: Store, alerts: Alerts, letter: Letter, failures: Counter[str], tries: int) -> None:
+def _post(
+    store: Store, alerts: Alerts, message: OutboxMessage, failures: Counter[str], tries: int
+) -> None:
     """To each URL that lacks it, but for one that has just failed again and again."""
-    urls, late = alerts.all_urls(), utc_now() - letter.raised_at_utc > _LATE
-    raised = f" (raised {letter.raised_at_utc:%Y-%m-%d %H:%M} UTC)" if late else ""
+    urls, late = alerts.all_urls(), utc_now() - message.raised_at_utc > _LATE
+    raised = f" (raised {message.raised_at_utc:%Y-%m-%d %H:%M} UTC)" if late else ""
     for number, url in enumerate(urls, 1):
         if (
-            not letter.owed
-            or letter.digest(url) in letter.reached
+            not message.owed
+            or message.digest(url) in message.reached
             or failures[url] >= _MAX_FAILURES
         ):
             continue
@@ -149,37 +151,37 @@ def _post(store: Store, alerts: Alerts, letter: Letter, failures: Counter[str], 
             continue
         for attempt in range(tries):
             time.sleep(attempt)
-            if delivery.deliver(url, letter.title + raised, letter.lines, store.home):
-                letter.reached.add(letter.digest(url))
-                outbox.save(store, letter)
+            if delivery.deliver(url, message.title + raised, message.lines, store.home):
+                message.reached.add(message.digest(url))
+                outbox.save(store, message)
                 break
         else:
             log().warning(f"The alert could not be delivered to URL {number}.")
             failures[url] += 1
-    if letter.owed and not _still_owed(letter, alerts):
-        letter.delivery = "delivered" if letter.reached else "no_url"
-    _record(store, letter)
-    outbox.save(store, letter)
+    if message.owed and not _still_owed(message, alerts):
+        message.delivery = "delivered" if message.reached else "no_url"
+    _record(store, message)
+    outbox.save(store, message)
 
 
-def _still_owed(letter: Letter, alerts: Alerts) -> bool:
+def _still_owed(message: OutboxMessage, alerts: Alerts) -> bool:
     """A URL that is gone is owed nothing. But a broken file, or another shell, only hides it."""
-    if not letter.reached.issuperset(map(letter.digest, alerts.all_urls())):
+    if not message.reached.issuperset(map(message.digest, alerts.all_urls())):
         return True
     hidden = not alerts.is_whole or (
-        letter.with_environment and ALERT_URLS_VARIABLE not in os.environ
+        message.with_environment and ALERT_URLS_VARIABLE not in os.environ
     )
-    lacking = letter.owed_to - letter.reached or not letter.reached
-    return bool(lacking and hidden and utc_now() - letter.raised_at_utc < _LONGEST_HIDDEN)
+    lacking = message.owed_to - message.reached or not message.reached
+    return bool(lacking and hidden and utc_now() - message.raised_at_utc < _LONGEST_HIDDEN)
 
 
-def _record(store: Store, letter: Letter) -> None:
-    if letter.recorded_as == letter.delivery:
+def _record(store: Store, message: OutboxMessage) -> None:
+    if message.recorded_as == message.delivery:
         return
     with suppress(WarehouseError, OSError):
         if run_markers.is_free(store, _STORE_SECONDS):
             with store.writing() as connection:
-                outbox.record(connection, letter)
-            letter.recorded_as = letter.delivery
+                outbox.record(connection, message)
+            message.recorded_as = message.delivery
             return
     log().warning("The alert could not be written to the warehouse yet.")

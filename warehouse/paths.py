@@ -24,7 +24,7 @@ def stamp(path: Path) -> str:
 
 
 @dataclass(frozen=True)
-class Layout:
+class HomePaths:
     home: Path
 
     @property

@@ -19,14 +19,14 @@ from warehouse.durability import db_files, incidents, integrity, manifest, recov
 from warehouse.durability.db_files import WarehouseDamagedError
 from warehouse.durability.incidents import Incident
 from warehouse.operations import permissions
-from warehouse.paths import Layout, stamp, utc_now, wal
+from warehouse.paths import HomePaths, stamp, utc_now, wal
 from warehouse.schema import Connection
 
 __all__ = ["Connection", "Incident", "Store", "WarehouseDamagedError", "utc_now"]
 
 
 @dataclass(frozen=True)
-class Store(Layout):
+class Store(HomePaths):
     def lock(self, name: str) -> FileLock:
         """A lock between processes and threads, which the system frees if its holder dies."""
         return FileLock(self.folder / f"{name}.lock")

@@ -55,7 +55,7 @@ class Run:
             curves = [replace(self.config.only_curve(name), sources=sources)]
         return [replace(c, sources=tuple(s.replace(**changes) for s in c.sources)) for c in curves]
 
-    def say(self, line: str, exit_status: int = 0) -> None:
+    def print_line(self, line: str, exit_status: int = 0) -> None:
         self.lines.append(line)
         self.exit_status = max(self.exit_status, exit_status)
 
@@ -65,8 +65,8 @@ class Run:
     def catch_up(self) -> None:
         """What earlier runs left unsaid."""
         store, alerts = self.store, self.config.settings.alerts
-        outbox.reserve_room(store)
-        if outbox.letters(store):
+        outbox.reserve_disk_space(store)
+        if outbox.pending_messages(store):
             self.undelivered |= not alerting.resend(store, alerts)
         with self.guard():
             report_dead_runs(store, alerts)
@@ -89,7 +89,7 @@ class Run:
 
     def _tell_of_damage(self, exit_status: int) -> None:
         for incident in self.store.incidents():
-            self.say(incident.text, exit_status)
+            self.print_line(incident.text, exit_status)
             self.alert(messages.damage(self.config.home, incident))
             self.store.forget(incident)
 
@@ -104,7 +104,7 @@ class Run:
                 log().exception("An unexpected error.")
                 cause = f"{type(error).__name__}: {error}"
             refused = isinstance(error, ConfigError | InputError)
-            self.say(f"{curve}: {cause}" if curve else cause, 2 if refused else 1)
+            self.print_line(f"{curve}: {cause}" if curve else cause, 2 if refused else 1)
             # A full disk or a broken warehouse fails one step after another. It is one alert.
             shared = isinstance(error, WarehouseError) or getattr(error, "errno", 0) in _DISK_FULL
             if not (shared and self.told_of_warehouse):

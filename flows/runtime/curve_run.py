@@ -12,7 +12,7 @@ from flows.runtime.outcome import Outcome
 from flows.runtime.pipeline import update, write_reports
 from nokcurve.config import CurveSpec
 from nokcurve.quotes import reasons
-from nokcurve.screening.checks import PlainJudge
+from nokcurve.screening.checks import PlainValidator
 from nokcurve.screening.readiness import lacking
 from nokcurve.screening.sequence import Screened, screen
 from tasks.base import log
@@ -20,7 +20,7 @@ from tasks.ingest import ingest
 from tasks.report import list_rejections
 from warehouse.ingest.key_rates import unusable_key_rates
 from warehouse.operations import run_markers
-from warehouse.operations.pending_alerts import telling
+from warehouse.operations.pending_alerts import tracking
 from warehouse.queries import run_state
 from warehouse.queries.health import look_back
 from warehouse.versions import revision_diff
@@ -63,7 +63,7 @@ class Night:
         dates = self._dates(received, stored)
         compute, own = self.run.config.settings.compute, dates[dates == pd.Timestamp(self.date)]
         flow = "operator" if self._is_by_operator(received) else "nightly"
-        with telling(store, flow, curve.name, str(flow_run.id)) as untold:
+        with tracking(store, flow, curve.name, str(flow_run.id)) as untold:
             outcome = update(store, curve, received, dates, compute, answers_for=own)
             outcome = outcome.with_untold(untold)
             self._tell(outcome, received)
@@ -97,7 +97,11 @@ class Night:
         screened = Screened(found.quotes)
         if len(found.quotes):
             screened = screen(
-                found.quotes, curve.market, curve.method, PlainJudge(), overrides=found.overrides
+                found.quotes,
+                curve.market,
+                curve.method,
+                PlainValidator(),
+                overrides=found.overrides,
             )
         return lacking(screened.on(day), usual)
 
@@ -122,7 +126,7 @@ class Night:
             why = f" ({day['reason']})" if day["reason"] else ""
             stands = "" if day["takes_effect"] else " The earlier curve stands."
             line = f"{name} {date:%Y-%m-%d}: {day['status']}{how}{why}.{stands} {day['remark']}"
-            run.say(line.strip(), 1 if day["status"] == "failed" else 0)
+            run.print_line(line.strip(), 1 if day["status"] == "failed" else 0)
         failed, degraded = (told["status"] == status for status in ("failed", "degraded"))
         bad = told[failed | (degraded & told["written"])]
         if len(bad):
@@ -173,7 +177,7 @@ class Night:
         ]
         if revisions:
             for line in messages.revision_lines(home, curve.name, revisions):
-                run.say(line)
+                run.print_line(line)
             run.alert(messages.revised(home, curve.name, revisions, unquoted))
         if untaken:
             run.alert(messages.old_corrections(home, curve.name, untaken))

@@ -115,7 +115,7 @@ class _Sweeper:
         try:
             alerts = Alerts.of_home(self._store.home)
             alerts.hand_down()
-            if time.monotonic() >= self._next_resend and outbox.letters(self._store):
+            if time.monotonic() >= self._next_resend and outbox.pending_messages(self._store):
                 self._next_resend = time.monotonic() + _RESEND_SECONDS
                 empty_outbox(self._store, alerts)
                 run_markers.publish_if_possible(self._store)

@@ -17,7 +17,7 @@ from nokcurve.models.svensson import PARAMETERS
 from nokcurve.quotes.columns import FITTED, FittedQuotes, SelectedQuotes, conforming
 from nokcurve.quotes.reasons import Code, Reason, reason_columns
 from nokcurve.quotes.table import day_bounds, numbers_of
-from nokcurve.screening.checks import Judge, curve_checks, first_failures
+from nokcurve.screening.checks import Validator, curve_checks, first_failures
 from nokcurve.screening.coverage import unquoted_spans
 from nokcurve.screening.selection import ANCHORS, fitted_rows, missing_columns
 
@@ -89,14 +89,14 @@ class Attempts:
     def finished(self) -> bool:
         return self.step == len(self.steps) or not len(self.pending)
 
-    def run_next(self, judge: Judge) -> None:
+    def run_next(self, validator: Validator) -> None:
         step, problem = self.steps[self.step], self.problem.take(self.pending)
         method = step.method
         too_few = too_few_for_svensson(problem, method)
         nelson_siegel = too_few | (method.model == "nelson-siegel")
         result = _in_blocks(problem, method, nelson_siegel, self.threads)
         days = result.days.set_axis(self.pending).assign(trade_date=self.dates[self.pending])
-        verdicts = first_failures("curve", days, curve_checks(method), judge)
+        verdicts = first_failures("curve", days, curve_checks(method), validator)
         passed = ~np.isin(np.arange(len(days)), list(verdicts))
 
         for row in np.flatnonzero(too_few & passed).tolist():

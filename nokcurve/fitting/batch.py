@@ -19,7 +19,7 @@ from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import FittedQuotes, ReadQuotes
 from nokcurve.quotes.reasons import Reason, reason_columns
 from nokcurve.quotes.table import UNDATED
-from nokcurve.screening.checks import PlainJudge
+from nokcurve.screening.checks import PlainValidator
 from nokcurve.screening.history import history_days
 from nokcurve.screening.sequence import FILTERS, Screened, screen
 
@@ -48,15 +48,15 @@ def fit_days(
     # A plain table of yields has all its rows fitted.
     filters = FILTERS if filtered and method.name != _ALL_YIELDS else ()
     if filters and date is not None:
-        screened = screen(_with_history(wanted, quotes, method), market, method, PlainJudge())
+        screened = screen(_with_history(wanted, quotes, method), market, method, PlainValidator())
         screened = screened.on(pd.Index(wanted["trade_date"][:1]))
     else:
-        screened = screen(wanted, market, method, PlainJudge(), filters=filters)
+        screened = screen(wanted, market, method, PlainValidator(), filters=filters)
     parts, fittable = [], screened.fittable
     if len(fittable):
         attempts = Attempts(fittable, market, method, threads or usable_cores())
         while not attempts.finished:
-            attempts.run_next(PlainJudge())
+            attempts.run_next(PlainValidator())
         parts.append(attempts.result())
     return Fits(*conclude(screened, parts), market, method, key_rates)
 

@@ -159,7 +159,7 @@ def _read_in_any_market(
             raise
     else:
         names = Names(default)
-        known = sum(bool(names.quote(n)) for a in reading.accounts for n in a.understood.values())
+        known = sum(bool(names.quote(n)) for a in reading.reports for n in a.understood.values())
         if (other := _best_market(reading.unknown, known, catalogue)) is None:
             return default, reading
     return other, read(content, label, other, options)

@@ -40,7 +40,7 @@ class UnknownNamesError(InputError):
 
 
 @dataclass(frozen=True)
-class Account:
+class ParseReport:
     """How one table was understood."""
 
     label: str
@@ -55,7 +55,7 @@ class Reading:
     format: str
     # A frame with no `rate_pct` holds securities' terms, not quotes.
     frames: list[pd.DataFrame]
-    accounts: list[Account]
+    reports: list[ParseReport]
     unknown: list[str]
     warnings: list[str]
     simulated: bool
@@ -103,13 +103,13 @@ def read(
     unknown_note = f"{label}: left out {shown}, as the market {market.name} has no such quote name."
     warnings += [unknown_note] if unknown else []
     titles = " ".join(cell for _, header in found for row in header.titles for cell in row)
-    accounts = [
-        Account(t.label, "dates across" if a.across else t.header.layout, t.unit, t.understood)
+    reports = [
+        ParseReport(t.label, "dates across" if a.across else t.header.layout, t.unit, t.understood)
         for a, t in zip(attempts, tables, strict=True)
     ]
     simulated = bool(re.search(r"(?i)\b(simulated|simulerte?)\b", titles))
     return Reading(
-        label, opened.format, frames, accounts, unknown, warnings, simulated, unknown_note
+        label, opened.format, frames, reports, unknown, warnings, simulated, unknown_note
     )
 
 

@@ -38,7 +38,7 @@ class Check:
         return (values >= low) & (values <= high)
 
 
-class Judge(Protocol):
+class Validator(Protocol):
     """Applies checks to tables. The pipeline's is Great Expectations."""
 
     def check_columns(self, quotes: ReadQuotes) -> None:
@@ -51,7 +51,7 @@ class Judge(Protocol):
         """Which rows (down) fail which checks (across)."""
 
 
-class PlainJudge:
+class PlainValidator:
     """The library's judge, which needs nothing but NumPy and keeps no record."""
 
     def check_columns(self, quotes: ReadQuotes) -> None:
@@ -68,10 +68,10 @@ class PlainJudge:
 
 
 def first_failures(
-    suite: str, table: pd.DataFrame, checks: Sequence[Check], judge: Judge
+    suite: str, table: pd.DataFrame, checks: Sequence[Check], validator: Validator
 ) -> dict[int, Reason]:
     """By the position of each row that fails a check, the first that it fails."""
-    failed, found = judge.failures(suite, table, checks), {}
+    failed, found = validator.failures(suite, table, checks), {}
     values = [numbers_of(table, check.column) for check in checks]
     for row in np.flatnonzero(failed.any(axis=1)):
         index = failed[row].argmax()
@@ -85,12 +85,12 @@ def range_check(market: Market) -> Check:
     return Check(OUT_OF_RANGE, "level_pct", low, high, f"outside {low:g}% to {high:g}%")
 
 
-def check_ranges(quotes: SelectedQuotes, market: Market, judge: Judge) -> SelectedQuotes:
+def check_ranges(quotes: SelectedQuotes, market: Market, validator: Validator) -> SelectedQuotes:
     """Reject the accepted quotes outside the market's range."""
     check = range_check(market)
     rows = accepted(quotes)
     levels = quotes.loc[rows, ["trade_date", "level_pct"]]
-    rows[rows] = judge.failures("ranges", levels, [check])[:, 0]
+    rows[rows] = validator.failures("ranges", levels, [check])[:, 0]
     details = [f"{value:g}% is {check.message}" for value in numbers_of(quotes, "level_pct")[rows]]
     return reject(quotes, rows, check.code, details)
 

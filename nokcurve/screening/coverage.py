@@ -12,7 +12,7 @@ from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import SelectedQuotes
 from nokcurve.quotes.reasons import Code, Reason
 from nokcurve.quotes.table import accepted, day_bounds, numbers_of
-from nokcurve.screening.checks import Check, Judge, PlainJudge, first_failures
+from nokcurve.screening.checks import Check, PlainValidator, Validator, first_failures
 from nokcurve.screening.selection import TOLERANCE_YEARS, fitted_rows, rule_for
 
 NO_DEPOSITS = Code("no_deposits")
@@ -28,7 +28,7 @@ Span = tuple[float, float]
 
 
 def check_coverage(
-    quotes: SelectedQuotes, method: Method, judge: Judge
+    quotes: SelectedQuotes, method: Method, validator: Validator
 ) -> dict[pd.Timestamp, Reason]:
     """The days whose accepted quotes cannot give a curve."""
     dates, bounds = day_bounds(quotes)
@@ -41,7 +41,7 @@ def check_coverage(
             "longest_years": np.fmax.reduceat(np.where(rows, years, np.nan), bounds[:-1]),
         }
     )
-    found = first_failures("coverage", table, coverage_checks(method), judge)
+    found = first_failures("coverage", table, coverage_checks(method), validator)
     return {pd.Timestamp(dates[row]): reason for row, reason in found.items()}
 
 
@@ -68,7 +68,7 @@ def with_root_causes(
     if not suspect.any():
         return refusals
     restored = quotes.assign(reason=quotes["reason"].mask(suspect, ""))
-    hopeless = check_coverage(restored, method, PlainJudge())
+    hopeless = check_coverage(restored, method, PlainValidator())
     causes = {}
     for date, rows in _by_date(quotes[suspect]).items():
         cause = _cause(rows)

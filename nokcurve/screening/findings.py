@@ -13,7 +13,7 @@ from nokcurve.screening.history import History
 
 
 @dataclass(frozen=True)
-class Evidence:
+class FilterContext:
     """The quotes with the verdicts of the filters before this one, and their history."""
 
     quotes: SelectedQuotes
@@ -40,7 +40,7 @@ class Refusal:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class QuoteWarning:
     """A crisis could explain these quotes. If they are fitted, their day gets a note."""
 
     rows: Bools
@@ -48,5 +48,5 @@ class Doubt:
     details: Sequence[str]
 
 
-Finding: TypeAlias = Rejection | Refusal | Doubt
-Filter: TypeAlias = Callable[[Evidence], Iterable[Finding]]
+Finding: TypeAlias = Rejection | Refusal | QuoteWarning
+Filter: TypeAlias = Callable[[FilterContext], Iterable[Finding]]

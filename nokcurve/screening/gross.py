@@ -14,7 +14,7 @@ from nokcurve.core.arrays import Floats, Ints
 from nokcurve.definitions.method import Method
 from nokcurve.quotes.reasons import Code
 from nokcurve.quotes.table import accepted, numbers_of
-from nokcurve.screening.findings import Evidence, Rejection
+from nokcurve.screening.findings import FilterContext, Rejection
 from nokcurve.screening.history import History, place_of, row_medians
 
 GROSS_ERROR = Code("gross_error")
@@ -36,9 +36,9 @@ _FURTHEST_REACH = 3  # A line is drawn on for at most so many times its own leng
 _BETWEEN_SHARE = 0.5
 
 
-def gross_errors(evidence: Evidence) -> Iterator[Rejection]:
+def gross_errors(context: FilterContext) -> Iterator[Rejection]:
     """Each day's worst quote that is past its limit, until there is none."""
-    quotes, history, method = evidence.quotes, evidence.history, evidence.method
+    quotes, history, method = context.quotes, context.history, context.method
     group = history.group
     rows = np.flatnonzero(accepted(quotes))
     rows = rows[np.argsort(group[rows], kind="stable")]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from nokcurve.core.arrays import Bools, Ints
 from nokcurve.quotes.reasons import Code, Reason
-from nokcurve.screening.findings import Doubt, Evidence, Finding, Refusal, Rejection
+from nokcurve.screening.findings import FilterContext, Finding, QuoteWarning, Refusal, Rejection
 from nokcurve.screening.history import copy_days
 from nokcurve.screening.whole_days import has_enough
 
@@ -30,9 +30,9 @@ _LONGEST_SHORT_FREEZE = 5
 _MIN_SHORT_OBSERVATIONS = 10  # Of each, before it is known how often they do.
 
 
-def zeros(evidence: Evidence) -> Iterator[Rejection]:
+def zeros(context: FilterContext) -> Iterator[Rejection]:
     """Some feeds send 0 for a value that they lack."""
-    quotes, history = evidence.quotes, evidence.history
+    quotes, history = context.quotes, context.history
     zero = history.traded & (history.value == 0)
     if not zero.any():
         return
@@ -49,10 +49,10 @@ def zeros(evidence: Evidence) -> Iterator[Rejection]:
     yield Rejection(rows, ZEROS, "it is exactly 0, like every other quote of its instrument")
 
 
-def repeated_groups(evidence: Evidence) -> Iterator[Finding]:
+def repeated_groups(context: FilterContext) -> Iterator[Finding]:
     """An instrument whose every quote is the day before's, or all of them an earlier day's."""
-    history = evidence.history
-    groups, member = _groups(evidence)
+    history = context.history
+    groups, member = _groups(context)
 
     def rows_of(chosen: "pd.Series[bool]") -> Bools:
         return np.asarray(np.append(chosen.to_numpy(), False)[member])
@@ -63,11 +63,11 @@ def repeated_groups(evidence: Evidence) -> Iterator[Finding]:
 
     long = groups["longest"] >= _LONG_YEARS
     frozen = (groups["age"] == 1) & (groups["count"] > 1)
-    copied = groups["age"].between(2, copy_days(evidence.method))
+    copied = groups["age"].between(2, copy_days(context.method))
     copied &= long & (groups["count"] >= _MIN_COPIED)
     sure = long & (groups["chance"] < _SURELY)
 
-    yield _repeated_days(evidence, groups)
+    yield _repeated_days(context, groups)
     # A file that is an earlier day's in every part is refused as a whole.
     for day, parts in groups[groups["day"].isin(groups["day"][copied & sure])].groupby("day"):
         original = parts["original"][(copied & sure)[parts.index]].iloc[0]
@@ -79,14 +79,14 @@ def repeated_groups(evidence: Evidence) -> Iterator[Finding]:
         rows = rows_of(chosen & sure)
         yield Rejection(rows, code, details(rows))
         rows = rows_of(chosen & ~sure & (groups["chance"] < _PERHAPS))
-        yield Doubt(rows, "repeat", details(rows))
+        yield QuoteWarning(rows, "repeat", details(rows))
 
 
-def _repeated_days(evidence: Evidence, groups: pd.DataFrame) -> Refusal:
+def _repeated_days(context: FilterContext, groups: pd.DataFrame) -> Refusal:
     """Days on which nothing changed, unless coarse quotes in a quiet market can explain it."""
-    history = evidence.history
+    history = context.history
     same = (history.repeat == 1) & (history.position - history.position[history.earlier(1)] == 1)
-    days = has_enough(evidence) & (history.by_day(same.astype(np.float64), "min") == 1)
+    days = has_enough(context) & (history.by_day(same.astype(np.float64), "min") == 1)
     # Failing a true day costs more than noting a false one, so many quotes count as fewer here.
     chances = groups["chance"] ** np.minimum(_MAX_INDEPENDENT / groups["count"], 1)
     chance = chances.groupby(groups["day"]).prod().reindex(range(len(days)), fill_value=0)
@@ -96,12 +96,12 @@ def _repeated_days(evidence: Evidence, groups: pd.DataFrame) -> Refusal:
     )
 
 
-def _groups(evidence: Evidence) -> tuple[pd.DataFrame, np.ndarray]:
+def _groups(context: FilterContext) -> tuple[pd.DataFrame, np.ndarray]:
     """A row per day and instrument; and for each quote its row there, or -1.
 
     `age` counts the trade dates back to the last with the same values, which is `original`.
     """
-    quotes, history = evidence.quotes, evidence.history
+    quotes, history = context.quotes, context.history
     past = history.past(history.repeat, history.window)
     # What is usual is taken from before the quote began to stand still.
     standing = np.cumprod(past == 1, axis=1, dtype=bool) & (history.repeat == 1)[:, None]

@@ -6,7 +6,7 @@ import numpy as np
 
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.quotes.table import accepted, numbers_of
-from nokcurve.screening.findings import Doubt, Evidence, Rejection
+from nokcurve.screening.findings import FilterContext, QuoteWarning, Rejection
 from nokcurve.screening.gross import GROSS_ERROR
 from nokcurve.screening.history import History, place_of, row_medians, smaller
 
@@ -26,13 +26,13 @@ _LARGEST_USUAL = 4  # Times the median change.
 _SHARE_MOVED = 0.15
 
 
-def leaps(evidence: Evidence) -> Iterator[Rejection]:
+def leaps(context: FilterContext) -> Iterator[Rejection]:
     """Wrong quotes side by side vouch for one another, but not for their moves in a day.
 
     Long rates move together, so one that leaves the others behind is wrong. Short rates can go
     their own way, and only a leap as large as a whole day would be refused for is rejected.
     """
-    quotes, history, screening = evidence.quotes, evidence.history, evidence.method.screening
+    quotes, history, screening = context.quotes, context.history, context.method.screening
     long = (numbers_of(quotes, "maturity_years") >= _LONG_YEARS) & accepted(quotes)
     moves = np.where(long, history.move, np.nan)
     enough = history.by_day(moves, "count") >= _MIN_LONG
@@ -48,9 +48,9 @@ def leaps(evidence: Evidence) -> Iterator[Rejection]:
     yield Rejection(rows, GROSS_ERROR, details)
 
 
-def unusual_moves(evidence: Evidence) -> Iterator[Doubt]:
+def unusual_moves(context: FilterContext) -> Iterator[QuoteWarning]:
     """Moves far beyond the quote's recent ones, in themselves or beside its neighbours'."""
-    history, screening = evidence.history, evidence.method.screening
+    history, screening = context.history, context.method.screening
     least = screening.least_unusual_move_bp * np.interp(history.years, _YEARS, _MIN_SHARES)
     step = np.where(history.fresh, history.step, np.nan)
     nights = _nights(history, step)
@@ -60,25 +60,25 @@ def unusual_moves(evidence: Evidence) -> Iterator[Doubt]:
     large = np.abs(move_bp) > np.minimum(limit, screening.unusual_move_bp * nights**0.5)
 
     # A bond's yield is too much its own for this, and one among many does not move the curve.
-    rates = history.traded & (evidence.quotes["tenor"] != "").to_numpy() & ~np.isnan(step)
+    rates = history.traded & (context.quotes["tenor"] != "").to_numpy() & ~np.isnan(step)
     apart = _apart(history, step, rates)
     limit = screening.unusual_move_times * _usual_bp(history, apart)
     limit = np.maximum(limit, least * np.interp(history.years, _YEARS, _APART_SHARES))
     # A quote that is rejected must not make its neighbours look odd.
-    kept = rates & accepted(evidence.quotes)
+    kept = rates & accepted(context.quotes)
     changes = (step, history.level - history.reference)
     apart_bp = 100 * smaller(*(_apart(history, change, kept) for change in changes))
     alone = ~large & (np.abs(apart_bp) > limit) & (np.abs(move_bp) > np.abs(apart_bp) / 2)
 
-    large &= _counts(evidence, large)
+    large &= _counts(context, large)
     rows = large | alone
     details = [
         f"{name} {move:+.0f} bp" + (" unlike its neighbours" if is_alone else "")
         for name, move, is_alone in zip(
-            evidence.quotes["name"][rows], move_bp[rows], alone[rows], strict=True
+            context.quotes["name"][rows], move_bp[rows], alone[rows], strict=True
         )
     ]
-    yield Doubt(rows, "move", details)
+    yield QuoteWarning(rows, "move", details)
 
 
 def _nights(history: History, step: Floats) -> Floats:
@@ -110,9 +110,9 @@ def _apart(history: History, changes: Floats, rows: Bools) -> Floats:
     return np.where(rows, changes - implied, np.nan)
 
 
-def _counts(evidence: Evidence, rows: Bools) -> Bools:
+def _counts(context: FilterContext, rows: Bools) -> Bools:
     """Securities are many, so their moves count if several have them, or past the upper limit."""
-    history = evidence.history
+    history = context.history
     share = history.by_day(rows.astype(np.float64), "mean")[history.day]
-    past_limit = 100 * np.abs(history.any_move) > evidence.method.screening.unusual_move_bp
-    return (evidence.quotes["tenor"] != "").to_numpy() | (share >= _SHARE_MOVED) | past_limit
+    past_limit = 100 * np.abs(history.any_move) > context.method.screening.unusual_move_bp
+    return (context.quotes["tenor"] != "").to_numpy() | (share >= _SHARE_MOVED) | past_limit

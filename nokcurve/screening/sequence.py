@@ -23,9 +23,9 @@ from nokcurve.quotes.table import (
     with_verdict,
 )
 from nokcurve.screening import gross, groups, moves, shape, stale, whole_days
-from nokcurve.screening.checks import OUT_OF_RANGE, Judge, check_ranges
+from nokcurve.screening.checks import OUT_OF_RANGE, Validator, check_ranges
 from nokcurve.screening.coverage import check_coverage, lacking_deposits, with_root_causes
-from nokcurve.screening.findings import Doubt, Evidence, Filter, Refusal, Rejection
+from nokcurve.screening.findings import Filter, FilterContext, QuoteWarning, Refusal, Rejection
 from nokcurve.screening.history import History
 from nokcurve.screening.selection import drop_stand_ins, select
 
@@ -79,7 +79,7 @@ def screen(
     quotes: ReadQuotes,
     market: Market,
     method: Method,
-    judge: Judge,
+    validator: Validator,
     *,
     filters: Sequence[Filter] = FILTERS,
     overrides: pd.DataFrame | None = None,
@@ -89,16 +89,16 @@ def screen(
     `overrides` has an operator's `action` and `reason` by trade date and name.
     """
     quotes = with_plain_text(quotes)
-    judge.check_columns(quotes)
+    validator.check_columns(quotes)
     quotes = _vouch_for_early(quotes, overrides)
-    conflicts = _conflicts(quotes, market, method, judge, overrides)
+    conflicts = _conflicts(quotes, market, method, validator, overrides)
     quotes = select(quotes, market, method)
     quotes, holidays = _reject_holidays(quotes, market)
     quotes = _exclude(quotes, overrides)
-    quotes = check_ranges(quotes, market, judge)
+    quotes = check_ranges(quotes, market, validator)
     quotes, refusals, doubts = _apply(filters, quotes, market, method, overrides)
     quotes = drop_stand_ins(quotes, market, method)
-    thin = check_coverage(quotes, method, judge)
+    thin = check_coverage(quotes, method, validator)
     refusals |= conflicts | holidays  # These outrank what the filters found.
     thin = with_root_causes(_without(thin, refusals), quotes, method)
     refusals |= thin
@@ -116,10 +116,10 @@ def _apply(
     market: Market,
     method: Method,
     overrides: pd.DataFrame | None,
-) -> tuple[SelectedQuotes, dict[pd.Timestamp, Reason], list[Doubt]]:
+) -> tuple[SelectedQuotes, dict[pd.Timestamp, Reason], list[QuoteWarning]]:
     """Run the filters, and let the operator overrule them."""
     refusals: dict[pd.Timestamp, Reason] = {}
-    doubts: list[Doubt] = []
+    doubts: list[QuoteWarning] = []
     forced, notes = _overridden(quotes, overrides, "force")
     if not filters and not forced.any():
         return quotes, refusals, doubts
@@ -128,7 +128,7 @@ def _apply(
     vouched = dates.isin(quotes["trade_date"][forced])
     forceable: set[Code] = set(_FORCEABLE)
     for rule in filters:
-        for finding in rule(Evidence(quotes, history, market, method)):
+        for finding in rule(FilterContext(quotes, history, market, method)):
             match finding:
                 case Rejection(rows, code, detail):
                     quotes = reject(quotes, rows, code, detail)
@@ -137,7 +137,7 @@ def _apply(
                     days = days & ~vouched
                     quotes = reject(quotes, days[history.day], reason.code, reason.detail)
                     refusals |= _without(dict.fromkeys(dates[days], reason), refusals)
-                case Doubt():
+                case QuoteWarning():
                     doubts.append(finding)
     overruled = forced & quotes["reason"].isin(["", *forceable]).to_numpy()
     if overruled.any():
@@ -179,12 +179,16 @@ def _reject_holidays(
 
 
 def _conflicts(
-    quotes: ReadQuotes, market: Market, method: Method, judge: Judge, overrides: pd.DataFrame | None
+    quotes: ReadQuotes,
+    market: Market,
+    method: Method,
+    validator: Validator,
+    overrides: pd.DataFrame | None,
 ) -> dict[pd.Timestamp, Reason]:
     """The days with a disagreement on a quote that the curve would have used."""
     standing = quotes["reason"].isin(["", reasons.CONFLICT]).to_numpy()
     candidates = quotes if standing.all() else quotes[standing]
-    disputed = judge.repeated(candidates)
+    disputed = validator.repeated(candidates)
     if not disputed.any():
         return {}
     rivals = select(candidates[disputed].assign(reason=""), market, method)
@@ -205,7 +209,7 @@ def _overridden(
     return found["action"].to_numpy(object) == action, found["reason"].to_numpy(object)
 
 
-def _remarks(quotes: SelectedQuotes, doubts: list[Doubt]) -> dict[pd.Timestamp, str]:
+def _remarks(quotes: SelectedQuotes, doubts: list[QuoteWarning]) -> dict[pd.Timestamp, str]:
     """For each day, a sentence per doubt about the quotes that are left."""
     remarks: dict[pd.Timestamp, str] = {}
     for doubt in doubts:

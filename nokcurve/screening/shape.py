@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from nokcurve.core.arrays import Bools, Floats, Ints
 from nokcurve.quotes.reasons import Code
 from nokcurve.quotes.table import accepted
-from nokcurve.screening.findings import Doubt, Evidence, Rejection
+from nokcurve.screening.findings import FilterContext, QuoteWarning, Rejection
 from nokcurve.screening.history import History, row_medians
 
 CROSSED = Code("crossed")
@@ -35,9 +35,9 @@ _MAX_CROSSED_QUOTES = 40
 _STEADY_YEARS = 2
 
 
-def crossed_columns(evidence: Evidence) -> Iterator[Rejection]:
+def crossed_columns(context: FilterContext) -> Iterator[Rejection]:
     """Two quotes that have each other's values."""
-    quotes, history = evidence.quotes, evidence.history
+    quotes, history = context.quotes, context.history
     rates = _yields(history) & (quotes["tenor"] != "").to_numpy()
     # Each quote's usual error is taken off, which leaves what is new in the day's shape.
     habit = np.nan_to_num(row_medians(history.past(_errors(history, rates, history.level))))
@@ -65,13 +65,13 @@ def crossed_columns(evidence: Evidence) -> Iterator[Rejection]:
     yield Rejection(found, CROSSED, details)
 
 
-def unusual_fits(evidence: Evidence) -> Iterator[Doubt]:
+def unusual_fits(context: FilterContext) -> Iterator[QuoteWarning]:
     """A day whose remaining quotes lie far worse than usual: all of them, or those from a year on.
 
     The money market changes shape from month to month, so it is judged only with a daily history.
     """
-    history, times = evidence.history, evidence.method.screening.unusual_fit_times
-    every, kept = _yields(history), accepted(evidence.quotes)
+    history, times = context.history, context.method.screening.unusual_fit_times
+    every, kept = _yields(history), accepted(context.quotes)
     usual = _usual_bp(history, _misfits_bp(history, every, history.level))
     misfit = _misfits_bp(history, every & kept, history.level)
     odd = (misfit > times * usual + _SLACK_BP)[history.day] & history.fresh
@@ -82,7 +82,7 @@ def unusual_fits(evidence: Evidence) -> Iterator[Doubt]:
     long_usual = _usual_bp(history, _misfits_bp(history, long, levels, _LONG_TERMS))
     long_misfit = _misfits_bp(history, long & kept, levels, _LONG_TERMS)
     # Bonds are rough by nature, so only swaps have a limit without a history.
-    swap = (evidence.quotes["kind"] == "swap").to_numpy()
+    swap = (context.quotes["kind"] == "swap").to_numpy()
     limit = np.where(swap, _UNKNOWN_LIMIT_BP, np.inf)
     limit = np.where(
         np.isnan(long_usual)[history.day],
@@ -104,7 +104,7 @@ def unusual_fits(evidence: Evidence) -> Iterator[Doubt]:
 
     odd_days = np.isin(history.day, history.day[odd & every & kept])
     rows = every & kept & np.where(odd_days, odd, long_odd)
-    yield Doubt(
+    yield QuoteWarning(
         rows, "fit", [detail(*row) for row in zip(history.day[rows], odd_days[rows], strict=True)]
     )
 

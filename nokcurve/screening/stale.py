@@ -6,7 +6,7 @@ import numpy as np
 
 from nokcurve.core.arrays import Floats, Ints
 from nokcurve.quotes.reasons import Code
-from nokcurve.screening.findings import Evidence, Rejection
+from nokcurve.screening.findings import FilterContext, Rejection
 from nokcurve.screening.history import History
 
 STALE = Code("stale")
@@ -17,14 +17,14 @@ _FADING = 1.5
 _ROUNDING_BP = 3.5
 
 
-def stale_quotes(evidence: Evidence) -> Iterator[Rejection]:
+def stale_quotes(context: FilterContext) -> Iterator[Rejection]:
     """Unchanged for more observations in a row than the limit, while the neighbours moved."""
-    quotes, history, screening = evidence.quotes, evidence.history, evidence.method.screening
+    quotes, history, screening = context.quotes, context.history, context.method.screening
     run = _repeats(history)
     for name in quotes["instrument"].unique():
         limit = (
             screening.stale_fixing_observations
-            if evidence.market.instruments[name].fixing
+            if context.market.instruments[name].fixing
             else screening.stale_observations
         )
         stale = (quotes["instrument"] == name).to_numpy() & history.traded & (run >= limit)

@@ -6,7 +6,7 @@ import pytest
 
 import nokcurve
 from expectations.suites import Suites
-from nokcurve.screening.checks import Check, PlainJudge
+from nokcurve.screening.checks import Check, PlainValidator
 from tests.support import LAST, read, simulated
 
 
@@ -22,7 +22,7 @@ def test_great_expectations_and_the_library_judge_alike_and_a_missing_value_fail
     suites = Suites()
     failed = suites.failures("test", table, checks)
     assert failed.T.astype(int).tolist() == [[0, 1, 1, 1, 0], [0, 1, 0, 1, 0], [1] * 5]
-    assert (failed == PlainJudge().failures("test", table, checks)).all()
+    assert (failed == PlainValidator().failures("test", table, checks)).all()
     assert pd.concat(suites.outcomes)["unexpected_count"].tolist() == [1, 2, 1, 1, 5, 0]
 
 

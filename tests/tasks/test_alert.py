@@ -186,7 +186,7 @@ def test_an_alert_that_is_sent_once_waits_for_the_first_url(offline, web):
 
 def test_on_a_full_disk_the_reserve_keeps_an_alert_and_who_has_had_it(offline, pager, monkeypatch):
     store, write, room = Store(offline.path), outbox.replace_file, []
-    outbox.reserve_room(store)
+    outbox.reserve_disk_space(store)
 
     def write_if_there_is_room(path, content):
         room.append(len(list(path.parent.iterdir())))

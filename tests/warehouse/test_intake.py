@@ -15,7 +15,7 @@ import pytest
 from nokcurve.config import Config
 from nokcurve.instruments.simulation import simulate_cycle
 from nokcurve.quotes.columns import KEY
-from nokcurve.screening.checks import PlainJudge
+from nokcurve.screening.checks import PlainValidator
 from nokcurve.screening.sequence import screen
 from tests.support import LAST, NOK, simulated, simulated_bonds
 from warehouse.ingest import file_index, intake, sources
@@ -65,7 +65,7 @@ class Desk:
         """Store these days' quotes with no curve, and let the files grow old."""
         received = self.receive(None)
         found = self.assembled(received, dates)
-        screened = screen(found.quotes, NOK, self.curve().method, PlainJudge())
+        screened = screen(found.quotes, NOK, self.curve().method, PlainValidator())
         changes = find_changes(self.curve(), found, screened)
         days = changes.days.rename_axis("trade_date").reset_index().assign(status="failed")
         new = NewDays(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nokcurve.errors import WarehouseError
 from warehouse.durability.manifest import digest
-from warehouse.paths import Layout, time_name, wal
+from warehouse.paths import HomePaths, time_name, wal
 
 
 class WarehouseDamagedError(WarehouseError):
@@ -59,10 +59,10 @@ def keep(path: Path, kept: Path) -> Path:
     return kept
 
 
-def aside_name(files: Layout, path: Path, why: str) -> Path:
+def aside_name(files: HomePaths, path: Path, why: str) -> Path:
     files.aside.mkdir(exist_ok=True)
     return files.aside / f"{time_name()}-{why}-{path.name}"
 
 
-def set_aside(files: Layout, path: Path, why: str) -> Path:
+def set_aside(files: HomePaths, path: Path, why: str) -> Path:
     return keep(path, aside_name(files, path, why))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from nokcurve.core.files import replace_file
-from warehouse.paths import Layout, time_name
+from warehouse.paths import HomePaths, time_name
 
 
 @dataclass(frozen=True)
@@ -12,11 +12,11 @@ class Incident:
     text: str
 
 
-def record(files: Layout, subject: str, text: str) -> None:
+def record(files: HomePaths, subject: str, text: str) -> None:
     replace_file(files.incident_folder / f"{time_name()}-{subject}.txt", text.encode())
 
 
-def untold(files: Layout) -> list[Incident]:
+def untold(files: HomePaths) -> list[Incident]:
     """Oldest first."""
     found = []
     for path in sorted(files.incident_folder.glob("*.txt")):
@@ -27,5 +27,5 @@ def untold(files: Layout) -> list[Incident]:
     return found
 
 
-def forget(files: Layout, incident: Incident) -> None:
+def forget(files: HomePaths, incident: Incident) -> None:
     (files.incident_folder / f"{incident.key}.txt").unlink(missing_ok=True)

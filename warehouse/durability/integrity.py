@@ -6,16 +6,16 @@ from pathlib import Path
 from warehouse.durability import incidents, manifest
 from warehouse.durability.manifest import Verdict
 from warehouse.operations.permissions import run_is_active
-from warehouse.paths import Layout, stamp, wal
+from warehouse.paths import HomePaths, stamp, wal
 
 _LOOKS = 3
 
 
-def was_interrupted(files: Layout) -> bool:
+def was_interrupted(files: HomePaths) -> bool:
     return files.writing_mark.exists() or wal(files.path).exists()
 
 
-def of_store(files: Layout) -> Verdict:
+def of_store(files: HomePaths) -> Verdict:
     recorded = manifest.read(files.store_seal)
     verdict = manifest.examine(files.path, recorded)
     if not verdict.damage and any(verdict.checkpoint < seal.checkpoint for seal in recorded):
@@ -29,7 +29,7 @@ def of_store(files: Layout) -> Verdict:
     return verdict
 
 
-def of_published(files: Layout) -> Verdict:
+def of_published(files: HomePaths) -> Verdict:
     recorded = manifest.read(files.published_seal)
     verdict = manifest.examine(files.published, recorded)
     if recorded or verdict.damage:
@@ -49,7 +49,7 @@ def is_good_generation(path: Path) -> bool:
     return manifest.digest(path) == generation_digest(path)
 
 
-def damaged_generations(files: Layout) -> list[Path]:
+def damaged_generations(files: HomePaths) -> list[Path]:
     damaged = []
     for path in files.generations:
         with suppress(FileNotFoundError):  # A run has just retired it.
@@ -58,12 +58,12 @@ def damaged_generations(files: Layout) -> list[Path]:
     return damaged
 
 
-def problems(files: Layout) -> list[str]:
+def problems(files: HomePaths) -> list[str]:
     untold = [f"Not yet alerted: {each.text}" for each in incidents.untold(files)]
     return file_problems(files) + untold
 
 
-def file_problems(files: Layout) -> list[str]:
+def file_problems(files: HomePaths) -> list[str]:
     """A run may be writing meanwhile, so a finding counts only if the files stood still."""
     for _ in range(_LOOKS):
         before = _stamps(files)
@@ -74,7 +74,7 @@ def file_problems(files: Layout) -> list[str]:
     return []
 
 
-def _stamps(files: Layout) -> list[str | None]:
+def _stamps(files: HomePaths) -> list[str | None]:
     watched = (
         files.path, files.published, files.store_seal, files.published_seal, files.writing_mark,
         files.unpublished_mark,
@@ -88,7 +88,7 @@ def _stamps(files: Layout) -> list[str | None]:
     return found
 
 
-def _look(files: Layout) -> list[str]:
+def _look(files: HomePaths) -> list[str]:
     found = []
     mend = "The next run mends it if a good copy exists, and so does `nokcurve verify --mend`."
     recorded = manifest.read(files.published_seal)

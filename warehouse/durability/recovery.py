@@ -11,10 +11,10 @@ from warehouse import schema
 from warehouse.durability import blocks, db_files, incidents, integrity, manifest
 from warehouse.durability.db_files import WarehouseDamagedError
 from warehouse.durability.manifest import Seal, Verdict
-from warehouse.paths import Layout, stamp, wal
+from warehouse.paths import HomePaths, stamp, wal
 
 
-def settle(files: Layout) -> None:
+def settle(files: HomePaths) -> None:
     """Clear up after a write that was cut short: fold in its log, and wipe half-written blocks."""
     if not integrity.was_interrupted(files):
         return
@@ -29,7 +29,7 @@ def settle(files: Layout) -> None:
     files.writing_mark.unlink(missing_ok=True)
 
 
-def mend_store(files: Layout) -> Verdict:
+def mend_store(files: HomePaths) -> Verdict:
     """Returns the verdict on the store as it is afterwards, which is never one of damage."""
     if not files.path.exists():
         _rebuild(files)
@@ -55,7 +55,7 @@ def mend_store(files: Layout) -> Verdict:
     return verdict
 
 
-def install(files: Layout) -> None:
+def install(files: HomePaths) -> None:
     """Make the scratch file the store."""
     files.store_seal.unlink(missing_ok=True)
     db_files.replace(files.scratch, files.path)
@@ -80,7 +80,7 @@ def what_may_lack(path: Path) -> str:
     )
 
 
-def _settled_verdict(files: Layout) -> Verdict:
+def _settled_verdict(files: HomePaths) -> Verdict:
     try:
         settle(files)
     except duckdb.Error as error:
@@ -93,7 +93,7 @@ def _settled_verdict(files: Layout) -> Verdict:
     return integrity.of_store(files)
 
 
-def _wipe(files: Layout, verdict: Verdict) -> None:
+def _wipe(files: HomePaths, verdict: Verdict) -> None:
     kept = db_files.aside_name(files, files.path, "damaged")
     shutil.copy2(files.path, kept)
     text = (
@@ -105,7 +105,7 @@ def _wipe(files: Layout, verdict: Verdict) -> None:
     blocks.wipe(files.path, verdict.bad_free_blocks)
 
 
-def _rebuild(files: Layout) -> None:
+def _rebuild(files: HomePaths) -> None:
     """There is no store: the home is new, was restored by hand, or has lost the file."""
     if not files.exists:
         db_files.remove(files.scratch)
@@ -124,7 +124,7 @@ def _rebuild(files: Layout) -> None:
     manifest.write(files.store_seal, [seal])
 
 
-def _recover(files: Layout, what: str) -> None:
+def _recover(files: HomePaths, what: str) -> None:
     sealed = manifest.read(files.store_seal)
     source = _best_copy(files, sealed)
     if source is None:
@@ -145,7 +145,7 @@ def _recover(files: Layout, what: str) -> None:
     manifest.write(files.store_seal, [fresh])
 
 
-def _best_copy(files: Layout, sealed: list[Seal]) -> str | None:
+def _best_copy(files: HomePaths, sealed: list[Seal]) -> str | None:
     """Put the newest good copy in the scratch file, and say where it came from."""
     published = integrity.of_published(files) if files.published.exists() else None
     if published and published.seal:

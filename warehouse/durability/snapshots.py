@@ -4,12 +4,12 @@ from pathlib import Path
 
 from warehouse.durability import db_files, incidents, integrity, manifest
 from warehouse.durability.manifest import Seal, Verdict
-from warehouse.paths import Layout, stamp, time_name, wal
+from warehouse.paths import HomePaths, stamp, time_name, wal
 
 KEPT_GENERATIONS = 3
 
 
-def publish(files: Layout, store: Verdict, *, keep_old: bool = True) -> None:
+def publish(files: HomePaths, store: Verdict, *, keep_old: bool = True) -> None:
     """`store` is the verdict just given on the store, which must be good."""
     digest = store.seal.digest if store.seal else manifest.digest(files.path)
     seal = Seal(digest, store.checkpoint, stamp(files.path))
@@ -29,18 +29,18 @@ def publish(files: Layout, store: Verdict, *, keep_old: bool = True) -> None:
     files.unpublished_mark.unlink(missing_ok=True)
 
 
-def copy_to_generations(files: Layout) -> None:
+def copy_to_generations(files: HomePaths) -> None:
     """Give a home that has no generation one, with blocks of its own."""
     digest = db_files.copy(files.published, files.scratch)
     files.generation_folder.mkdir(exist_ok=True)
     db_files.replace(files.scratch, _new_generation(files, digest))
 
 
-def _new_generation(files: Layout, digest: str) -> Path:
+def _new_generation(files: HomePaths, digest: str) -> Path:
     return files.generation_folder / f"{time_name()}_{digest}.duckdb"
 
 
-def _retire(files: Layout, old: Verdict, ours: Seal | None) -> None:
+def _retire(files: HomePaths, old: Verdict, ours: Seal | None) -> None:
     if ours:
         if ours.digest not in map(integrity.generation_digest, files.generations):
             db_files.keep(files.published, _new_generation(files, ours.digest))
@@ -55,7 +55,7 @@ def _retire(files: Layout, old: Verdict, ours: Seal | None) -> None:
         db_files.keep(files.published, files.home / f"warehouse-edited-{time_name()}.duckdb")
 
 
-def set_damaged_generations_aside(files: Layout) -> None:
+def set_damaged_generations_aside(files: HomePaths) -> None:
     for path in integrity.damaged_generations(files):
         kept = db_files.aside_name(files, path, "damaged")
         text = (
@@ -66,7 +66,7 @@ def set_damaged_generations_aside(files: Layout) -> None:
         path.replace(kept)
 
 
-def _thin_generations(files: Layout) -> None:
+def _thin_generations(files: HomePaths) -> None:
     # First, so that a damaged one never takes the place of a good one.
     set_damaged_generations_aside(files)
     for path in files.generations[KEPT_GENERATIONS:]:

@@ -19,7 +19,7 @@ _STAMP = "%Y%m%dT%H%M%S%f"
 _RESERVES, _RESERVE_BYTES = 8, 2**14
 
 
-class Letter(BaseModel):
+class OutboxMessage(BaseModel):
     kind: str
     curve: str | None
     trade_date: dt.date | None
@@ -43,12 +43,12 @@ class Letter(BaseModel):
         return self.delivery == "failed"
 
 
-def letters(store: Store) -> list[Letter]:
+def pending_messages(store: Store) -> list[OutboxMessage]:
     """Oldest first."""
     found = []
     for path in sorted(store.outbox_folder.glob("20??????T????????????.json")):
         try:
-            found.append(Letter.model_validate_json(path.read_bytes()))
+            found.append(OutboxMessage.model_validate_json(path.read_bytes()))
         except OSError:  # Just delivered, or not this user's to read.
             continue
         except ValidationError:
@@ -56,10 +56,10 @@ def letters(store: Store) -> list[Letter]:
     return found
 
 
-def save(store: Store, letter: Letter) -> None:
+def save(store: Store, message: OutboxMessage) -> None:
     """Keep it, or drop it if nothing is owed. A full disk must not stop a delivery."""
-    path = store.outbox_folder / f"{letter.raised_at_utc:{_STAMP}}.json"
-    if not letter.owed and letter.recorded_as == letter.delivery:
+    path = store.outbox_folder / f"{message.raised_at_utc:{_STAMP}}.json"
+    if not message.owed and message.recorded_as == message.delivery:
         with suppress(OSError):
             path.unlink()
         return
@@ -67,11 +67,11 @@ def save(store: Store, letter: Letter) -> None:
         with suppress(OSError):
             if spare:
                 spare.unlink()
-            replace_file(path, letter.model_dump_json().encode())
+            replace_file(path, message.model_dump_json().encode())
             return
 
 
-def reserve_room(store: Store) -> None:
+def reserve_disk_space(store: Store) -> None:
     """Files that give way to letters when the disk is full."""
     for number in range(_RESERVES):
         path = store.outbox_folder / f"{number}.reserve"
@@ -80,19 +80,19 @@ def reserve_room(store: Store) -> None:
                 replace_file(path, os.urandom(_RESERVE_BYTES))  # No file system compresses this.
 
 
-def record(connection: Connection, letter: Letter) -> None:
+def record(connection: Connection, message: OutboxMessage) -> None:
     """Bring the warehouse up to date with it. Doing so twice does no harm."""
-    key = [letter.raised_at_utc, letter.title]
+    key = [message.raised_at_utc, message.title]
     stored = connection.execute(
         "SELECT delivery FROM alerts WHERE raised_at_utc = ? AND title = ?", key
     ).fetchone()
     if stored is None:
-        row = letter.model_dump(
+        row = message.model_dump(
             exclude={"lines", "reached", "owed_to", "with_environment", "recorded_as"}
         )
-        row["body"] = "\n".join(letter.lines)
+        row["body"] = "\n".join(message.lines)
         insert_row(connection, "alerts", **row)
-    elif (stored[0], letter.delivery) == ("failed", "delivered"):
+    elif (stored[0], message.delivery) == ("failed", "delivered"):
         connection.execute("INSERT INTO audit.late_deliveries VALUES (?, ?, ?)", [*key, utc_now()])
 
 
@@ -106,11 +106,11 @@ def deliveries(connection: Connection, once_key: str) -> set[str]:
     return {delivery for (delivery,) in connection.execute(sql, [once_key]).fetchall()}
 
 
-def _unreadable(path: Path) -> Letter:
+def _unreadable(path: Path) -> OutboxMessage:
     """In its place, word that there was one."""
     raised = dt.datetime.strptime(path.stem, _STAMP)
     lines = [f"{path} held an alert, and is damaged.", "Next: see `nokcurve status`."]
-    return Letter(
+    return OutboxMessage(
         kind="damage", curve=None, trade_date=None, title="nokcurve: an alert was lost",
         lines=lines, once_key=None, flow_run_id=None, raised_at_utc=raised,
     )  # fmt: skip

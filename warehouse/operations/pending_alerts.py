@@ -13,7 +13,7 @@ from warehouse.store import Store
 
 
 @contextmanager
-def telling(store: Store, flow: str, curve: str, flow_run_id: str) -> Iterator[pd.DataFrame]:
+def tracking(store: Store, flow: str, curve: str, flow_run_id: str) -> Iterator[pd.DataFrame]:
     """Around the storing of days and the alerts about them. Gives those that earlier runs left.
 
     A run leaves a mark if the block does not end, and the next run of that flow takes it up.

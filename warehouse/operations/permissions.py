@@ -8,10 +8,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from warehouse.paths import Layout
+from warehouse.paths import HomePaths
 
 
-def may_write(files: Layout) -> bool:
+def may_write(files: HomePaths) -> bool:
     paths = [path for path in (files.home, files.folder, files.path) if path.exists()]
     return all(os.access(path, os.W_OK) for path in paths)
 
@@ -49,5 +49,5 @@ def is_held(lock: Path) -> bool:
     return False
 
 
-def run_is_active(files: Layout) -> bool:
+def run_is_active(files: HomePaths) -> bool:
     return any(map(is_held, files.running_folder.glob("*.lock")))

@@ -54,7 +54,7 @@ def spread(*, pair: Pair, format: Format = "table") -> None:
     with slow_imports():
         from nokcurve import analysis
 
-    _say_by_date(pair.compared_by(analysis.spread_bp), "bp", format)
+    _print_by_date(pair.compared_by(analysis.spread_bp), "bp", format)
 
 
 def breakeven(*, pair: Pair, format: Format = "table") -> None:
@@ -62,7 +62,7 @@ def breakeven(*, pair: Pair, format: Format = "table") -> None:
     with slow_imports():
         from nokcurve import analysis
 
-    _say_by_date(pair.compared_by(analysis.break_even_pct), "pct", format)
+    _print_by_date(pair.compared_by(analysis.break_even_pct), "pct", format)
 
 
 def forwards(
@@ -82,7 +82,7 @@ def forwards(
     rates = analysis.forward_pct(
         curves, length=length, compounding=compounding, **selection.maturities()
     )
-    _say_by_date(rates, "pct", format)
+    _print_by_date(rates, "pct", format)
 
 
 def components(
@@ -97,7 +97,7 @@ def components(
         import pandas as pd
 
         from flows.cli.support import analysis_input
-        from flows.cli.support.printing import say_table
+        from flows.cli.support.printing import print_table
         from nokcurve import analysis
 
     curves = analysis_input.parameters(selection.curve, selection, file)
@@ -109,7 +109,7 @@ def components(
         {"explained_pct": found.explained_pct, "cumulative_pct": found.explained_pct.cumsum()}
     )
     loadings = found.loadings.T.rename(columns=lambda years: f"loading_{years:g}y")
-    say_table(shares.join(loadings).head(_COMPONENTS_SHOWN).reset_index(), format)
+    print_table(shares.join(loadings).head(_COMPONENTS_SHOWN).reset_index(), format)
 
 
 def dynamics(
@@ -124,21 +124,21 @@ def dynamics(
     """Autocorrelations and volatilities of zero rates."""
     with slow_imports():
         from flows.cli.support import analysis_input
-        from flows.cli.support.printing import say_table
+        from flows.cli.support.printing import print_table
         from nokcurve import analysis
 
     curves = analysis_input.parameters(selection.curve, selection, file)
     rates = analysis.spot_pct(curves, **selection.maturities())
     lagged = analysis.autocorrelations(rates, lags or [1, 5, 21]).T
     table = analysis.volatilities(rates).join(lagged.add_prefix("autocorrelation_"))
-    say_table(table.rename_axis("maturity_years").reset_index(), format)
+    print_table(table.rename_axis("maturity_years").reset_index(), format)
 
 
 def errors(*, selection: Selection = DEFAULT_SELECTION, format: Format = "table") -> None:
     """RMSE and MAD by maturity."""
     with slow_imports():
         from flows.cli.support import analysis_input
-        from flows.cli.support.printing import say_table
+        from flows.cli.support.printing import print_table
         from nokcurve import analysis
 
     quotes = analysis_input.stored_rows(selection.curve, selection, "quotes")
@@ -146,7 +146,7 @@ def errors(*, selection: Selection = DEFAULT_SELECTION, format: Format = "table"
         table = analysis.errors_by_maturity(quotes, selection.years)
     else:
         table = analysis.errors_by_maturity(quotes)
-    say_table(table.reset_index(), format)
+    print_table(table.reset_index(), format)
 
 
 def term_premium(
@@ -166,7 +166,7 @@ def term_premium(
     """Zero rates as expectation and term premium. --start and --end bound the sample."""
     with slow_imports():
         from flows.cli.support import analysis_input
-        from flows.cli.support.printing import say, say_table
+        from flows.cli.support.printing import print_line, print_table
         from nokcurve import analysis
         from nokcurve.outlook.term_premium.sample import SHORT_RATE_UNTIL
         from nokcurve.readers.layouts.series import read_series
@@ -180,18 +180,18 @@ def term_premium(
         short_rate_until=short_rate_until or SHORT_RATE_UNTIL,
         **selection.maturities(),
     )
-    say_table(found.sensitivity if sensitivity else found.rows, format)
+    print_table(found.sensitivity if sensitivity else found.rows, format)
     log = logging.getLogger("nokcurve")
     if format == "table" and not sensitivity:
-        say(f"\nThe premium on {found.rows['trade_date'].max().date()}, by sample")
-        say_table(found.sensitivity)
+        print_line(f"\nThe premium on {found.rows['trade_date'].max().date()}, by sample")
+        print_table(found.sensitivity)
     elif not sensitivity:
         log.info("The premium's level depends on the sample: --sensitivity shows how much.")
     for note in found.notes:
         log.warning(note)
 
 
-def _say_by_date(table: "pd.DataFrame", unit: str, format: Format) -> None:
-    from flows.cli.support.printing import say_table
+def _print_by_date(table: "pd.DataFrame", unit: str, format: Format) -> None:
+    from flows.cli.support.printing import print_table
 
-    say_table(table.rename(columns=lambda years: f"{years:g}y_{unit}").reset_index(), format)
+    print_table(table.rename(columns=lambda years: f"{years:g}y_{unit}").reset_index(), format)

@@ -19,7 +19,7 @@ def backup(
 ) -> int:
     """Write a verified backup, also while a run is active; exit 1 if the home is damaged."""
     with slow_imports():
-        from flows.cli.support.printing import say
+        from flows.cli.support.printing import print_line
         from nokcurve.config import home_folder
         from warehouse.durability import backups, integrity
         from warehouse.ingest import archive
@@ -28,16 +28,16 @@ def backup(
     store = Store(home_folder(home))
     before = integrity.file_problems(store)
     target = backups.back_up(store, Path(folder).expanduser().resolve())
-    say(f"Wrote and verified {target}")
+    print_line(f"Wrote and verified {target}")
     mended = [f"The home has been mended: {incident.text}" for incident in store.incidents()]
     left = [problem for problem in integrity.file_problems(store) if problem in before]
     if before:
-        say(
+        print_line(
             "\n".join(
                 ["It is of the last good copy, which may lack the latest days.", *mended, *left]
             )
         )
     spoiled = archive.damaged(store.received)
     for path in spoiled:
-        say(damaged_copy_line(path))
+        print_line(damaged_copy_line(path))
     return 1 if before or spoiled else 0

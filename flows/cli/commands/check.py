@@ -17,16 +17,16 @@ def check(
         import pandas as pd
 
         from flows.cli.support import file_input
-        from flows.cli.support.printing import say, say_rows
+        from flows.cli.support.printing import print_line, print_rows
         from nokcurve.config import Config
         from nokcurve.quotes.table import with_plain_text
         from nokcurve.readers.api import refuse_conflicts
-        from nokcurve.readers.parse.plausibility import absurd_rates
+        from nokcurve.readers.parse.plausibility import implausible_rates
 
     batch = file_input.read(Config.load(home), files, market, reading)
     for file in batch.readings:
         simulated = ", simulated" if file.simulated else ""
-        say(f"{file.label}: {file.format}, market {batch.market.name}{simulated}")
+        print_line(f"{file.label}: {file.format}, market {batch.market.name}{simulated}")
         frames = [with_plain_text(frame) for frame in file.frames if len(frame)]
         quotes = pd.concat(frames)
         dates = quotes["trade_date"].dropna()
@@ -35,7 +35,7 @@ def check(
             if len(dates)
             else "no dates"
         )
-        say(
+        print_line(
             f"  {len(quotes):,} {'quotes' if 'rate_pct' in quotes else 'securities, terms only,'} "
             f"on {span}"
         )
@@ -44,10 +44,10 @@ def check(
             .groupby("name")["rate_pct"]
             .agg(["count", "min", "max"])
         )
-        for account in file.accounts:
-            say(f"  {account.label}: layout {account.layout}, unit {account.unit}")
+        for report in file.reports:
+            print_line(f"  {report.label}: layout {report.layout}, unit {report.unit}")
             rows = []
-            for column, meaning in account.understood.items():
+            for column, meaning in report.understood.items():
                 name = meaning.split()[0]
                 found = ranges.loc[name] if name in ranges.index else None
                 figures = (
@@ -56,9 +56,9 @@ def check(
                     else [f"{found.iloc[0]:,.0f}", *(f"{v:g}" for v in found[1:])]
                 )
                 rows.append([f"    {column}", meaning, *figures])
-            say_rows(
+            print_rows(
                 ["    Column or name", "Read as", "Quotes", "Lowest, %", "Highest, %"], rows, (0, 1)
             )
-    for warning in [*batch.warnings, *absurd_rates(batch.quotes, batch.market)]:
-        say(f"Note: {warning}")
+    for warning in [*batch.warnings, *implausible_rates(batch.quotes, batch.market)]:
+        print_line(f"Note: {warning}")
     refuse_conflicts(batch.quotes)

@@ -47,7 +47,7 @@ def compare(
 
         from flows.cli.support import file_input
         from flows.cli.support.overwrite_guard import refuse_overwriting
-        from flows.cli.support.printing import say_table
+        from flows.cli.support.printing import print_table
         from nokcurve.analysis.comparison import score
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
@@ -78,7 +78,7 @@ def compare(
                 log.warning(f"{name}: {remark}")
     if not fitted:
         raise FitError("None of these methods gives a curve on these quotes.")
-    say_table(pd.DataFrame(rows).astype({"n_quotes": "Int64"}), format)
+    print_table(pd.DataFrame(rows).astype({"n_quotes": "Int64"}), format)
     title = f"Methods compared, {given.market.name}" + ("" if pd.isna(last) else f", {last.date()}")
     replace_file(Path(output), png(comparison(fitted), title))
     log.info(f"Each method is scored on the quotes that it takes. The chart is {output}")

@@ -24,7 +24,7 @@ def data_docs(
     """Build Great Expectations Data Docs of the validations."""
     with slow_imports():
         from expectations.data_docs import build
-        from flows.cli.support.printing import say
+        from flows.cli.support.printing import print_line
         from flows.cli.support.stored import stored_curve
         from nokcurve.config import Config
         from warehouse.queries.stored_curve import suite_results
@@ -47,4 +47,4 @@ def data_docs(
         )
         for r in rows.to_dict("records")
     ]
-    say(build(results, folder))
+    print_line(build(results, folder))

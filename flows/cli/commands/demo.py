@@ -23,8 +23,8 @@ def demo(*, home: Home = None) -> int:
         import pandas as pd
 
         from flows.cli.support.launch import run_flow
-        from flows.cli.support.printing import say, today
-        from flows.cli.support.stored import say_day
+        from flows.cli.support.printing import print_line, today
+        from flows.cli.support.stored import print_day
         from nokcurve.config import Config, home_folder
         from nokcurve.instruments import simulation
         from warehouse.queries.reports import report_content
@@ -42,8 +42,10 @@ def demo(*, home: Home = None) -> int:
     (folder / "inbox" / "simulated-quotes.csv").write_text(
         simulation.as_csv(quotes), encoding="utf-8"
     )
-    say(f"Running {_DEMO_DAYS} days of simulated quotes. The last has a stale quote and a typo.")
-    say("A first run takes up to a minute: it compiles the fitter and sets up Prefect.")
+    print_line(
+        f"Running {_DEMO_DAYS} days of simulated quotes. The last has a stale quote and a typo."
+    )
+    print_line("A first run takes up to a minute: it compiles the fitter and sets up Prefect.")
     # The simulated bank expects to come down from today's rate by 10 bp a quarter.
     quarters = pd.period_range(quotes.index[-1], periods=_FORECAST_QUARTERS, freq="Q")
     forecast = {
@@ -59,16 +61,16 @@ def demo(*, home: Home = None) -> int:
         return status
     with Store(folder).reading() as connection:
         content = report_content(StoredCurve(connection, "nok"), None, today(config))
-    say()
-    say_day(content)
+    print_line()
+    print_day(content)
     option = f"--home {shlex.quote(str(folder))}"
-    say("\nWhere to look next")
-    say(f"  The report:      {folder / 'reports' / 'nok-latest.html'}")
-    say(f"  The warehouse:   {folder / 'warehouse.duckdb'}")
-    say(f"  Each quote:      nokcurve explain {content.day.date} {option}")
-    say(f"  Its record:      nokcurve score {option}")
-    say(f"  The Prefect UI:  nokcurve serve {option}")
-    say("  Your own quotes: nokcurve init")
+    print_line("\nWhere to look next")
+    print_line(f"  The report:      {folder / 'reports' / 'nok-latest.html'}")
+    print_line(f"  The warehouse:   {folder / 'warehouse.duckdb'}")
+    print_line(f"  Each quote:      nokcurve explain {content.day.date} {option}")
+    print_line(f"  Its record:      nokcurve score {option}")
+    print_line(f"  The Prefect UI:  nokcurve serve {option}")
+    print_line("  Your own quotes: nokcurve init")
     return 0
 
 

@@ -29,7 +29,7 @@ def explain(
     with slow_imports():
         import pandas as pd
 
-        from flows.cli.support.explanation import facts_of, say_facts
+        from flows.cli.support.explanation import facts_of, print_facts
         from flows.cli.support.stored import stored_curve
         from nokcurve.config import Config
         from nokcurve.report import exports
@@ -42,4 +42,4 @@ def explain(
         }
         sys.stdout.write(exports.to_json(plain))
         return
-    say_facts(facts)
+    print_facts(facts)

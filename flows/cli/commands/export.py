@@ -47,7 +47,7 @@ def export(
     """Write results as CSV, JSON, Parquet or a workbook."""
     with slow_imports():
         from flows.cli.support.overwrite_guard import refuse_overwriting
-        from flows.cli.support.printing import say, say_table
+        from flows.cli.support.printing import print_line, print_table
         from flows.cli.support.stored import stored_curve
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
@@ -84,7 +84,7 @@ def export(
         tables = {v: t.assign(simulated=t["trade_date"].map(marks)) for v, t in tables.items()}
     table = tables[views[0]]
     if not output:
-        say_table(table, form)
+        print_table(table, form)
         return
     writers = {
         "csv": lambda: exports.to_csv(table).encode(),
@@ -93,4 +93,4 @@ def export(
         "xlsx": lambda: exports.to_workbook(tables),
     }
     replace_file(Path(output), writers[form]())
-    say(output)
+    print_line(output)

@@ -52,7 +52,7 @@ def fit(
 
         from flows.cli.support import file_input
         from flows.cli.support.overwrite_guard import refuse_overwriting
-        from flows.cli.support.printing import say_table
+        from flows.cli.support.printing import print_table
         from nokcurve.analysis import decay
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
@@ -82,9 +82,9 @@ def fit(
             day["rates"] = exports.records(rates)
         sys.stdout.write(exports.to_json(days))
     else:
-        say_table(fits.days[SUMMARY], format)
+        print_table(fits.days[SUMMARY], format)
     if format == "table" and len(fits) == 1 and len(fits.rates):
-        file_input.say_rates(fits)
+        file_input.print_rates(fits)
     if plot and fits.days["status"].isin(WITH_CURVE).any():
         replace_file(Path(plot), fits_picture(fits, Path(plot).suffix.lower().removeprefix(".")))
         log.info(f"The chart is {plot}")

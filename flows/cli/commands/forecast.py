@@ -20,7 +20,7 @@ def forecast(
 ) -> None:
     """Load the bank's own forecasts of its key rate, for the report."""
     with slow_imports():
-        from flows.cli.support.printing import say, today
+        from flows.cli.support.printing import print_line, today
         from nokcurve.config import Config
         from nokcurve.readers.layouts.forecasts import read_forecasts
         from warehouse.queries.reports import refresh_latest
@@ -35,4 +35,4 @@ def forecast(
     store.publish()
     refresh_latest(store, name, today(config))
     dates = rows["published_date"]
-    say(f"{name}: loaded {dates.nunique()} forecasts, the last from {dates.max().date()}.")
+    print_line(f"{name}: loaded {dates.nunique()} forecasts, the last from {dates.max().date()}.")

@@ -12,15 +12,15 @@ from flows.runtime.imports import slow_imports
 def init(*, home: Home = None) -> None:
     """Write a commented configuration and an example quote file."""
     with slow_imports():
-        from flows.cli.support.printing import say, today
+        from flows.cli.support.printing import print_line, today
         from nokcurve.config import CONFIG_FILE, Config
         from nokcurve.instruments import simulation
         from warehouse.operations.permissions import close_to_others
-        from warehouse.paths import Layout
+        from warehouse.paths import HomePaths
 
     config = Config.load(home)
     folder, market = config.home, config.catalogue.market("nok")
-    if not Layout(folder).exists:
+    if not HomePaths(folder).exists:
         close_to_others(folder)
     (folder / "inbox").mkdir(parents=True, exist_ok=True)
     example = simulation.simulate(market, market.calendar.shift(today(config), -1), 5)
@@ -31,16 +31,18 @@ def init(*, home: Home = None) -> None:
     }
     for path, text in files.items():
         if path.exists():
-            say(f"Kept {path}")
+            print_line(f"Kept {path}")
         else:
             # The group needs the configuration to read the home. It may come to hold secrets.
             path.touch(0o640 if path.name == CONFIG_FILE else 0o666)
             path.write_text(text, encoding="utf-8")
-            say(f"Wrote {path}")
+            print_line(f"Wrote {path}")
     option = f" --home {shlex.quote(str(folder))}" if home else ""
-    say(
+    print_line(
         "\nTry the simulated example:  nokcurve fit "
         f"{shlex.quote(str(folder / 'example-quotes.csv'))}"
     )
-    say(f"Put your own quotes in {folder / 'inbox'}, then:  nokcurve backfill{option}")
-    say(f'For the outlook, add the key rate too, or key_rate = "norges-bank" in {CONFIG_FILE}.')
+    print_line(f"Put your own quotes in {folder / 'inbox'}, then:  nokcurve backfill{option}")
+    print_line(
+        f'For the outlook, add the key rate too, or key_rate = "norges-bank" in {CONFIG_FILE}.'
+    )

@@ -16,14 +16,16 @@ def meetings(
     """Print what is priced for each coming policy meeting."""
     with slow_imports():
         from flows.cli.support import outlook_input
-        from flows.cli.support.printing import say, say_table
+        from flows.cli.support.printing import print_line, print_table
         from nokcurve.report import meetings as words
 
     found = outlook_input.find(files, origin, date, as_of)
     rows = found.meetings_on(date, last_only=format == "table")
     if format != "table":
-        say_table(rows, format)
+        print_table(rows, format)
         return
-    say(f"Priced on {rows['trade_date'].iloc[0].date()}, in the market {found.market.name}\n")
-    say_table(words.as_table(rows))
-    say(f"\n{words.assumptions(rows)}")
+    print_line(
+        f"Priced on {rows['trade_date'].iloc[0].date()}, in the market {found.market.name}\n"
+    )
+    print_table(words.as_table(rows))
+    print_line(f"\n{words.assumptions(rows)}")

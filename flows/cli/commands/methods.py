@@ -12,7 +12,7 @@ def methods(*, format: TableOrJson = "table", home: Home = None) -> None:
     with slow_imports():
         import pandas as pd
 
-        from flows.cli.support.printing import say, say_rows, say_table
+        from flows.cli.support.printing import print_line, print_rows, print_table
         from nokcurve.config import Config
 
     catalogue = Config.load(home).catalogue
@@ -21,11 +21,11 @@ def methods(*, format: TableOrJson = "table", home: Home = None) -> None:
         [(m.name, m.model, m.description) for m in listed],
         columns=["method", "model", "description"],
     )
-    say_table(table, format)
+    print_table(table, format)
     if format == "table":
         markets = [catalogue.market(name) for name in catalogue.market_names()]
-        say()
-        say_rows(
+        print_line()
+        print_rows(
             ["market", "its method", "description"],
             [[m.name, m.method, m.description] for m in markets],
             (0, 1, 2),

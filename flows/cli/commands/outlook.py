@@ -25,10 +25,10 @@ def outlook(
     """Print the expected key rate by quarter, with its range."""
     with slow_imports():
         from flows.cli.support import outlook_input
-        from flows.cli.support.printing import say_table
+        from flows.cli.support.printing import print_table
 
     rows = outlook_input.find(files, origin, date, as_of).on(date, last_only=format == "table")
     if format == "table":
         rows = rows[(rows["maturity_years"] <= _TABLE_YEARS) & ~rows["extrapolated"]]
         rows = rows.drop(columns="extrapolated")
-    say_table(rows, format)
+    print_table(rows, format)

@@ -37,7 +37,7 @@ def override(
         import pandas as pd
 
         from flows.cli.support.launch import run_flow
-        from flows.cli.support.printing import say
+        from flows.cli.support.printing import print_line
         from nokcurve.config import Config
         from nokcurve.readers.detect.quote_names import Names
         from warehouse.queries import run_state
@@ -67,7 +67,7 @@ def override(
     )
     with store.reading() as connection:
         fate = run_state.fate(connection, chosen.name, date, name)
-    say(f"{name} on {date} is now {fate}.")
+    print_line(f"{name} on {date} is now {fate}.")
     return status
 
 

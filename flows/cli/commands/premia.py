@@ -22,20 +22,20 @@ _WINDOW_MONTHS = 20
 def tables(*, curve: Curves = None, home: Home = None) -> None:
     """List the premia, or estimate them anew."""
     with slow_imports():
-        from flows.cli.support.printing import say
+        from flows.cli.support.printing import print_line
         from nokcurve.config import Config
         from nokcurve.outlook.premium_tables import premia_of
 
     for each in Config.load(home).curves(curve):
         premia = premia_of(each.market, each.method)
-        say(f"{each.name}:" if premia else f"{each.name}: no premia")
+        print_line(f"{each.name}:" if premia else f"{each.name}: no premia")
         for table in premia:
             points = ", ".join(
                 f"{bp:g} bp at {y:g}y" if len(table.bp) > 1 else f"{bp:g} bp"
                 for y, bp in zip(table.years, table.bp, strict=True)
             )
             since = f" from {table.start}" if table.start > dt.date.min else ""
-            say(f"  {table.kind}{since}: {points} ({table.name})")
+            print_line(f"  {table.kind}{since}: {points} ({table.name})")
 
 
 def estimate(
@@ -57,7 +57,7 @@ def estimate(
     with slow_imports():
         import pandas as pd
 
-        from flows.cli.support.printing import say
+        from flows.cli.support.printing import print_line
         from flows.cli.support.stored import stored_curve
         from nokcurve.analysis.premia import as_toml, credit_premium, key_rate_spread
         from nokcurve.config import Config
@@ -98,10 +98,10 @@ def estimate(
         raise InputError(" ".join(lacking.values()))
     for kind, found in estimates.items():
         if found is None:
-            say(f"# {lacking[kind]}\n")
+            print_line(f"# {lacking[kind]}\n")
             continue
         title = "Credit premium, relative to 6 months" if kind == "credit" else "Key-rate spread"
-        say(
+        print_line(
             f"# {title}: {len(found.dates)} days, {found.dates[0].date()} to "
             f"{found.dates[-1].date()}"
         )
@@ -109,16 +109,16 @@ def estimate(
             found.years, found.mean_bp, found.standard_error_bp, strict=True
         ):
             at = f"at {years:g} years: " if kind == "credit" else ""
-            say(f"#   {at}{mean:.1f} bp, standard error {words.number(error, '{:.1f}')}")
+            print_line(f"#   {at}{mean:.1f} bp, standard error {words.number(error, '{:.1f}')}")
         # It starts after the last stored day, so that no stored day is rewritten.
-        say(as_toml(found.table(kind, latest.date + dt.timedelta(1)), swap.name))
-    say("# Nothing was changed. To use a table, add it to nokcurve.toml.")
+        print_line(as_toml(found.table(kind, latest.date + dt.timedelta(1)), swap.name))
+    print_line("# Nothing was changed. To use a table, add it to nokcurve.toml.")
 
 
 def fra(*, date: DateOrLatest = None, curve: Curve = None, home: Home = None) -> None:
     """Compare a day's curve with its FRAs, and print the gap as a table."""
     with slow_imports():
-        from flows.cli.support.printing import say, say_table
+        from flows.cli.support.printing import print_line, print_table
         from flows.cli.support.stored import stored_curve
         from nokcurve.analysis.premia import as_toml, basis_table
         from nokcurve.config import Config
@@ -131,11 +131,11 @@ def fra(*, date: DateOrLatest = None, curve: Curve = None, home: Home = None) ->
             f"{day.name} has no FRA quotes on {day.date}. Add them to the input, named like "
             "fra_imm1x2 or fra_3x6."
         )
-    say_table(day.fras.drop(columns="years"))
-    say("\n".join(["", words.fra_summary(day), *words.fra_warning(day)]))
+    print_table(day.fras.drop(columns="years"))
+    print_line("\n".join(["", words.fra_summary(day), *words.fra_warning(day)]))
     table = basis_table(day.fras, day.date)
     if table:
-        say(f"\n{as_toml(table, day.name)}")
+        print_line(f"\n{as_toml(table, day.name)}")
 
 
 def _government(swap: "StoredCurve", name: str | None) -> "StoredCurve | None":

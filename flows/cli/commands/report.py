@@ -28,7 +28,7 @@ def report(
     """Write a day's report as one HTML page."""
     with slow_imports():
         from flows.cli.support.overwrite_guard import refuse_overwriting
-        from flows.cli.support.printing import say
+        from flows.cli.support.printing import print_line
         from flows.cli.support.stored import day_content
         from nokcurve.config import Config
         from nokcurve.core.files import replace_file
@@ -47,4 +47,4 @@ def report(
         raise ConfigError(
             "With --as-of, name a file with --output, so that the current report stays."
         )
-    say(output or save_report(config.home, content))
+    print_line(output or save_report(config.home, content))

@@ -21,7 +21,7 @@ def restore(
 ) -> None:
     """Bring back a backup, and keep what it replaces."""
     with slow_imports():
-        from flows.cli.support.printing import say, today
+        from flows.cli.support.printing import print_line, today
         from nokcurve.config import Config, home_folder
         from warehouse.durability import backups
         from warehouse.queries.reports import refresh_latest
@@ -29,10 +29,10 @@ def restore(
 
     store, found = Store(home_folder(home)), backups.find(Path(backup).expanduser().resolve())
     for line in backups.restore(store, found):
-        say(line)
+        print_line(line)
     try:
         config = Config.load(home)
         for curve in config.curves():
             refresh_latest(store, curve.name, today(config))
     except (NokcurveError, OSError) as error:
-        say(f"The latest reports may still show what was replaced: {error}")
+        print_line(f"The latest reports may still show what was replaced: {error}")

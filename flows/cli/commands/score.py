@@ -37,7 +37,7 @@ def score(
     """Score the outlook, the paper's path and no change against what the key rate then did."""
     with slow_imports():
         from flows.cli.support import outlook_input
-        from flows.cli.support.printing import say, say_table
+        from flows.cli.support.printing import print_line, print_table
         from nokcurve.analysis import scoring
 
     found, starts = outlook_input.find(files, origin), years or scoring.YEARS
@@ -45,8 +45,8 @@ def score(
     dates = rows["trade_date"].dt.date
     rows = rows[(dates >= (start or dt.date.min)) & (dates <= (end or dt.date.max))]
     rows = scoring.with_term_premium(rows, found.parameters())
-    say_table(scoring.summarise(rows, split or None), format)
+    print_table(scoring.summarise(rows, split or None), format)
     if format == "table":
-        say(f"\n{scoring.premium_verdict(rows)}")
+        print_line(f"\n{scoring.premium_verdict(rows)}")
     else:
         logging.getLogger("nokcurve").info(scoring.premium_verdict(rows))

@@ -20,7 +20,7 @@ def serve(
     """Run the Prefect server, its UI and the nightly schedule."""
     with slow_imports():
         from flows.cli.support.launch import alerting, configured
-        from flows.cli.support.printing import say
+        from flows.cli.support.printing import print_line
         from flows.server import discovery as server
         from nokcurve.config import ALERT_URLS_VARIABLE
         from warehouse.store import Store
@@ -37,12 +37,16 @@ def serve(
 
         def ready() -> None:
             schedule = config.settings.schedule
-            say(f"Serving nightly ({schedule.cron}, {schedule.timezone}) and backfill.")
+            print_line(f"Serving nightly ({schedule.cron}, {schedule.timezone}) and backfill.")
             if not config.settings.alerts.all_urls():
-                say(f"No alert URL is set, so nobody will be woken. Set {ALERT_URLS_VARIABLE}.")
+                print_line(
+                    f"No alert URL is set, so nobody will be woken. Set {ALERT_URLS_VARIABLE}."
+                )
             for number in unknown_urls(config.settings.alerts):
-                say(f"Alert URL {number} is not one that Apprise knows, so it will wake nobody.")
+                print_line(
+                    f"Alert URL {number} is not one that Apprise knows, so it will wake nobody."
+                )
             print(f"The UI is at {api.ui}", flush=True)
 
         serving.serve(config, api.is_up, ready)
-    say("Stopped.")
+    print_line("Stopped.")

@@ -22,15 +22,15 @@ def show(
 ) -> None:
     """Print a day's expected path."""
     with slow_imports():
-        from flows.cli.support.printing import say_table
-        from flows.cli.support.stored import day_content, say_day
+        from flows.cli.support.printing import print_table
+        from flows.cli.support.stored import day_content, print_day
         from nokcurve.config import Config
         from nokcurve.report import words
 
     content = day_content(Config.load(home), curve, date, as_of)
     if format == "table":
-        say_day(content)
+        print_day(content)
         return
     for banner in words.banners(content):
         print(banner, file=sys.stderr)
-    say_table(content.day.rates, format)
+    print_table(content.day.rates, format)

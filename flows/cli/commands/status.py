@@ -27,7 +27,7 @@ def status(
 ) -> int:
     """Show freshness, gaps and failures; exit 1 if unhealthy."""
     with slow_imports():
-        from flows.cli.support.printing import say
+        from flows.cli.support.printing import print_line
         from nokcurve.config import Config
         from nokcurve.definitions.meetings import calendar_warning
         from nokcurve.report import exports
@@ -58,7 +58,7 @@ def status(
             ]
     except WarehouseDamagedError as error:
         problems = problems or [str(error)]
-    undelivered = [letter.title for letter in outbox.letters(store) if letter.owed]
+    undelivered = [letter.title for letter in outbox.pending_messages(store) if letter.owed]
     unknown = unknown_urls(config.settings.alerts)
     today = date or schedule.today()
     markets = {each.market.name: each.market for each in config.curves(curve)}
@@ -97,21 +97,21 @@ def status(
             if each.latest_date
             else "there is no curve yet"
         )
-        say(f"{each.curve}: {each.verdict}; {latest}, and {each.expected_date} is due")
+        print_line(f"{each.curve}: {each.verdict}; {latest}, and {each.expected_date} is due")
         if each.gaps:
             advice = f"`nokcurve backfill --start {each.gaps[0]}` fills those that have quotes"
-            say(f"  not run: {', '.join(map(str, each.gaps))} ({advice})")
+            print_line(f"  not run: {', '.join(map(str, each.gaps))} ({advice})")
         for kind in ("failed", "degraded", "unusual"):
             for day, reason in getattr(each, kind).items():
-                say(f"  {day} {kind}: {reason}")
+                print_line(f"  {day} {kind}: {reason}")
     for warning in warnings:
-        say(f"WARNING: {warning}")
+        print_line(f"WARNING: {warning}")
     for problem in problems:
-        say(f"UNHEALTHY: {problem}")
+        print_line(f"UNHEALTHY: {problem}")
     for title in undelivered:
-        say(f"UNHEALTHY: this alert has not been delivered yet: {title}")
+        print_line(f"UNHEALTHY: this alert has not been delivered yet: {title}")
     for number in unknown:
-        say(f"UNHEALTHY: alert URL {number} is not one that Apprise knows")
+        print_line(f"UNHEALTHY: alert URL {number} is not one that Apprise knows")
     for title in killed:
-        say(f"UNHEALTHY: the run {title} was stopped or killed")
+        print_line(f"UNHEALTHY: the run {title} was stopped or killed")
     return 0 if healthy else 1

@@ -32,15 +32,17 @@ def tune(
     """Choose a spline's roughness penalty by out-of-sample fit."""
     with slow_imports():
         from flows.cli.support import file_input
-        from flows.cli.support.printing import say, say_table
+        from flows.cli.support.printing import print_line, print_table
         from nokcurve.analysis.comparison import tune_penalty
         from nokcurve.config import Config
 
     given = file_input.quotes_to_fit(Config.load(home), files, market, reading, date)
     fits = given.fit(method, changes)
     table = tune_penalty(fits)
-    say_table(table.head(_PENALTIES_SHOWN), format)
+    print_table(table.head(_PENALTIES_SHOWN), format)
     if format == "table":
         best = table.iloc[0]
-        say(f'\n[methods.{fits.method.name}.spline]\npenalty = "continuous"')
-        say("\n".join(f"{name} = {best[name]:g}" for name in ("long", "short", "decay_years")))
+        print_line(f'\n[methods.{fits.method.name}.spline]\npenalty = "continuous"')
+        print_line(
+            "\n".join(f"{name} = {best[name]:g}" for name in ("long", "short", "decay_years"))
+        )

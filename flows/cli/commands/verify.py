@@ -23,7 +23,7 @@ def verify(
 ) -> int:
     """Check every byte of the warehouse or of a backup; exit 1 on damage."""
     with slow_imports():
-        from flows.cli.support.printing import say
+        from flows.cli.support.printing import print_line
         from nokcurve.config import home_folder
         from warehouse.durability import backups, db_files, integrity, snapshots
         from warehouse.ingest import archive
@@ -35,7 +35,7 @@ def verify(
             raise ConfigError("A backup cannot be mended. Leave out --mend, or the folder.")
         found = backups.find(Path(backup).expanduser())
         problems = backups.problems(found)
-        say("\n".join(problems) or f"The backup {found.warehouse.parent} is whole.")
+        print_line("\n".join(problems) or f"The backup {found.warehouse.parent} is whole.")
         return 1 if problems else 0
     store = Store(home_folder(home))
     if not store.exists:
@@ -46,7 +46,7 @@ def verify(
             snapshots.set_damaged_generations_aside(store)
             for path in archive.damaged(store.received):
                 moved = path.replace(db_files.aside_name(store, path, "damaged"))
-                say(
+                print_line(
                     f"Moved to {moved}. If a source still has its file, the next run keeps it anew."
                 )
     problems = integrity.file_problems(store)
@@ -55,9 +55,11 @@ def verify(
     ]
     problems += [damaged_copy_line(path) for path in archive.damaged(store.received)]
     for incident in store.incidents():
-        say(f"This has been mended, and the next run alerts it: {incident.text}")
+        print_line(f"This has been mended, and the next run alerts it: {incident.text}")
     kept = len(store.generations)
-    say("\n".join(problems) or f"The warehouse is whole. Earlier generations kept: {kept}.")
+    print_line("\n".join(problems) or f"The warehouse is whole. Earlier generations kept: {kept}.")
     if permissions.is_open_to_others(store.home):
-        say(f"Every account may enter the home. Close it: chmod o= {shlex.quote(str(store.home))}")
+        print_line(
+            f"Every account may enter the home. Close it: chmod o= {shlex.quote(str(store.home))}"
+        )
     return 1 if problems else 0

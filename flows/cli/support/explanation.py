@@ -4,7 +4,7 @@ import datetime as dt
 import json
 from typing import Any
 
-from flows.cli.support.printing import say, say_table
+from flows.cli.support.printing import print_line, print_table
 from nokcurve.definitions.method import Method
 from nokcurve.errors import WarehouseError
 from nokcurve.models.svensson import PARAMETERS
@@ -49,19 +49,21 @@ def facts_of(curve: StoredCurve, date: dt.date, version: int | None) -> dict[str
     }
 
 
-def say_facts(facts: dict[str, Any]) -> None:
+def print_facts(facts: dict[str, Any]) -> None:
     day = facts["day"]
     simulated = ", simulated" if day["simulated"] else ""
-    say(f"{day['curve']} {day['trade_date']}, version {day['version']}: {day['status']}{simulated}")
+    print_line(
+        f"{day['curve']} {day['trade_date']}, version {day['version']}: {day['status']}{simulated}"
+    )
     for text in filter(None, [day["reason"], day["notes"]]):
-        say(f"  {text}")
+        print_line(f"  {text}")
     if not day["takes_effect"]:
-        say("  This rerun failed, so the earlier curve stands.")
-    say(
+        print_line("  This rerun failed, so the earlier curve stands.")
+    print_line(
         f"  Written {day['recorded_at_utc']} UTC by nokcurve {day['software_version']}, flow run "
         f"{day['flow_run_id']}"
     )
-    say("\nAttempts\n  " + (day["attempts"] or "none").replace("\n", "\n  "))
+    print_line("\nAttempts\n  " + (day["attempts"] or "none").replace("\n", "\n  "))
     quotes = facts["quotes"]
     tables = {
         "Sources": quotes[["source", "checksum"]].drop_duplicates(),
@@ -76,14 +78,14 @@ def say_facts(facts: dict[str, Any]) -> None:
     }
     for title, table in tables.items():
         if len(table):
-            say(f"\n{title}")
-            say_table(table)
+            print_line(f"\n{title}")
+            print_table(table)
     market, method = facts["settings"]["market"], facts["settings"]["method"]
-    say(
+    print_line(
         f"\nSettings: market {market['name']}, method {method['name']} (--format json has them all)"
     )
     shown = Method.model_validate(method).model_dump(mode="json", exclude_defaults=True)
     for key, value in ({"model": method["model"], "errors": method["errors"]} | shown).items():
         if key not in ("name", "description"):
             for item in value if key == "premia" else [value]:
-                say(f"  {key}: {json.dumps(item, ensure_ascii=False)}")
+                print_line(f"  {key}: {json.dumps(item, ensure_ascii=False)}")

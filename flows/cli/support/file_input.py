@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from flows.cli.support.options import MethodChanges, Reading
-from flows.cli.support.printing import say, say_table
+from flows.cli.support.printing import print_line, print_table
 from nokcurve.config import Config
 from nokcurve.core.definition import merged
 from nokcurve.definitions.catalogue import DEFAULT_MARKET
@@ -148,7 +148,7 @@ def log_unused(fits: Fits) -> None:
         log.info(f"Not fitted, as {detail}: {shown}.")
 
 
-def say_rates(fits: Fits) -> None:
+def print_rates(fits: Fits) -> None:
     from nokcurve.analysis.premia import fra_check
 
     rates = fits.rates[np.isin(fits.rates["maturity_years"], _SHOWN_YEARS)]
@@ -157,13 +157,13 @@ def say_rates(fits: Fits) -> None:
         axis=None
     )
     columns = [*_SHOWN_RATES, *expected] if has_premia else [*_SHOWN_RATES]
-    say()
-    say_table(rates[columns][~rates["extrapolated"]])
+    print_line()
+    print_table(rates[columns][~rates["extrapolated"]])
     if rates["extrapolated"].any():
-        say("\nExtrapolated: no quote holds these rates")
-        say_table(rates[columns][rates["extrapolated"]])
+        print_line("\nExtrapolated: no quote holds these rates")
+        print_table(rates[columns][rates["extrapolated"]])
     fit = fits.on(fits.days["trade_date"].fillna(UNDATED).iloc[0])
     fras = fra_check(fits.quotes, fit.curve, fits.market, fits.method)
     if len(fras):
-        say("\nThe check against FRAs")
-        say_table(fras.drop(columns=["years", "unexplained_bp"]))
+        print_line("\nThe check against FRAs")
+        print_table(fras.drop(columns=["years", "unexplained_bp"]))

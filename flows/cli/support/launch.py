@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from flows.cli.support.options import Reading
-from flows.cli.support.printing import say
+from flows.cli.support.printing import print_line
 from flows.runtime.imports import load
 from flows.server import discovery as server
 from nokcurve.config import Alerts, Config, home_folder
@@ -40,7 +40,7 @@ def run_flow(name: str, config: Config, parameters: dict[str, Any]) -> int:
 
     result = run_of(state)
     for line in result.lines:
-        say(line)
+        print_line(line)
     return int(result.exit_status)
 
 

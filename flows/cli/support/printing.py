@@ -15,12 +15,12 @@ def today(config: Config) -> dt.date:
     return config.settings.schedule.today()
 
 
-def say(text: object = "") -> None:
+def print_line(text: object = "") -> None:
     """Print, without the control characters by which a file's text could steer the terminal."""
     print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", str(text)))
 
 
-def say_rows(
+def print_rows(
     header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)
 ) -> None:
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
@@ -29,17 +29,17 @@ def say_rows(
             c.ljust(w) if i in left else c.rjust(w)
             for i, (c, w) in enumerate(zip(row, widths, strict=True))
         ]
-        say("  ".join(cells).rstrip())
+        print_line("  ".join(cells).rstrip())
 
 
-def say_table(table: pd.DataFrame, form: str = "table") -> None:
+def print_table(table: pd.DataFrame, form: str = "table") -> None:
     if form != "table":
         sys.stdout.write(exports.to_csv(table) if form == "csv" else exports.to_json(table))
         return
     names = [str(name) for name in table.columns]
     rows = [[_cell(name, value) for name, value in row.items()] for row in exports.records(table)]
     left = [i for i, kind in enumerate(table.dtypes) if not pd.api.types.is_numeric_dtype(kind)]
-    say_rows(names, rows, left)
+    print_rows(names, rows, left)
 
 
 def _cell(name: str, value: object) -> str:

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flows.cli.support.printing import say, say_rows, today
+from flows.cli.support.printing import print_line, print_rows, today
 from nokcurve.config import Config
 from nokcurve.report import figures, words
 from nokcurve.report.content import Content
@@ -31,19 +31,19 @@ def day_content(
         return report_content(curve, date, today(config))
 
 
-def say_day(content: Content) -> None:
+def print_day(content: Content) -> None:
     day = content.day
     fit = day.parameters
-    say(
+    print_line(
         f"{day.name} {day.date}: {day.record['status']}, {fit['model']} on {fit['n_quotes']} "
         f"quotes, RMSE {fit['rmse_bp']:.2f} bp"
     )
     for banner in words.banners(content):
-        say(banner)
+        print_line(banner)
     for quote in figures.suspect_quotes(day).to_dict("records"):
-        say(f"Rejected {quote['name']}, {quote['reason']}: {quote['detail']}.")
+        print_line(f"Rejected {quote['name']}, {quote['reason']}: {quote['detail']}.")
     lead = "\n".join(filter(None, [words.headline(content), words.basis(content)]))
-    say(f"\n{lead}\n\nExpected {day.rate_name}, by quarter")
-    say_rows(*words.quarters(content))
+    print_line(f"\n{lead}\n\nExpected {day.rate_name}, by quarter")
+    print_rows(*words.quarters(content))
     if day.unquoted:
-        say("A rate in brackets is extrapolated.")
+        print_line("A rate in brackets is extrapolated.")

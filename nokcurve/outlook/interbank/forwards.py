@@ -20,7 +20,7 @@ from nokcurve.models.stored import forward_rates
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import SelectedQuotes
 from nokcurve.quotes.table import WITH_CURVE, accepted, day_bounds, numbers_of
-from nokcurve.screening.checks import PlainJudge
+from nokcurve.screening.checks import PlainValidator
 from nokcurve.screening.coverage import NEAR_YEARS, extrapolated_rows
 
 # No filter has seen a quote that the curve does not use. These limits stand in for the filters.
@@ -188,5 +188,5 @@ def _refit(quotes: SelectedQuotes, market: Market, method: Method) -> pd.DataFra
     lifted = {"rmse_bp": 1e6, "forward_margin_bp": 1e6}
     attempts = Attempts(quotes, market, method.replace(limits=lifted, anchor="none"), threads=1)
     while not attempts.finished:
-        attempts.run_next(PlainJudge())
+        attempts.run_next(PlainValidator())
     return attempts.result()[0]

@@ -9,7 +9,7 @@ _FARTHEST_PCT = 10
 _SHOWN = 5
 
 
-def absurd_rates(quotes: pd.DataFrame, market: Market) -> list[str]:
+def implausible_rates(quotes: pd.DataFrame, market: Market) -> list[str]:
     """A sentence for each rate outside the market's range, or far from the others of its day."""
     low, high = market.range_pct
     rates = quotes["rate_pct"]

@@ -7,7 +7,7 @@ import pytest
 import nokcurve
 from nokcurve.definitions.catalogue import Catalogue
 from nokcurve.quotes import reasons
-from nokcurve.screening.checks import PlainJudge
+from nokcurve.screening.checks import PlainValidator
 from nokcurve.screening.sequence import screen
 from tests.support import LAST, read, shared, simulated
 
@@ -15,7 +15,7 @@ from tests.support import LAST, read, shared, simulated
 def screened(source, market="nok"):
     market = Catalogue().market(market)
     method = Catalogue().method(market.method)
-    return screen(read(source, market=market.name), market, method, PlainJudge())
+    return screen(read(source, market=market.name), market, method, PlainValidator())
 
 
 def rejected(result):

@@ -4,7 +4,7 @@ import pandas as pd
 
 import nokcurve
 from nokcurve.definitions.catalogue import Catalogue
-from nokcurve.screening.checks import PlainJudge
+from nokcurve.screening.checks import PlainValidator
 from nokcurve.screening.findings import Rejection
 from nokcurve.screening.sequence import screen
 from tests.support import LAST, NOK, read, simulated
@@ -39,11 +39,13 @@ def test_the_api_fits_what_it_is_given_by_default():
 
 
 def test_a_filter_is_one_function_and_no_step_changes_its_input():
-    def no_sevens(evidence):
-        yield Rejection((evidence.quotes["tenor"] == "7Y").to_numpy(), "seven", "unlucky")
+    def no_sevens(context):
+        yield Rejection((context.quotes["tenor"] == "7Y").to_numpy(), "seven", "unlucky")
 
     quotes = read(simulated(2))
     before = quotes.copy()
-    result = screen(quotes, NOK, Catalogue().method(NOK.method), PlainJudge(), filters=[no_sevens])
+    result = screen(
+        quotes, NOK, Catalogue().method(NOK.method), PlainValidator(), filters=[no_sevens]
+    )
     assert result.quotes.query("reason == 'seven'")["name"].tolist() == ["swap_7y"] * 2
     pd.testing.assert_frame_equal(quotes, before)
