@@ -8,7 +8,7 @@ import holidays
 import numpy as np
 from pydantic import Field, model_validator
 
-from nokcurve.conventions.dates import add_months, month_end
+from nokcurve.conventions.dates import ONE_DAY, add_months, month_end
 from nokcurve.conventions.yearly import YearlyHoliday
 from nokcurve.core.arrays import Bools, Dates, Ints
 from nokcurve.core.definition import Definition
@@ -65,7 +65,7 @@ class Calendar(Definition):
 
     def between(self, start: dt.date, end: dt.date) -> list[dt.date]:
         """The open days from start to end, both included."""
-        days = np.arange(np.datetime64(start, "D"), np.datetime64(end, "D") + 1)
+        days = np.arange(np.datetime64(start, "D"), np.datetime64(end, "D") + ONE_DAY, ONE_DAY)
         return list(days[self.is_open(days)].tolist())
 
     def shift(self, day: dt.date, days: int) -> dt.date:

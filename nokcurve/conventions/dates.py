@@ -7,6 +7,7 @@ import numpy as np
 from nokcurve.core.arrays import Dates, Floats, Ints
 
 DayCount = Literal["ACT/360", "ACT/365", "30/360", "30E/360", "ACT/ACT"]
+ONE_DAY = np.timedelta64(1, "D")
 
 
 def month_index(dates: Dates) -> Ints:
@@ -19,7 +20,7 @@ def month_start(months: Ints) -> Dates:
 
 
 def month_end(dates: Dates) -> Dates:
-    return month_start(month_index(dates) + 1) - 1
+    return month_start(month_index(dates) + 1) - ONE_DAY
 
 
 def days_between(start: Dates, end: Dates) -> Ints:
@@ -30,7 +31,7 @@ def add_months(dates: Dates, months: Ints) -> Dates:
     """The same day of another month, or that month's last day if it is shorter."""
     index = month_index(dates)
     same_day = month_start(index + months) + (dates - month_start(index))
-    return np.asarray(np.minimum(same_day, month_start(index + months + 1) - 1))
+    return np.asarray(np.minimum(same_day, month_start(index + months + 1) - ONE_DAY))
 
 
 def year_fraction(start: Dates, end: Dates, day_count: DayCount) -> Floats:
@@ -49,7 +50,7 @@ def leap_days_between(start: Dates, end: Dates) -> Ints:
 
     def passed(dates: Dates) -> Ints:
         # The year of the latest last day of February.
-        year = (month_index(dates + 1) - 2) // 12 + 1970
+        year = (month_index(dates + ONE_DAY) - 2) // 12 + 1970
         count = year // 4 - year // 100 + year // 400
         return np.asarray(count)
 

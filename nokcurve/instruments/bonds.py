@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nokcurve.conventions.dates import (
+    ONE_DAY,
     add_months,
     days_between,
     leap_days_between,
@@ -131,7 +132,9 @@ class Bonds:
     def _next(self) -> Ints:
         """The number of the next coupon. A long first period skips one."""
         first = dates_of(self.quotes, "first_coupon")
-        return self._number_after(np.where(first > self.settlement, first - 1, self.settlement))
+        return self._number_after(
+            np.where(first > self.settlement, first - ONE_DAY, self.settlement)
+        )
 
     @cached_property
     def _accrual_start(self) -> Dates:

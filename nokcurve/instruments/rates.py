@@ -3,6 +3,7 @@
 import numpy as np
 
 from nokcurve.conventions.dates import (
+    ONE_DAY,
     days_between,
     imm_date,
     month_index,
@@ -41,7 +42,8 @@ def period(
         if tenor.unit == "months":
             return calendar.add_months(settlement, counts, instrument.end_of_month)
         days = round(count * 365) if tenor.unit == "years" else round(count)
-        return calendar.roll(settlement + days, "following" if days < 7 else "modifiedfollowing")
+        rule = "following" if days < 7 else "modifiedfollowing"
+        return calendar.roll(settlement + days * ONE_DAY, rule)
 
     return (date_at(tenor.start) if tenor.start else settlement), date_at(tenor.end)
 
