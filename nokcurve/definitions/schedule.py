@@ -79,3 +79,9 @@ class Schedule(Definition):
         for minute, found in sorted(hours_by_minute.items()):
             minutes_by_hours[",".join(map(str, sorted(found)))].append(str(minute))
         return [f"{','.join(listed)} {at} * * *" for at, listed in minutes_by_hours.items()]
+
+
+def refuse_reversed_range(start: dt.date | None, end: dt.date | None) -> None:
+    """Raise ConfigError if a range of trade dates starts after it ends."""
+    if start and end and start > end:
+        raise ConfigError(f"The start, {start}, is after the end, {end}.")

@@ -13,7 +13,6 @@ from flows.cli.support.options import (
     flag,
 )
 from flows.runtime.imports import slow_imports
-from nokcurve.errors import ConfigError
 
 
 def backfill(
@@ -29,10 +28,10 @@ def backfill(
     """Publish a range of trade dates."""
     with slow_imports():
         from flows.cli.support.launch import configured, input_parameters, run_flow
+        from nokcurve.definitions.schedule import refuse_reversed_range
 
     parameters = {"start": start, "end": end, "force": force}
-    if start and end and start > end:
-        raise ConfigError(f"The start, {start}, is after the end, {end}.")
+    refuse_reversed_range(start, end)  # Before the flow, so that a typo alerts nobody.
     return run_flow(
         "backfill",
         configured(home, "backfill"),
