@@ -10,6 +10,7 @@ from nokcurve.errors import InputError
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import KEY
 from nokcurve.quotes.table import accepted, reject, with_plain_text
+from nokcurve.readers.detect.bare_maturities import yields_by_row
 from nokcurve.readers.detect.multirow_header import is_foreign
 from nokcurve.readers.detect.quote_names import QuoteName, tenor_years
 from nokcurve.readers.detect.quote_types import type_in_heading
@@ -17,7 +18,6 @@ from nokcurve.readers.detect.row_names import name_rows
 from nokcurve.readers.layouts.rate_frames import SIDE_OF, rate_frame
 from nokcurve.readers.layouts.table import Cells, Table
 from nokcurve.readers.messages import column_option
-from nokcurve.readers.parse.maturities import yields_by_row
 from nokcurve.readers.parse.numbers import Numbers
 
 # One curve's rows, whose dates less their tenors lie within so many days of each other.

@@ -10,12 +10,12 @@ import pandas as pd
 import pyarrow as pa
 
 from nokcurve.core.arrays import Dates
+from nokcurve.readers.detect.bare_maturities import plain_yields, unit_in_titles
 from nokcurve.readers.detect.column_roles import VALUE_ROLES
 from nokcurve.readers.detect.quote_names import QuoteName
 from nokcurve.readers.detect.vocabulary import maturity_unit, squash, unit_in_title
 from nokcurve.readers.layouts.rate_frames import SIDE_OF, rate_frame
 from nokcurve.readers.layouts.table import Cells, Table, in_seconds
-from nokcurve.readers.parse.maturities import plain_yields, unit_in_titles
 from nokcurve.readers.parse.numbers import is_number, parse_numbers
 
 

@@ -1,0 +1,115 @@
+"""Maturities written as bare numbers, down a column or along a header."""
+
+from typing import Literal
+
+import numpy as np
+
+from nokcurve.conventions.tenors import restart_as_years
+from nokcurve.core.arrays import Floats, Ints
+from nokcurve.errors import InputError
+from nokcurve.readers.detect.column_contents import holds_dates
+from nokcurve.readers.detect.quote_names import QuoteName, years_tenor
+from nokcurve.readers.detect.quote_types import type_in_heading
+from nokcurve.readers.detect.vocabulary import maturity_unit, squash, time_unit, unit_in_title
+from nokcurve.readers.layouts.table import Table
+from nokcurve.readers.parse.bill_yields import LONGEST_BILL_DAYS, no_plain_yields
+from nokcurve.readers.parse.maturities import LONGEST_YEARS, SHORTEST_YEARS, infer_maturity_unit
+from nokcurve.readers.parse.numbers import distinct, parse_numbers
+
+_IN_YEARS = {"years": 1.0, "months": 1 / 12, "days": 1 / 365}
+_MAX_OTHER_ROWS, _SAMPLED = 0.5, 200
+
+
+def plain_yields(
+    table: Table, counts: Floats, unit: float | None, in_order: Floats
+) -> list[QuoteName | None]:
+    """The zero or par yield at each of `counts`.
+
+    `unit` is in years, if the table gives one. `in_order` is one day's maturities as they stand.
+    """
+    quote_type = table.names.quote_type
+    if quote_type is None:
+        raise InputError(
+            f"{table.label}: yields by maturity may be zero or par yields. Set quote_type: "
+            "--quote-type zero or --quote-type par."
+        )
+    if unit is None and not table.options.maturity_unit and restart_as_years(in_order.tolist()):
+        raise InputError(
+            f"{table.label}: its maturities start again after 6 or 12, like months and then "
+            "years. Write them as 6M and 1Y, or if all are years, pass --maturity-unit years."
+        )
+    if unit is None:
+        unit = _IN_YEARS[
+            table.options.maturity_unit or _inferred_unit(table, np.unique(counts[counts > 0]))
+        ]
+    return [
+        QuoteName(quote_type, years_tenor(years))
+        if SHORTEST_YEARS < years <= LONGEST_YEARS
+        else None
+        for years in counts * unit
+    ]
+
+
+def yields_by_row(table: Table) -> tuple[Ints, list[str], list[QuoteName | None]]:
+    """Each row's position among the distinct maturities; those as written; and their quotes."""
+    column = table.use("maturity_years") or 0
+    codes, labels = distinct(table.body.columns[column])
+    counts = np.full(len(labels), np.nan)
+    counts[codes] = parse_numbers(table.body.columns[column]).values
+    unit = maturity_unit(table.names.word(table.header.cells[column]))
+    units_row = time_unit(squash(labels[0])) if labels else None
+    unit, years = unit or units_row or unit_in_titles(table), None
+    if holds_dates([[label] for label in labels[:_SAMPLED]], 0) and unit is None:
+        years = _years_to_dates(table, column)
+    elif (years_each := _row_units(table)) is not None:
+        years = counts[codes] * years_each
+    if years is not None:
+        counts, codes = np.unique(years, return_inverse=True)
+        labels, unit = [f"{count:g} years" for count in counts], 1.0
+    first_day = counts[codes[:_SAMPLED]]
+    if (dated_by := table.header.column("date")) is not None:
+        days = distinct(table.body.columns[dated_by][:_SAMPLED])[0]
+        first_day = first_day[days == 0]
+    return codes, labels, plain_yields(table, counts, unit, first_day[~np.isnan(first_day)])
+
+
+def unit_in_titles(table: Table) -> float | None:
+    cells = (cell for row in table.header.titles for cell in row)
+    return next(filter(None, map(unit_in_title, cells)), None)
+
+
+def _years_to_dates(table: Table, column: int) -> Floats:
+    dated_by = table.header.column("date")
+    ends, *rest = table.dates([column] if dated_by is None else [column, dated_by], [True])
+    starts = rest[0] if rest else table.named_date()
+    if np.isnat(starts).all():
+        raise InputError(
+            f"{table.label}: its maturities are dates, so it needs its own. Add a date column, or "
+            "put the date in the file's name (curve-2024-01-31.csv)."
+        )
+    days = (ends - starts) / np.timedelta64(1, "D")
+    if type_in_heading(table) is None and not (days > LONGEST_BILL_DAYS).any():
+        raise no_plain_yields(table.label, table.names.quote_type)
+    return np.asarray(days / 365)
+
+
+def _row_units(table: Table) -> Floats | None:
+    """Each row's unit of maturity in years, if a column gives it, as in `3,MO` and `1,YR`."""
+    for column, heading in enumerate(table.header.cells):
+        if table.header.roles[column] is None:
+            codes, labels = distinct(table.body.columns[column])
+            years = np.array([time_unit(squash(label)) or np.nan for label in labels])
+            if len(codes) and np.mean(np.isnan(years[codes])) < _MAX_OTHER_ROWS:
+                table.understood[heading] = "the maturity's unit"
+                return np.asarray(years[codes])
+    return None
+
+
+def _inferred_unit(table: Table, counts: Floats) -> Literal["years", "months"]:
+    unit = infer_maturity_unit(counts)
+    if unit is None:
+        raise InputError(
+            f"{table.label}: the maturities {counts[0]:g} to {counts[-1]:g} have no unit. Set "
+            "maturity_unit: --maturity-unit months, --maturity-unit years or --maturity-unit days."
+        )
+    return unit
