@@ -1,4 +1,4 @@
-"""The one way kernels are compiled."""
+"""Provides the decorators that compile every numba kernel with the same options."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -23,7 +23,7 @@ def kernel(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """A small kernel that is folded into its callers, so that their loops can be vectorised."""
+    """Compile a small kernel into its callers, so that their loops can be vectorised."""
     return _compile(function, {**_OPTIONS, "forceinline": True})
 
 

@@ -1,4 +1,4 @@
-"""The attempts at a day's curve: the method's search, a wider one, and then simpler fits."""
+"""Retries a day whose curve fails a check: first with a wider search, then with simpler fits."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -31,13 +31,16 @@ _NELSON_SIEGEL = "a Nelson-Siegel curve"
 
 @dataclass(frozen=True)
 class Step:
+    """One attempt at a curve. Its name is stored with each day that it was tried on."""
+
     name: str
     method: Method
-    # What the curve is then, if it is not what the method asks for.
+    # Describes the curve if it is not the kind that the method asks for. The day is then degraded.
     fallback: str | None = None
 
 
-def steps_of(method: Method) -> list[Step]:
+def attempts_for(method: Method) -> list[Step]:
+    """List the attempts in the order in which they are made."""
     search = method.search
     wider = Search(
         grid=min(3 * search.grid, 512),
@@ -48,7 +51,7 @@ def steps_of(method: Method) -> list[Step]:
         Step("the method's search", method),
         Step("a wider search", method.model_copy(update={"search": wider})),
     ]
-    if method.stabilised:  # Its pull on the parameters can be too strong for a crisis.
+    if method.stabilised:  # The ridge penalty can be too strong in a crisis.
         plain = method.model_copy(update={"search": wider, "stabilised": False})
         steps.append(Step("the plain fit", plain, "the plain fit, not the stabilised one"))
     simplest = {"model": "nelson-siegel", "f_test": 0, "search": Search(grid=96)}
@@ -57,10 +60,12 @@ def steps_of(method: Method) -> list[Step]:
 
 
 def too_few_for_svensson(problem: Problem, method: Method) -> Bools:
+    """Flag the days of a Svensson method that have no more quotes than parameters."""
     return np.asarray((problem.counts < _quotes_needed(method)) & (method.model == "svensson"))
 
 
 def few_quotes(count: int, method: Method) -> Reason:
+    """Give the reason why a day with `count` quotes is degraded to Nelson-Siegel."""
     lack = f"Svensson needs {_quotes_needed(method)} quotes and {count} were accepted"
     return Reason(FEW_QUOTES, f"{lack}, so this is {_NELSON_SIEGEL}")
 
@@ -70,7 +75,11 @@ def _quotes_needed(method: Method) -> int:
 
 
 class Attempts:
-    """Takes selected quotes of days with enough coverage. Each `run_next` tries the days left."""
+    """Fits many days, and keeps track of those that have no acceptable curve yet.
+
+    It takes the selected quotes of days with enough coverage. Call `run_next` until `finished`, and
+    then `result`.
+    """
 
     def __init__(
         self, quotes: SelectedQuotes, market: Market, method: Method, threads: int
@@ -78,7 +87,7 @@ class Attempts:
         self.quotes, self.method, self.threads = quotes, method, threads
         self.problem = Problem.build(quotes, market, method)
         self.dates = day_bounds(quotes)[0]
-        self.steps, self.step = steps_of(method), 0
+        self.steps, self.step = attempts_for(method), 0
         self.pending: Ints = np.arange(len(self.dates))
         self.failures: dict[int, list[Reason]] = {}
         self._degraded: dict[int, Reason] = {}
@@ -90,11 +99,12 @@ class Attempts:
         return self.step == len(self.steps) or not len(self.pending)
 
     def run_next(self, validator: Validator) -> None:
+        """Make the next attempt on the pending days, and keep the curves that pass."""
         step, problem = self.steps[self.step], self.problem.take(self.pending)
         method = step.method
         too_few = too_few_for_svensson(problem, method)
         nelson_siegel = too_few | (method.model == "nelson-siegel")
-        result = _in_blocks(problem, method, nelson_siegel, self.threads)
+        result = _estimate_in_blocks(problem, method, nelson_siegel, self.threads)
         days = result.days.set_axis(self.pending).assign(trade_date=self.dates[self.pending])
         verdicts = first_failures("curve", days, curve_checks(method), validator)
         passed = ~np.isin(np.arange(len(days)), list(verdicts))
@@ -107,7 +117,7 @@ class Attempts:
                 detail = f"{cause.detail}, so this is {step.fallback}"
                 self._degraded[day] = Reason(cause.code, detail)
         for row, verdict in verdicts.items():
-            detail = verdict.detail + self._worst_quote(row, problem, result)
+            detail = verdict.detail + self._largest_error(row, problem, result)
             self.failures.setdefault(int(self.pending[row]), []).append(
                 Reason(verdict.code, detail)
             )
@@ -122,7 +132,7 @@ class Attempts:
         return f"{pd.Timestamp(self.dates[day]).date()}{more}: {self.failures[day][-1]}"
 
     def result(self) -> tuple[pd.DataFrame, FittedQuotes]:
-        """A row per day, and the quotes with their yields and errors."""
+        """Return a row per day, and the quotes with their yields and errors."""
         parts = list(self._passed)
         if len(self.pending):
             parts.append(pd.DataFrame({"trade_date": self.dates[self.pending]}, self.pending))
@@ -156,7 +166,7 @@ class Attempts:
         )
         return days, conforming(self.quotes.assign(yield_pct=yields, error_bp=errors), FITTED)
 
-    def _worst_quote(self, row: int, problem: Problem, result: Estimate) -> str:
+    def _largest_error(self, row: int, problem: Problem, result: Estimate) -> str:
         errors = result.error_bp[problem.bounds[row] : problem.bounds[row + 1]]
         if not np.abs(errors).max() > self.method.limits.rmse_bp:
             return ""
@@ -172,8 +182,10 @@ class Attempts:
         return [(filters + note if absent else filters).strip() for filters, absent in notes]
 
 
-def _in_blocks(problem: Problem, method: Method, nelson_siegel: Bools, threads: int) -> Estimate:
-    """Days never affect one another, so how they are split changes no result."""
+def _estimate_in_blocks(
+    problem: Problem, method: Method, nelson_siegel: Bools, threads: int
+) -> Estimate:
+    """Fit blocks of days on several threads. Days are independent, so no result changes."""
     count = len(problem)
     if method.parametric:
         rounds = math.ceil(len(problem.flows.years) / (_BLOCK_FLOWS * threads))

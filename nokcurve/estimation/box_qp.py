@@ -1,7 +1,14 @@
-"""Least squares in four bounded unknowns, from the normal equations, in registers.
+"""Solves a quadratic programme in four unknowns, each with a lower and an upper bound.
 
-A symmetric matrix is its upper triangle, row by row. A side is -1 or 1 for an unknown held at
-its lower or upper bound, and 0 for a free one.
+    minimise x'Ax - 2b'x  subject to  low <= x <= high
+
+These are the normal equations of a least-squares fit of the four betas: A = C'C and b = C'z for a
+design matrix C and a target z. The search solves about a thousand of them for each day, so all
+values are tuples, which stay in registers.
+
+    Four       A vector (4,).
+    Symmetric  The upper triangle of a (4, 4) matrix, row by row: a00, a01, a02, a03, a11, ...
+    Sides      The active set: -1 or 1 for an unknown fixed at its lower or upper bound, 0 if free.
 """
 
 from nokcurve.core.compiled import inlined
@@ -16,7 +23,10 @@ _JITTER = 1.0 + 1e-14
 
 @inlined
 def factorise(a: Symmetric, sides: Sides) -> Symmetric:
-    """LDL' of the free unknowns' block: inverse pivots on the diagonal, zero where held."""
+    """Factorise the block of A that belongs to the free unknowns as LDL'.
+
+    The result has 1 / D on its diagonal, or zero for a fixed unknown, and L' above it.
+    """
     p0 = 1 / (a[0] * _JITTER) if sides[0] == 0 else 0.0
     l1, l2, l3 = a[1] * p0, a[2] * p0, a[3] * p0
     p1 = 1 / max(a[4] - l1 * a[1], (_JITTER - 1) * a[4]) if sides[1] == 0 else 0.0
@@ -31,7 +41,7 @@ def factorise(a: Symmetric, sides: Sides) -> Symmetric:
 
 @inlined
 def substitute(f: Symmetric, b: Four) -> Four:
-    """Solve with the factors. Held unknowns come out as zero."""
+    """Solve LDL'x = b with the factors from `factorise`. Fixed unknowns come out as zero."""
     y1 = b[1] - f[1] * b[0]
     y2 = b[2] - f[2] * b[0] - f[5] * y1
     x3 = (b[3] - f[3] * b[0] - f[6] * y1 - f[8] * y2) * f[9]
@@ -46,8 +56,8 @@ def dot(a: Four, b: Four) -> float:
 
 
 @inlined
-def descent(a: Symmetric, b: Four, x: Four) -> Four:
-    """b - Ax, the direction in which the squared error falls."""
+def negative_gradient(a: Symmetric, b: Four, x: Four) -> Four:
+    """Return b - Ax, which is minus half the gradient of x'Ax - 2b'x."""
     return (
         b[0] - dot((a[0], a[1], a[2], a[3]), x),
         b[1] - dot((a[1], a[4], a[5], a[6]), x),
@@ -57,40 +67,45 @@ def descent(a: Symmetric, b: Four, x: Four) -> Four:
 
 
 @inlined
-def _held(side: int, low: float, high: float) -> float:
+def _bound_value(side: int, low: float, high: float) -> float:
+    """Return the bound at which an unknown is fixed, or 0 if it is free."""
     return 0.0 if side == 0 else (low if side < 0 else high)
 
 
 @inlined
-def _side(side: int, x: float, pull: float, low: float, high: float) -> int:
+def _next_side(side: int, x: float, downhill: float, low: float, high: float) -> int:
+    """Fix a free unknown that is past a bound, and free a fixed one that would move inwards."""
     if side == 0:
         return -1 if x < low else (1 if x > high else 0)
-    return 0 if side * pull < 0 and low < high else side
+    return 0 if side * downhill < 0 and low < high else side
 
 
 @inlined
 def solve_box(a: Symmetric, b: Four, low: Four, high: Four, sides: Sides) -> tuple[Four, Sides]:
-    """Minimise x'Ax - 2b'x inside the box, starting from a guess of the active bounds.
+    """Minimise x'Ax - 2b'x within the bounds, and return x with its active set.
 
-    One bound changes at a time, by Murty's rule, which cannot cycle in exact arithmetic.
+    `sides` is a guess of the active set. Each round solves for the free unknowns, and then changes
+    the side of the first unknown that breaks the Karush-Kuhn-Tucker conditions. This is Murty's
+    least-index rule, which cannot cycle in exact arithmetic. If rounding makes it cycle, x is
+    clipped instead.
     """
     x = low
     for _ in range(40):
         s0, s1, s2, s3 = sides
-        held = (
-            _held(s0, low[0], high[0]), _held(s1, low[1], high[1]),
-            _held(s2, low[2], high[2]), _held(s3, low[3], high[3]),
+        fixed = (
+            _bound_value(s0, low[0], high[0]), _bound_value(s1, low[1], high[1]),
+            _bound_value(s2, low[2], high[2]), _bound_value(s3, low[3], high[3]),
         )  # fmt: skip
-        free = substitute(factorise(a, sides), descent(a, b, held))
-        x = (held[0] + free[0], held[1] + free[1], held[2] + free[2], held[3] + free[3])
-        pull = descent(a, b, x)
+        free = substitute(factorise(a, sides), negative_gradient(a, b, fixed))
+        x = (fixed[0] + free[0], fixed[1] + free[1], fixed[2] + free[2], fixed[3] + free[3])
+        downhill = negative_gradient(a, b, x)
         t0, t1 = (
-            _side(s0, x[0], pull[0], low[0], high[0]),
-            _side(s1, x[1], pull[1], low[1], high[1]),
+            _next_side(s0, x[0], downhill[0], low[0], high[0]),
+            _next_side(s1, x[1], downhill[1], low[1], high[1]),
         )
         t2, t3 = (
-            _side(s2, x[2], pull[2], low[2], high[2]),
-            _side(s3, x[3], pull[3], low[3], high[3]),
+            _next_side(s2, x[2], downhill[2], low[2], high[2]),
+            _next_side(s3, x[3], downhill[3], low[3], high[3]),
         )
         if t0 != s0:
             sides = (t0, s1, s2, s3)

@@ -4,9 +4,9 @@ import numpy as np
 
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.definitions.method import Method
-from nokcurve.estimation.linearised import Quotes, workspace
+from nokcurve.estimation.linearised import QuoteArrays, new_workspace
 from nokcurve.estimation.problem import LATE_START_YEARS, Problem
-from nokcurve.estimation.search import Days, grid_space, search
+from nokcurve.estimation.search import DayConstraints, new_grid_workspace, search
 from nokcurve.estimation.solution import Solution
 from nokcurve.models.svensson import Svensson
 
@@ -15,29 +15,34 @@ _IDENTITY = np.eye(6)
 # The ridge is a convenience, not a belief about the true curve. Bands that trusted it fully would
 # miss a curve far from its centre too often, so they count only this share of it.
 _BAND_RIDGE = 0.2
-# A faster decay would spend itself before the first quote, where nothing holds it.
+# Each tau is at least this share of the first maturity. A faster decay would act only before the
+# first quote, where nothing constrains it.
 _TAU_SHARE = 0.5
-# The curve starts within this of the first yield, or of where three times its slope leads back to.
+# With y the first yield, t its maturity and s the slope there, the short rate lies between y and
+# y - 3 s t, give or take this slack.
 _START_SLACK_PCT, _START_SLOPES = 0.35, 3
 _NEARLY_TWICE = 1.9
 
 
 def solve(problem: Problem, method: Method, nelson_siegel: Bools) -> Solution:
-    """The global minimum inside the bounds, for each day."""
-    low, high, mix = _box(problem, method, nelson_siegel)
-    weight, centre = _ridge(problem, method, nelson_siegel)
-    days = Days(problem.bounds, _log_taus(low), _log_taus(high), mix, weight, centre)
+    """Find each day's global minimum within the method's bounds. `polish` has the objective.
+
+    `nelson_siegel` flags the days on which beta3 is fixed at zero.
+    """
+    low, high, mix = _parameter_bounds(problem, method, nelson_siegel)
+    weight, centre = _ridge_penalty(problem, method, nelson_siegel)
+    days = DayConstraints(problem.bounds, _log_taus(low), _log_taus(high), mix, weight, centre)
     flows = problem.flows
-    quotes = Quotes(
+    quotes = QuoteArrays(
         flows.bounds, flows.years, flows.amount, flows.price,
         problem.yield_pct, problem.periods, problem.scale, problem.spread_pct, problem.in_yield,
     )  # fmt: skip
     curves, converged = np.empty((len(problem), 6)), np.empty(len(problem), dtype=bool)
-    most_quotes = int(problem.counts.max())
+    max_quotes = int(problem.counts.max())
     search(
         quotes, days, np.arange(len(problem)), method.search.basins, method.search.max_iterations,
-        workspace(most_quotes, int(np.diff(flows.bounds[problem.bounds]).max())),
-        grid_space(method.search.grid, most_quotes), curves, converged,
+        new_workspace(max_quotes, int(np.diff(flows.bounds[problem.bounds]).max())),
+        new_grid_workspace(method.search.grid, max_quotes), curves, converged,
     )  # fmt: skip
 
     # Rounding in exp(log tau) and in beta0 + beta1 must not carry an answer past a bound.
@@ -63,8 +68,14 @@ def _log_taus(values: Floats) -> Floats:
     return np.concatenate([values[:, :4], np.log(values[:, 4:])], axis=1)
 
 
-def _box(problem: Problem, method: Method, nelson_siegel: Bools) -> tuple[Floats, Floats, Floats]:
-    """Bounds on beta0, beta1 + mix beta0, beta2, beta3, tau1 and tau2, and each day's mix."""
+def _parameter_bounds(
+    problem: Problem, method: Method, nelson_siegel: Bools
+) -> tuple[Floats, Floats, Floats]:
+    """Return the lower and the upper bounds, each (days, 6), and each day's `mix`.
+
+    The columns are beta0, beta1 + mix beta0, beta2, beta3, tau1 and tau2. A parameter is fixed by
+    making its two bounds equal, which is how anchors, fixed taus and Nelson-Siegel are imposed.
+    """
     bounds = method.bounds
     pairs = [bounds.beta0, bounds.beta1 or bounds.short, bounds.beta2, bounds.beta3]
     box = np.array([[*pairs, bounds.tau, bounds.tau]]).repeat(len(problem), axis=0)
@@ -74,9 +85,9 @@ def _box(problem: Problem, method: Method, nelson_siegel: Bools) -> tuple[Floats
         box[negative, 1, 0] = min(bounds.negative_short_floor, bounds.short[0])
 
     if not method.fixed_taus:
-        _tame_late_starts(box, problem, on_short_rate=not bounds.beta1)
+        _tighten_late_starts(box, problem, on_short_rate=not bounds.beta1)
 
-    # An anchor outside the bounds gives way to them.
+    # An anchor outside the bounds is clipped to them.
     anchored = ~np.isnan(problem.anchor_pct)
     if anchored.any():
         reach = box[anchored, 1] + (1 - mix[anchored, None]) * box[anchored, 0]
@@ -91,7 +102,7 @@ def _box(problem: Problem, method: Method, nelson_siegel: Bools) -> tuple[Floats
     return box[:, :, 0].copy(), box[:, :, 1].copy(), mix
 
 
-def _tame_late_starts(box: Floats, problem: Problem, *, on_short_rate: bool) -> None:
+def _tighten_late_starts(box: Floats, problem: Problem, *, on_short_rate: bool) -> None:
     """Tighten the bounds, in place, of the days whose first quote is over three months away."""
     years, first = problem.flows.maturity_years, problem.bounds[:-1]
     late = np.flatnonzero(years[first] > LATE_START_YEARS)
@@ -113,8 +124,13 @@ def _tame_late_starts(box: Floats, problem: Problem, *, on_short_rate: bool) -> 
     box[late, 1] = np.clip(wanted, box[late, 1, :1], box[late, 1, 1:])
 
 
-def _ridge(problem: Problem, method: Method, nelson_siegel: Bools) -> tuple[Floats, Floats]:
-    """The stabilised fit pulls towards the long rate, the observed slope and no humps."""
+def _ridge_penalty(problem: Problem, method: Method, nelson_siegel: Bools) -> tuple[Floats, Floats]:
+    """Return the weights and centres of the ridge penalty, each (days, 6).
+
+    The stabilised fit pulls beta0 towards the longest yield, beta1 towards the shortest less the
+    longest, beta2 and beta3 towards zero, and the log taus towards the method's. Otherwise all are
+    zero.
+    """
     weight, centre = np.zeros((2, len(problem), 6))
     if method.stabilised:
         first, last = problem.bounds[:-1], problem.bounds[1:] - 1

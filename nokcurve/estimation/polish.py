@@ -1,7 +1,18 @@
-"""Descends to a local minimum in the two log taus, with the betas solved out at every step.
+"""Descends to a local minimum over the two log taus, solving for the betas at every step.
 
-This is variable projection with the exact Hessian. Gauss-Newton is not enough: minima often
-have beta2 = 0, where its approximation of the Hessian is singular.
+With u = (ln tau1, ln tau2) and the linearised errors r of `linearised`, the objective is
+
+    F(x, u) = sum_j r[j]^2 + sum_i beta_weight[i] (beta[i] - beta_centre[i])^2
+                           + sum_k tau_weight[k] (u[k] - tau_centre[k])^2
+
+The last two sums are the ridge penalty of the stabilised fit, and are zero in the plain fit. The
+linear unknowns are x = (beta0, beta1 + mix beta0, beta2, beta3). With mix = 1 the second is the
+short rate, so that a bound on beta0 + beta1 is a bound on one unknown. Otherwise mix = 0.
+
+For a given u, `box_qp` finds the best x, which leaves f(u) = min_x F(x, u). This is variable
+projection (Golub and Pereyra 1973). f is minimised by Newton's method in a trust region, with the
+exact Hessian. Gauss-Newton is not enough: minima often have beta2 = 0, where its approximation of
+the Hessian is singular.
 """
 
 import math
@@ -10,13 +21,14 @@ from typing import NamedTuple
 from nokcurve.core.arrays import Floats
 from nokcurve.core.compiled import inlined, kernel
 from nokcurve.estimation.box_qp import Four, Sides, Symmetric, dot, factorise, solve_box, substitute
-from nokcurve.estimation.linearised import Work, node_terms
+from nokcurve.estimation.linearised import Workspace, fill_loadings
 
-_HOPELESS = 0.1
+# A descent is abandoned if a step would close less than this share of the gap to the best minimum.
+_MIN_SHARE_OF_GAP = 0.1
 
 
-class Box(NamedTuple):
-    """One day's bounds and ridge. The second unknown is beta1 + `mix` beta0."""
+class Constraints(NamedTuple):
+    """One day's bounds and ridge penalty. `low` and `high` bound x; the `tau_` fields are for u."""
 
     low: Four
     high: Four
@@ -30,7 +42,10 @@ class Box(NamedTuple):
 
 
 class Point(NamedTuple):
-    """The objective at a pair of log taus, with half its gradient and Hessian."""
+    """The best fit at u = (u1, u2): f(u), the x that attains it, and x's active bounds.
+
+    `gradient` and `hessian` (h11, h12, h22) are half the first and second derivatives of f.
+    """
 
     value: float
     u1: float
@@ -42,28 +57,45 @@ class Point(NamedTuple):
 
 
 @inlined
-def ridge_equations(box: Box) -> tuple[Symmetric, Four]:
+def ridge_normal_equations(box: Constraints) -> tuple[Symmetric, Four]:
+    """Return A and b such that the penalty on the betas is x'Ax - 2b'x plus a constant."""
     w, c, mix = box.beta_weight, box.beta_centre, box.mix
     matrix = (w[0] + mix * w[1], -mix * w[1], 0.0, 0.0, w[1], 0.0, 0.0, w[2], 0.0, w[3])
     return matrix, (w[0] * c[0] - mix * w[1] * c[1], w[1] * c[1], w[2] * c[2], w[3] * c[3])
 
 
 @kernel
-def evaluate(work: Work, rows: Floats, box: Box, u1: float, u2: float, sides: Sides) -> Point:
-    node_terms(work, math.exp(u1), 0)
-    node_terms(work, math.exp(u2), 4)
-    terms, mix = work.terms, box.mix
-    (a00, a01, a02, a03, a11, a12, a13, a22, a23, a33), (b0, b1, b2, b3) = ridge_equations(box)
+def evaluate(
+    work: Workspace, rows: Floats, box: Constraints, u1: float, u2: float, sides: Sides
+) -> Point:
+    """Solve for the betas at the log taus u1 and u2, and return f(u) with its derivatives.
+
+    The errors are r = Cx - target, where C is (quotes, 4). `rows` is scratch space, (quotes, 8): C,
+    and then the first and second derivatives of each hump's column by its log tau. `sides` is a
+    guess of the active bounds. With m = dr/du at fixed x, half of each derivative of f is
+
+        gradient = m'r + tau_weight (u - tau_centre)
+        hessian  = m'm + r' d2r/du2 + diag(tau_weight) - P' inverse(A) P
+
+    A is the matrix of the normal equations and P = C'm + (dC/du)'r, both for the free unknowns
+    only. The last term allows for how x moves with u. In the code, P's two columns are p and q.
+    """
+    fill_loadings(work, math.exp(u1), 0)
+    fill_loadings(work, math.exp(u2), 4)
+    loadings, mix = work.loadings, box.mix
+    (a00, a01, a02, a03, a11, a12, a13, a22, a23, a33), (b0, b1, b2, b3) = ridge_normal_equations(
+        box
+    )
     for j in range(work.sizes[0]):
         c1 = c2 = c3 = peak1 = late1 = peak2 = late2 = 0.0
-        k = work.ends[j]
-        while k < work.ends[j + 1]:
-            i, w = work.node[k], work.slope[k]
-            c1, c2, c3 = c1 + w * terms[0, i], c2 + w * terms[1, i], c3 + w * terms[5, i]
-            peak1, late1 = peak1 + w * terms[2, i], late1 + w * terms[3, i]
-            peak2, late2 = peak2 + w * terms[6, i], late2 + w * terms[7, i]
+        k = work.flow_bounds[j]
+        while k < work.flow_bounds[j + 1]:
+            i, w = work.node[k], work.jacobian[k]
+            c1, c2, c3 = c1 + w * loadings[0, i], c2 + w * loadings[1, i], c3 + w * loadings[5, i]
+            peak1, late1 = peak1 + w * loadings[2, i], late1 + w * loadings[3, i]
+            peak2, late2 = peak2 + w * loadings[6, i], late2 + w * loadings[7, i]
             k += True
-        c0, z = work.level[j] - mix * c1, work.target[j]
+        c0, z = work.level_loading[j] - mix * c1, work.target[j]
         rows[j, 0], rows[j, 1], rows[j, 2], rows[j, 3] = c0, c1, c2, c3
         # The first and second derivatives of each hump by its log tau.
         rows[j, 4], rows[j, 5], rows[j, 6], rows[j, 7] = (
@@ -105,8 +137,12 @@ def evaluate(work: Work, rows: Floats, box: Box, u1: float, u2: float, sides: Si
 
 
 @inlined
-def _trust_step(point: Point, box: Box, radius: float) -> tuple[float, float, float]:
-    """The next log taus within the radius and the bounds, and the fall that they promise."""
+def _trust_step(point: Point, box: Constraints, radius: float) -> tuple[float, float, float]:
+    """Return the next u1 and u2, and the fall in f that the quadratic model predicts there.
+
+    For a step s the model is f + 2 gradient's + s' hessian s. The step stays within the bounds, and
+    within `radius` along each eigenvector of the Hessian.
+    """
     (g1, g2), (h11, h12, h22) = point.gradient, point.hessian
     low, high = box.tau_low, box.tau_high
     if (point.u1 <= low[0] and g1 >= 0) or (point.u1 >= high[0] and g1 <= 0):
@@ -137,34 +173,36 @@ def _trust_step(point: Point, box: Box, radius: float) -> tuple[float, float, fl
 
 @kernel
 def polish(
-    work: Work,
+    work: Workspace,
     rows: Floats,
-    box: Box,
+    box: Constraints,
     start: Point,
     iterations: int,
     tolerance: float,
-    rival: float,
+    best_value: float,
 ) -> tuple[Point, bool]:
-    """The point reached, and whether it is a minimum to within the relative tolerance.
+    """Descend from `start`. Return the point reached, and whether it is a local minimum.
 
-    It gives up once a step promises only a small part of what it would take to beat `rival`.
+    It is a minimum once the predicted fall is at most `tolerance` times f. The descent stops early
+    if it is unlikely to get below `best_value`, the lowest minimum found so far. The trust region
+    shrinks when f falls by under 0.1 of the prediction, and grows when it falls by over 0.6.
     """
     point, radius = start, 0.3
     for _ in range(iterations):
-        u1, u2, promised = _trust_step(point, box, radius)
-        if not math.isfinite(point.value + promised):
+        u1, u2, predicted = _trust_step(point, box, radius)
+        if not math.isfinite(point.value + predicted):
             return point, False
-        if abs(promised) <= tolerance * (point.value + 1e-6) or radius < 1e-7:
+        if abs(predicted) <= tolerance * (point.value + 1e-6) or radius < 1e-7:
             return point, True
-        if abs(promised) < _HOPELESS * (point.value - rival) * min(radius / 0.3, 1.0):
+        if abs(predicted) < _MIN_SHARE_OF_GAP * (point.value - best_value) * min(radius / 0.3, 1.0):
             return point, False
         trial = evaluate(work, rows, box, u1, u2, point.sides)
         step = max(abs(u1 - point.u1), abs(u2 - point.u2))
         fall = point.value - trial.value
         if fall > 0:
             point = trial
-        if not fall > 0.1 * abs(promised):
+        if not fall > 0.1 * abs(predicted):
             radius = min(radius, step) / 3
-        elif fall > 0.6 * promised:
+        elif fall > 0.6 * predicted:
             radius = min(max(radius, 2 * step), 2.0)
     return point, False

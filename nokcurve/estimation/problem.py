@@ -1,4 +1,14 @@
-"""What a fit minimises, for many days at once and for any model."""
+"""Defines the errors that a fit minimises, for many days at once and for any model.
+
+On each day a solver minimises sum_j r[j]^2, plus its own penalty if it has one, where
+
+    r[j] = scale[j] (fitted yield - observed yield)     if the method's errors are in yield
+    r[j] = scale[j] 100 (observed price - fitted price) if they are in price
+    fitted price = sum_k amount[k] exp(-(I(t[k]) + spread_pct[j] t[k]) / 100)
+
+k runs over quote j's cash flows, I(t) is the curve's forward rate integrated from 0 to t years, in
+percent, and scale[j] is the square root of the quote's weight.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -14,9 +24,10 @@ from nokcurve.instruments.cashflows import CashFlows, compounded_pct
 from nokcurve.quotes.table import accepted, day_bounds, numbers_of
 from nokcurve.screening.selection import ANCHORS, fitted_rows
 
-# The weight that takes a curve through a quote: it misses by about 1e-5 of what it would have.
-_PINNED = 300.0
-# A first quote further off leaves the start loose. A 3-month deposit can run a week over.
+# Scaling a quote's error by this forces the curve through it: the error shrinks about 1e5 times.
+_PINNING_SCALE = 300.0
+# If the first quote is longer than this, the short end is unconstrained. It is a little over a
+# quarter, because a 3-month deposit can run a week longer.
 LATE_START_YEARS = 0.275
 
 
@@ -40,7 +51,7 @@ class Problem:
 
     @classmethod
     def build(cls, quotes: pd.DataFrame, market: Market, method: Method) -> "Problem":
-        """From selected quotes. Every day needs at least one that is fitted."""
+        """Build the problem from selected quotes. Every day needs at least one fitted quote."""
         rows = fitted_rows(quotes, method)
         fitted = quotes if rows.all() else quotes[rows]
         dates, bounds = day_bounds(fitted)
@@ -61,10 +72,10 @@ class Problem:
     def of_flows(
         cls, bounds: Ints, flows: CashFlows, periods: Floats, weight: Floats, method: Method
     ) -> "Problem":
-        """With no anchor rate and no spread."""
+        """Build a problem that has no anchor rate and no spread."""
         scale = _scales(weight, flows, method)
         if method.anchor == "shortest":
-            scale[bounds[:-1]] *= _PINNED
+            scale[bounds[:-1]] *= _PINNING_SCALE
         return cls(
             bounds,
             flows,
@@ -82,6 +93,7 @@ class Problem:
 
     @property
     def counts(self) -> Ints:
+        """The number of quotes on each day."""
         return self.bounds[1:] - self.bounds[:-1]
 
     @property
@@ -89,12 +101,14 @@ class Problem:
         return compounded_pct(self.yield_pct, self.periods)
 
     def take(self, days: Ints) -> "Problem":
+        """Return the problem of these days, which must be in order."""
         if len(days) == len(self):
             return self
         quotes, bounds = gather(self.bounds, days)
         return replace(self.keep(quotes, bounds), anchor_pct=self.anchor_pct[days])
 
     def keep(self, quotes: Ints, bounds: Ints) -> "Problem":
+        """Return the problem of these quotes, divided into the same days by `bounds`."""
         return Problem(
             bounds,
             self.flows.take(quotes),
@@ -111,10 +125,11 @@ class Problem:
         return replace(self, spread_pct=spread_pct)
 
     def per_day(self, values: Floats, how: np.ufunc = np.add) -> Floats:
+        """Reduce a value per quote to one per day, by default to the sum."""
         return np.asarray(how.reduceat(values, self.bounds[:-1]))
 
     def error_size(self) -> Floats:
-        """Per day, the typical squared error that a yield error of 1% makes.
+        """Return each day's geometric mean of r^2 if every yield were off by one point.
 
         Penalties are multiplied by it, so that they mean the same under every objective.
         """
@@ -139,12 +154,15 @@ class Problem:
 
 @dataclass(frozen=True)
 class Repriced:
-    yield_error_pct: Floats  # Fitted less observed.
-    errors: Floats
-    slopes: Floats  # The derivative of a quote's error by the integral at each of its flows.
+    """The quotes' errors under one curve, and their derivatives."""
+
+    yield_error_pct: Floats  # (quotes,) The fitted less the observed yield.
+    errors: Floats  # (quotes,) r
+    flow_jacobian: Floats  # (flows,) dr[j] / dI(t[k]), for each cash flow k of quote j.
 
 
 def _scales(weight: Floats, flows: CashFlows, method: Method) -> Floats:
+    """Return the square root of each quote's weight, under the method's weighting."""
     weight = weight.copy()
     if method.weighting == "duration":
         weight /= flows.modified_duration() ** method.weighting_power
@@ -156,7 +174,7 @@ def _scales(weight: Floats, flows: CashFlows, method: Method) -> Floats:
 
 
 def _continuous_rates(anchors: pd.DataFrame, market: Market) -> pd.Series:
-    """Each day's overnight rate, continuously compounded on 365 days."""
+    """Return each day's anchor rate, continuously compounded on ACT/365."""
     night = np.array(["2001-01-01", "2001-01-02"], "datetime64[D]")
     accrual = {
         name: year_fraction(night[:1], night[1:], instrument.day_count)[0]

@@ -1,4 +1,16 @@
-"""Fits a cubic smoothing spline to one day, by penalised Gauss-Newton."""
+"""Fits a cubic smoothing spline to one day, by penalised Gauss-Newton.
+
+The spline g(t) = sum_i c[i] B[i](t) is the forward or the zero rate. Over c, the fit minimises
+
+    sum_j r[j]^2 + integral of lambda(t) (g''(t)^2 + tension(t) f'(t)^2) dt
+
+r is the errors of `problem`, f is the forward rate, and the tension is zero unless quotes are few.
+The setting `spline.penalty` chooses lambda, which is then scaled by `Problem.error_size`:
+
+    gcv         A constant, by generalised cross-validation (Fisher, Nychka and Zervos 1995).
+    steps       A step function of maturity (Waggoner 1997).
+    continuous  ln lambda(t) = long - (long - short) exp(-t / decay) (Anderson and Sleath 2001).
+"""
 
 from dataclasses import replace
 
@@ -13,15 +25,15 @@ from nokcurve.models.splines import CubicSpline
 
 _MIN_KNOTS, _MAX_KNOTS = 8, 80
 # The penalty is chosen anew in the first steps, then held, so that the steps cannot cycle.
-_CHOOSING_STEPS = 6
-# Curvature alone lets the forward rate run on in a straight line where no quote holds it. So its
-# slope is penalised too if the quotes are few: before a late first one, and towards the end.
+_GCV_STEPS = 6
+# A penalty on curvature alone extrapolates the forward rate in a straight line. So with few quotes
+# its slope is penalised too: before a first quote that is long, and towards the last quote.
 _START_TENSION = 3.0
 _TENSION, _MANY_QUOTES = 300.0, 13
 
 
 def solve(problem: Problem, method: Method) -> Solution:
-    """Minimise squared errors plus the integral of penalty(m) times squared curvature."""
+    """Fit the problem's one day. An anchor fixes the first coefficient, which is the rate at 0."""
     spline = method.spline
     knots = _knots(problem, spline)
     weights = np.full(len(knots) + 2, np.median(problem.yield_pct))
@@ -36,11 +48,11 @@ def solve(problem: Problem, method: Method) -> Solution:
     smoothing, converged = 1.0, False
     for count in range(method.search.max_iterations):
         repriced = problem.reprice(design @ weights)
-        jacobian = problem.flows.total(repriced.slopes[:, None] * design) @ directions
+        jacobian = problem.flows.total(repriced.flow_jacobian[:, None] * design) @ directions
         if not np.isfinite(jacobian).all():
             break
-        system = _Penalised(jacobian, repriced.errors, root @ directions, root @ weights)
-        if spline.penalty == "gcv" and count < _CHOOSING_STEPS:
+        system = _PenalisedStep(jacobian, repriced.errors, root @ directions, root @ weights)
+        if spline.penalty == "gcv" and count < _GCV_STEPS:
             smoothing = system.best_smoothing(spline.tuning)
         step = system.step(smoothing)
         size = np.abs(step).max()
@@ -55,6 +67,7 @@ def solve(problem: Problem, method: Method) -> Solution:
 
 
 def penalty_at(years: Floats, spline: Spline) -> Floats:
+    """Return lambda(t). Under cross-validation it is 1, and a factor is chosen later."""
     if spline.penalty == "steps":
         return np.array(spline.step_penalties)[np.searchsorted(spline.step_years, years)]
     if spline.penalty == "continuous":
@@ -63,13 +76,15 @@ def penalty_at(years: Floats, spline: Spline) -> Floats:
     return np.ones_like(years)
 
 
-class _Penalised:
-    """min |errors + J step|^2 + smoothing |rough + R step|^2, for any smoothing at once.
+class _PenalisedStep:
+    """Finds the step s that minimises |errors + J s|^2 + smoothing |roughness + R s|^2.
 
-    J'J and R'R are diagonalised together, through the QR factors of J stacked on R.
+    J is the Jacobian, (quotes, coefficients), R is the root of the penalty, and `roughness` is R
+    times the current coefficients. J'J and R'R are diagonalised together, through the QR factors of
+    J stacked on R, so that each further value of `smoothing` costs no factorisation.
     """
 
-    def __init__(self, jacobian: Floats, errors: Floats, root: Floats, rough: Floats) -> None:
+    def __init__(self, jacobian: Floats, errors: Floats, root: Floats, roughness: Floats) -> None:
         self.balance = np.linalg.norm(jacobian) / np.linalg.norm(root)
         orthogonal, triangle = np.linalg.qr(np.vstack([jacobian, self.balance * root]))
         upper, lower = orthogonal[: len(errors)], orthogonal[len(errors) :]
@@ -77,25 +92,28 @@ class _Penalised:
         self.fit, penalty = upper @ rotation, lower @ rotation
         self.fit_share, self.penalty_share = (self.fit**2).sum(0), (penalty**2).sum(0)
         self.errors = errors
-        self.fit_pull, self.penalty_pull = errors @ self.fit, self.balance * rough @ penalty
-        self.back = np.linalg.solve(triangle, rotation)
+        self.fit_gradient, self.penalty_gradient = (
+            errors @ self.fit,
+            self.balance * roughness @ penalty,
+        )
+        self.to_coefficients = np.linalg.solve(triangle, rotation)
 
     def _rotated_step(self, smoothing: float) -> tuple[Floats, Floats]:
         ratio = smoothing / self.balance**2
-        stiffness = self.fit_share + ratio * self.penalty_share
-        return -(self.fit_pull + ratio * self.penalty_pull) / stiffness, stiffness
+        diagonal = self.fit_share + ratio * self.penalty_share
+        return -(self.fit_gradient + ratio * self.penalty_gradient) / diagonal, diagonal
 
     def step(self, smoothing: float) -> Floats:
-        return np.asarray(self.back @ self._rotated_step(smoothing)[0], dtype=np.float64)
+        return np.asarray(self.to_coefficients @ self._rotated_step(smoothing)[0], dtype=np.float64)
 
     def _gcv(self, log_smoothing: float, tuning: float) -> float:
-        step, stiffness = self._rotated_step(np.exp(log_smoothing))
-        spare = len(self.errors) - tuning * (self.fit_share / stiffness).sum()
+        step, diagonal = self._rotated_step(np.exp(log_smoothing))
+        residual_freedom = len(self.errors) - tuning * (self.fit_share / diagonal).sum()
         squares = ((self.errors + self.fit @ step) ** 2).sum()
-        return float(squares / spare**2) if spare > 0 else 1e100
+        return float(squares / residual_freedom**2) if residual_freedom > 0 else 1e100
 
     def best_smoothing(self, tuning: float) -> float:
-        """By generalised cross-validation: RSS / (n - tuning x effective parameters)^2."""
+        """Minimise the GCV score, RSS / (n - tuning * effective parameters)^2."""
         grid = np.linspace(22, -14, 73)
         best = grid[np.argmin([self._gcv(value, tuning) for value in grid])]
         refined = minimize_scalar(
@@ -105,7 +123,7 @@ class _Penalised:
 
 
 def _knots(problem: Problem, spline: Spline) -> tuple[float, ...]:
-    """At 0 and at maturities, with about the same number of quotes between each two."""
+    """Place knots at 0 and at maturities, with about equally many quotes between each two."""
     maturities = np.unique(np.append(problem.flows.maturity_years, 0))
     wanted = np.clip(len(maturities) / spline.quotes_per_knot, _MIN_KNOTS, _MAX_KNOTS)
     chosen = np.round(np.linspace(0, len(maturities) - 1, int(wanted))).astype(int)
@@ -113,7 +131,7 @@ def _knots(problem: Problem, spline: Spline) -> tuple[float, ...]:
 
 
 def _roughness_root(curve: CubicSpline, spline: Spline, maturities: Floats) -> Floats:
-    """R such that |R coefficients|^2 is the penalty, by Gauss-Legendre between the knots."""
+    """Return R such that |Rc|^2 is the penalty, by Gauss-Legendre quadrature between knots."""
     steps = [years for years in spline.step_years if years < curve.end_years]
     edges = np.unique([*curve.knots, *steps])
     points, weights = np.polynomial.legendre.leggauss(4)
@@ -131,7 +149,7 @@ def _roughness_root(curve: CubicSpline, spline: Spline, maturities: Floats) -> F
 
 
 def _tension(years: Floats, maturities: Floats) -> Floats:
-    """The weight of the forward rate's squared slope, beside 1 for squared curvature."""
+    """Return the weight of the forward rate's squared slope, where squared curvature has 1."""
     first, last = maturities.min(), maturities.max()
     sparse = max(1 - len(maturities) / _MANY_QUOTES, 0)
     tension = _TENSION * sparse * (years / last) ** 4 / last**2

@@ -1,4 +1,4 @@
-"""What a solver returns."""
+"""Defines the result that every solver returns."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,15 +13,15 @@ from nokcurve.models.svensson import PARAMETERS, Svensson
 
 @dataclass(frozen=True)
 class Solution:
-    """Svensson curves for many days, or a spline for one."""
+    """The fitted Svensson curves of many days, or the fitted spline of one day."""
 
     curve: Curve
     converged: Bools
-    # Per day: the directions (columns) in which the parameters were free to move.
+    # (days, parameters, n) The columns are the directions in which the parameters were free.
     directions: Floats
-    # Per day: a matrix R such that the penalty grows by |R step|^2. It may have no rows.
+    # (days, rows, parameters) R such that the penalty's curvature is R'R. It may have no rows.
     penalty_root: Floats
-    # Per day and Svensson parameter: -1 or 1 on a bound, else 0.
+    # (days, 6) -1 or 1 for a Svensson parameter on its lower or upper bound, and otherwise 0.
     sides: Floats
     smoothing: float = float("nan")
 
@@ -43,6 +43,6 @@ class Solution:
         return problem.reprice(self._per_flow(problem).integral(problem.flows.years))
 
     def jacobian(self, problem: Problem, repriced: Repriced) -> Floats:
-        """The derivative of each quote's error by each parameter."""
+        """Return the derivatives of the errors by the parameters, (quotes, parameters)."""
         gradient = self._per_flow(problem).gradients(problem.flows.years)[0]
-        return problem.flows.total(repriced.slopes[:, None] * gradient)
+        return problem.flows.total(repriced.flow_jacobian[:, None] * gradient)

@@ -1,4 +1,10 @@
-"""Standard errors and 95% bands by the delta method.
+"""Computes standard errors and 95% bands by the delta method.
+
+    covariance = sigma^2 inverse(J'J + R'R),    sigma^2 = sum_j r[j]^2 / degrees of freedom
+    band of a quantity with gradient g = t(0.975) sqrt(g' covariance g)
+
+J is the Jacobian of the errors r, (quotes, parameters), and R is the root of the penalty. The
+inverse is taken by a singular value decomposition, after scaling the columns to unit length.
 
 With few quotes, sigma is itself uncertain, so bands use Student's t. A parameter that rests on a
 bound is treated as free, which can only widen a band; its own standard error is withheld.
@@ -16,10 +22,10 @@ from nokcurve.estimation.solution import Solution
 # Below this, sigma rests on a single residual, which the search over taus can shrink at will.
 MIN_DEGREES_OF_FREEDOM = 1.999
 # Past this condition number the parameters trade off so freely that an error bar means nothing.
-WORST_CONDITION = 1e6
+MAX_CONDITION_NUMBER = 1e6
 # The same goes for a standard error as wide as the default bounds.
-_WIDEST_ERROR = 30.0
-_NULL_DIRECTION = 1e-11
+_MAX_STANDARD_ERROR = 30.0
+_MIN_SINGULAR_RATIO = 1e-11
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,7 @@ class Uncertainty:
 
 
 def measure(problem: Problem, solution: Solution, repriced: Repriced, extra: Floats) -> Uncertainty:
-    """`extra` counts each day's estimated parameters that the Jacobian leaves out."""
+    """Measure each day's uncertainty. `extra` counts estimated parameters that J leaves out."""
     jacobian = np.nan_to_num(solution.jacobian(problem, repriced), posinf=0, neginf=0)
     factor = np.empty(solution.directions.shape)
     freedom, condition = np.empty((2, len(problem)))
@@ -47,7 +53,7 @@ def measure(problem: Problem, solution: Solution, repriced: Repriced, extra: Flo
         lengths[lengths == 0] = 1
         left, values, right = np.linalg.svd(stacked / lengths, full_matrices=False)
         free = np.abs(directions).sum(axis=1).astype(bool).sum(axis=1)
-        kept = values > _NULL_DIRECTION * values[:, :1]
+        kept = values > _MIN_SINGULAR_RATIO * values[:, :1]
         inverse = kept / np.where(kept, values, 1)
         factor[days] = (directions / lengths) @ (right.transpose(0, 2, 1) * inverse[:, None, :])
         smallest = values[np.arange(len(days)), np.maximum(free - 1, 0)]
@@ -67,5 +73,7 @@ def measure(problem: Problem, solution: Solution, repriced: Repriced, extra: Flo
         errors = np.sqrt((factor**2).sum(axis=2))
         errors[:, 4:] *= solution.parameters[:, 4:]
         errors[(solution.sides != 0) | (errors == 0)] = np.nan
-        errors[(condition > WORST_CONDITION)[:, None] | (errors > _WIDEST_ERROR)] = np.nan
+        errors[(condition > MAX_CONDITION_NUMBER)[:, None] | (errors > _MAX_STANDARD_ERROR)] = (
+            np.nan
+        )
     return Uncertainty(freedom, condition, errors, factor * stdtrit(usable, 0.975)[:, None, None])

@@ -13,7 +13,7 @@ from nokcurve.core.arrays import Floats
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.estimation.attempts import few_quotes, too_few_for_svensson
-from nokcurve.estimation.estimator import outline
+from nokcurve.estimation.estimator import estimate_briefly
 from nokcurve.estimation.problem import Problem
 from nokcurve.fitting.fast_path.day_flows import KINDS, day_flows
 from nokcurve.fitting.fast_path.plain_day import PlainDay
@@ -39,15 +39,15 @@ def fit_day(day: PlainDay, ready: PreparedMarket, method: Method) -> Headline | 
     if problem is None:
         return None
     too_few = too_few_for_svensson(problem, method)
-    found = outline(problem, method, too_few | (method.model == "nelson-siegel"))
-    if not all(check.holds(found.checked[check.column])[0] for check in curve_checks(method)):
+    found = estimate_briefly(problem, method, too_few | (method.model == "nelson-siegel"))
+    if not all(check.holds(found.check_values[check.column])[0] for check in curve_checks(method)):
         return None
     return Headline(
         Svensson(**dict(zip(PARAMETERS, found.parameters[0].tolist(), strict=True))),
         "degraded" if too_few[0] else "published",
         str(few_quotes(problem.counts[0], method)) if too_few[0] else "",
         "nelson-siegel" if found.nelson_siegel[0] else method.model,
-        float(found.checked["rmse_bp"][0]),
+        float(found.check_values["rmse_bp"][0]),
     )
 
 

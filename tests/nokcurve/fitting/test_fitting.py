@@ -10,7 +10,7 @@ from scipy.optimize import least_squares, lsq_linear
 import nokcurve
 from nokcurve import Svensson
 from nokcurve.estimation.box_qp import solve_box
-from nokcurve.estimation.linearised import decay
+from nokcurve.estimation.linearised import exp_minus
 from nokcurve.instruments.build import cash_flows
 from nokcurve.models.svensson import PARAMETERS
 from tests.support import LAST, NOK, read, shared, simulated
@@ -169,7 +169,7 @@ def test_the_bounded_solver_agrees_with_scipy(seed):
 
 def test_the_fast_exponential_is_exact():
     points = np.geomspace(1e-9, 600, 2000)
-    assert [decay(x) for x in points] == pytest.approx(np.exp(-points), rel=1e-13, abs=0)
+    assert [exp_minus(x) for x in points] == pytest.approx(np.exp(-points), rel=1e-13, abs=0)
 
 
 def test_twelve_month_nibor_wins_and_other_quotes_keep_their_reasons():
