@@ -42,7 +42,7 @@ class Desk:
             return read(data, label, *settings)
 
         monkeypatch.setattr(sources, "read", counted)
-        monkeypatch.setattr(file_index, "_TICK_SECONDS", 0)
+        monkeypatch.setattr(file_index, "_TIMESTAMP_RESOLUTION_SECONDS", 0)
 
     def curve(self, name="nok"):
         return Config.load(self.home.path).curve(name)
@@ -50,7 +50,7 @@ class Desk:
     def receive(self, start=LAST, end=LAST, curve="nok", same_run=False):
         self.parsed, self.warnings = [], []
         if not same_run:
-            self.monkeypatch.setattr(sources, "_PARSED", sources._Parsed())
+            self.monkeypatch.setattr(sources, "_PARSE_CACHE", sources._ParseCache())
         schedule = Config.load(self.home.path).settings.schedule
         return intake.receive(
             self.store, self.curve(curve), start, end, named=False, schedule=schedule,
@@ -109,7 +109,10 @@ def test_a_night_parses_its_day_and_unstored_history_and_gets_what_all_files_giv
     pd.testing.assert_frame_equal(
         *(one.quotes.sort_values(KEY, ignore_index=True) for one in (ours, theirs))
     )
-    assert ours.absence == theirs.absence and "2001-01-02 to 2099-01-05" in ours.absence.detail
+    assert (
+        ours.no_quotes_reason == theirs.no_quotes_reason
+        and "2001-01-02 to 2099-01-05" in ours.no_quotes_reason.detail
+    )
     assert offered_dates(daily.curve(), few).equals(offered_dates(daily.curve(), every))
     assert few.checksums == every.checksums
     assert list(revision_diff.future_quotes(few, LAST).values()) == [dt.date(2099, 1, 5)]

@@ -1,1 +1,1 @@
-"""From a curve's sources to the quotes and key rates that a run needs."""
+"""Reads a curve's sources, and gives a run the quotes and key rates that it needs."""

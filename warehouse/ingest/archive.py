@@ -1,4 +1,4 @@
-"""The copy of every file and reply, gzipped and named by the SHA-256 of its content."""
+"""Archives every input file and HTTP reply, gzipped and named by the SHA-256 of its content."""
 
 import gzip
 import hashlib
@@ -10,6 +10,7 @@ from nokcurve.core.files import replace_file
 
 
 def kept_checksums(folder: Path) -> set[str]:
+    """Return the checksums of the archived copies, without reading them."""
     try:
         with os.scandir(folder) as entries:
             return {entry.name.removesuffix(".gz") for entry in entries}
@@ -18,7 +19,7 @@ def kept_checksums(folder: Path) -> set[str]:
 
 
 def keep(folder: Path, data: bytes) -> str:
-    """Store the bytes under their checksum, which is returned."""
+    """Archive the bytes unless they are there already, and return their checksum."""
     checksum = hashlib.sha256(data).hexdigest()
     path = folder / f"{checksum}.gz"
     if not path.exists():
@@ -27,11 +28,11 @@ def keep(folder: Path, data: bytes) -> str:
 
 
 def damaged(folder: Path) -> list[Path]:
-    """The copies whose content is not what their name says."""
-    return [path for path in sorted(folder.glob(f"{'[0-9a-f]' * 64}.gz")) if not _is_whole(path)]
+    """Return the archived copies whose content does not match the checksum in their name."""
+    return [path for path in sorted(folder.glob(f"{'[0-9a-f]' * 64}.gz")) if not _is_intact(path)]
 
 
-def _is_whole(path: Path) -> bool:
+def _is_intact(path: Path) -> bool:
     try:
         with gzip.open(path) as file:
             return hashlib.file_digest(file, "sha256").hexdigest() == path.stem

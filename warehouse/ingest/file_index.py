@@ -1,4 +1,7 @@
-"""What is known of a source's files without parsing them. Losing it costs only time."""
+"""Caches a summary of each source file, so that a run parses only the files that it needs.
+
+The index can be deleted at any time. The next run then parses every file and rebuilds it.
+"""
 
 import datetime as dt
 import gzip
@@ -23,32 +26,32 @@ from nokcurve.quotes.columns import READ
 from nokcurve.readers.read import Reading
 from warehouse.store import Store
 
-# Raise it when `Entry` changes.
+# Increase this when `FileSummary` changes, so that older indexes are discarded.
 _FORMAT = 1
-# The coarsest clock of a file system. A second change within one tick leaves the same times.
-_TICK_SECONDS = 2
+# The coarsest timestamp resolution of any file system. Two writes this close may share a timestamp.
+_TIMESTAMP_RESOLUTION_SECONDS = 2
 
 
-class Entry(NamedTuple):
-    """One file with one content. Dates are days since 1970."""
+class FileSummary(NamedTuple):
+    """Describes the content of one file. Dates are counted in days since 1970."""
 
-    stamp: str
+    stat_signature: str
     checksum: str
-    problem: str  # Why it cannot be read.
-    instruments: list[str]  # Of its quotes.
-    # Its dates, for each group of instruments that have the same ones.
+    problem: str  # Why the file cannot be read, or empty if it can.
+    instruments: list[str]  # The instruments that it has quotes for.
+    # Pairs of (instruments, dates). Instruments that are quoted on the same dates share a pair.
     days: list[tuple[list[str], list[int]]]
-    has_terms: bool
-    # Its key rates in the columns of `READ`, as every run needs them all.
+    has_terms: bool  # Whether it has a table of securities' terms without prices.
+    # Its key-rate rows in the columns of `READ`. They are cached because every run needs them all.
     key_rates: list[list[Any]]
 
     @property
-    def is_read(self) -> bool:
-        """False for a file that is unreadable or empty."""
+    def has_data(self) -> bool:
+        """Return False if the file is unreadable or empty."""
         return bool(self.days) or self.has_terms
 
     def dates(self, instruments: set[str] | None = None) -> list[int]:
-        """Those with any quote, or with one of these instruments."""
+        """Return the dates with a quote of one of these instruments, or by default of any."""
         return [
             day
             for names, days in self.days
@@ -57,7 +60,8 @@ class Entry(NamedTuple):
         ]
 
 
-def entry_of(stamp: str, checksum: str, reading: Reading, market: Market) -> Entry:
+def summarise(stat_signature: str, checksum: str, reading: Reading, market: Market) -> FileSummary:
+    """Return the summary of a file that has just been parsed."""
     policy = set(instruments_of_kind(market, "policy"))
     quoted = [frame for frame in reading.frames if "rate_pct" in frame]
     days: list[tuple[list[str], list[int]]] = []
@@ -75,15 +79,18 @@ def entry_of(stamp: str, checksum: str, reading: Reading, market: Market) -> Ent
         days += [(group, list(dates)) for dates, group in by_dates.items()]
     instruments = sorted({name for group, _ in days for name in group})
     has_terms = len(quoted) < len(reading.frames)
-    return Entry(stamp, checksum, "", instruments, days, has_terms, key_rates)
+    return FileSummary(stat_signature, checksum, "", instruments, days, has_terms, key_rates)
 
 
-def entry_without_quotes(stamp: str, checksum: str, problem: str = "") -> Entry:
-    return Entry(stamp, checksum, problem, [], [], False, [])
+def summary_without_quotes(stat_signature: str, checksum: str, problem: str = "") -> FileSummary:
+    return FileSummary(stat_signature, checksum, problem, [], [], False, [])
 
 
-def key_rates_in(entries: list[Entry]) -> pd.DataFrame:
-    rows = pd.DataFrame([row for entry in entries for row in entry.key_rates], columns=list(READ))
+def key_rates_in(summaries: list[FileSummary]) -> pd.DataFrame:
+    """Return the key rates of these files as a table of quotes."""
+    rows = pd.DataFrame(
+        [row for summary in summaries for row in summary.key_rates], columns=list(READ)
+    )
     return rows.assign(trade_date=dates_from(rows["trade_date"].tolist())).astype(READ)
 
 
@@ -91,26 +98,30 @@ def dates_from(days: list[int]) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.array(days, "datetime64[D]").astype("datetime64[s]"))
 
 
-def stamp_of(path: Path) -> str:
-    """What any change to a file alters, even one that keeps its size and time. Empty if unsure."""
+def stat_signature_of(path: Path) -> str:
+    """Return the file's size, timestamps and inode as a text that changes whenever the file does.
+
+    The inode's change time shows an edit that keeps the size and the modification time. The result
+    is empty if the file is missing, or changed so recently that another write might not alter it.
+    """
     try:
         status = path.stat()
     except OSError:
         return ""
-    if abs(time.time() - status.st_ctime) < _TICK_SECONDS:
+    if abs(time.time() - status.st_ctime) < _TIMESTAMP_RESOLUTION_SECONDS:
         return ""
     return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {status.st_ino}"
 
 
-def reading_key(source: Source, market: Market) -> str:
-    """Identifies the settings that decide how a source's files are understood."""
+def read_settings_key(source: Source, market: Market) -> str:
+    """Return a hash of the settings that decide how a source's files are parsed."""
     options = source.model_dump_json(include={"path", *ReadOptions.model_fields})
     return hashlib.sha256((options + market.model_dump_json()).encode()).hexdigest()[:24]
 
 
 @dataclass(frozen=True)
 class FileIndex:
-    """A source's entries by file, for one market and one way of reading."""
+    """Stores the summaries of one source's files, for one market and one set of read options."""
 
     store: Store
     key: str
@@ -119,26 +130,26 @@ class FileIndex:
     def path(self) -> Path:
         return self.store.index_folder / f"{self.key}.json.gz"
 
-    def load(self) -> dict[str, Entry]:
-        """Empty if it is absent, from another release, or damaged, which gzip's checksum tells."""
+    def load(self) -> dict[str, FileSummary]:
+        """Return the summaries by file, or none if the index is missing, damaged or out of date."""
         try:
-            edition, entries = _decoded(self.path.read_bytes())
+            version, summaries = _decode(self.path.read_bytes())
         except (OSError, EOFError, zlib.error, ValueError, TypeError):
             return {}
-        return dict(entries) if edition == _edition() else {}
+        return dict(summaries) if version == _cache_version() else {}
 
-    def save(self, entries: dict[str, Entry]) -> None:
-        content = json.dumps([_edition(), entries], separators=(",", ":")).encode()
+    def save(self, summaries: dict[str, FileSummary]) -> None:
+        content = json.dumps([_cache_version(), summaries], separators=(",", ":")).encode()
         with suppress(OSError):
             replace_file(self.path, gzip.compress(content, compresslevel=1, mtime=0))
 
 
-@lru_cache(maxsize=1)  # For the next curve with the same source.
-def _decoded(content: bytes) -> tuple[str, dict[str, Entry]]:
-    edition, entries = json.loads(gzip.decompress(content))
-    return edition, {label: Entry(*fields) for label, fields in entries.items()}
+@lru_cache(maxsize=1)  # The next curve often has the same source.
+def _decode(content: bytes) -> tuple[str, dict[str, FileSummary]]:
+    version, summaries = json.loads(gzip.decompress(content))
+    return version, {label: FileSummary(*fields) for label, fields in summaries.items()}
 
 
-def _edition() -> str:
+def _cache_version() -> str:
     # The century of a two-digit year depends on the year in which it is read.
     return f"{_FORMAT} {__version__} {dt.date.today().year}"

@@ -1,4 +1,4 @@
-"""Makes a run's input of a curve's sources: the days that it needs, and all the key rates."""
+"""Builds a run's input from a curve's sources: the days that it needs, and all the key rates."""
 
 import datetime as dt
 from collections.abc import Callable
@@ -16,20 +16,22 @@ from nokcurve.readers.merge import combine
 from nokcurve.screening.arrival import reject_early
 from nokcurve.screening.history import history_days
 from nokcurve.screening.selection import rule_for
-from warehouse.ingest.file_index import Entry, dates_from, key_rates_in
-from warehouse.ingest.sources import Input, Survey
+from warehouse.ingest.file_index import FileSummary, dates_from, key_rates_in
+from warehouse.ingest.sources import InputFile, SourceScanner
 from warehouse.queries import run_state
 from warehouse.store import Store, utc_now
-from warehouse.versions.revisions import Received, Unparsed, join_quotes, settle_input
+from warehouse.versions.revisions import Received, UnparsedFiles, join_quotes, resolve_duplicates
 from warehouse.versions.writes import record_sources
 
-_CLOCK_SLACK = dt.timedelta(minutes=5)
-# A file's own time is not believed this long before its last quote: archives often give 1980.
-_OLDEST_FILE_TIME = dt.timedelta(days=31)
-# Longer than a night, so that the news in a file outlasts a run that crashes.
-_NEW_FOR = dt.timedelta(days=4)
-# How far back a key-rate service is asked: for the premium's history, and to mend a long outage.
-_KEY_RATE_HISTORY, _FIRST_KEY_RATE = dt.timedelta(days=400), dt.date(1991, 1, 1)
+_CLOCK_TOLERANCE = dt.timedelta(minutes=5)
+# A modification time more than this long before a file's last quote is ignored, because files that
+# were unpacked from an archive are often dated 1980.
+_MAX_MTIME_LEAD = dt.timedelta(days=31)
+# A file counts as new for several nights, so that its corrections are reported after a crash too.
+_NEW_FILE_PERIOD = dt.timedelta(days=4)
+# A key-rate service is asked this far back, to cover the premium's history and any long outage.
+_KEY_RATE_HISTORY = dt.timedelta(days=400)
+_FIRST_KEY_RATE = dt.date(1991, 1, 1)
 
 
 def receive(
@@ -42,58 +44,67 @@ def receive(
     schedule: Schedule,
     warn: Callable[[str], None],
 ) -> Received:
-    """Files that were `named` on the command line must be readable, or InputError is raised.
+    """Read the curve's sources for a run from `start` to `end`.
 
-    Among configured sources, one that cannot be read does not block the others, and a file is
-    parsed only if it is new or has a date that a run from `start` to `end` needs.
+    Files that were `named` on the command line must be readable, or InputError is raised. Among
+    configured sources, an unreadable file does not block the others, and a file is parsed only if
+    it is new or has a date that the run needs.
     """
-    survey = Survey(store, curve, strict=named, warn=warn)
+    scanner = SourceScanner(store, curve, strict=named, warn=warn)
     for source in curve.sources:
-        survey.take(source, start, end)
-    received = _received(survey, schedule, (start or dt.date.min, end))
+        scanner.scan(source, start, end)
+    received = _collect_input(scanner, schedule, (start or dt.date.min, end))
     if curve.key_rate_source is None or not curve.sources:
         return received
-    apart = Survey(store, curve, strict=False, warn=warn)
-    apart.take(curve.key_rate_source, start - _KEY_RATE_HISTORY if start else _FIRST_KEY_RATE, end)
-    key_rates = _received(apart, schedule, None)
+    key_rate_scanner = SourceScanner(store, curve, strict=False, warn=warn)
+    first = start - _KEY_RATE_HISTORY if start else _FIRST_KEY_RATE
+    key_rate_scanner.scan(curve.key_rate_source, first, end)
+    key_rates = _collect_input(key_rate_scanner, schedule, None)
     return replace(received, key_rates=key_rates, problems=received.problems + key_rates.problems)
 
 
-def _received(survey: Survey, schedule: Schedule, span: tuple[dt.date, dt.date] | None) -> Received:
-    """`span` has the run's first and last date. With none, only key rates are wanted."""
-    store, curve, inputs = survey.store, survey.curve, survey.inputs
-    first_seen = _record_new(store, curve.name, _checksums(inputs))
-    instruments = {name for one in inputs.values() for name in one.entry.instruments}
+def _collect_input(
+    scanner: SourceScanner, schedule: Schedule, span: tuple[dt.date, dt.date] | None
+) -> Received:
+    """Parse the scanned files that the run needs, and merge them into one table.
+
+    `span` is the run's first and last date. If it is None, only the key rates are needed.
+    """
+    store, curve, inputs = scanner.store, scanner.curve, scanner.inputs
+    first_seen = _record_new_files(store, curve.name, _checksums(inputs))
+    instruments = {name for one in inputs.values() for name in one.summary.instruments}
     used = {name for name in instruments if rule_for(name, curve.market, curve.method)}
-    since = utc_now() - _NEW_FOR
+    since = utc_now() - _NEW_FILE_PERIOD
     new = {
         label
         for label, seen in first_seen.items()
-        if seen > since and not used.isdisjoint(inputs[label].entry.instruments)
+        if seen > since and not used.isdisjoint(inputs[label].summary.instruments)
     }
     if span:
-        for label in _needed_files(survey, span, used, new):
-            survey.parse(label)
+        for label in _needed_files(scanner, span, used, new):
+            scanner.parse(label)
     readings = {label: one.reading for label, one in inputs.items() if one.reading}
     arrived = {
-        label: schedule.local_date(_arrival(inputs[label], first_seen[label]) + _CLOCK_SLACK)
+        label: schedule.local_date(
+            _arrival_time(inputs[label], first_seen[label]) + _CLOCK_TOLERANCE
+        )
         for label in readings
     }
     quotes = reject_early(combine(list(readings.values())), arrived, curve.market)
-    unparsed = {label: one.entry for label, one in inputs.items() if label not in readings}
+    unparsed = {label: one.summary for label, one in inputs.items() if label not in readings}
     quotes = _with_key_rates(quotes, list(unparsed.values()), list(inputs))
     origins = {label: one.source for label, one in inputs.items()}
-    quotes = settle_input(store, curve.name, quotes, origins, named=survey.strict)
-    origin: Literal["named", "configured", "none"] = "named" if survey.strict else "configured"
+    quotes = resolve_duplicates(store, curve.name, quotes, origins, named=scanner.strict)
+    origin: Literal["named", "configured", "none"] = "named" if scanner.strict else "configured"
     policy = set(instruments_of_kind(curve.market, "policy"))
     return Received(
         quotes.sort_values("trade_date", kind="stable", ignore_index=True),
         _checksums(inputs),
         {label for label, reading in readings.items() if reading.simulated},
-        survey.problems,
+        scanner.problems,
         origin if curve.sources else "none",
         new,
-        unparsed=Unparsed(
+        unparsed=UnparsedFiles(
             {label for label, one in unparsed.items() if not policy.issuperset(one.instruments)},
             _dates_in(list(unparsed.values())),
             _dates_in(list(unparsed.values()), used),
@@ -102,56 +113,67 @@ def _received(survey: Survey, schedule: Schedule, span: tuple[dt.date, dt.date] 
 
 
 def _needed_files(
-    survey: Survey, span: tuple[dt.date, dt.date], used: set[str], new: set[str]
+    scanner: SourceScanner, span: tuple[dt.date, dt.date], used: set[str], new: set[str]
 ) -> list[str]:
-    """Those with securities' terms, and all that have a date whose quotes the run may look at."""
-    entries = {label: one.entry for label, one in survey.inputs.items()}
-    if all(one.reading for one in survey.inputs.values()):
+    """Return the files that hold securities' terms, or quotes of a date that the run may use."""
+    summaries = {label: one.summary for label, one in scanner.inputs.items()}
+    if all(one.reading for one in scanner.inputs.values()):
         return []
-    with survey.store.reading() as connection:
-        stored = run_state.dates_with_quotes(connection, survey.curve.name)
+    with scanner.store.reading() as connection:
+        stored = run_state.dates_with_quotes(connection, scanner.curve.name)
     start, end = (pd.Timestamp(date) for date in span)
-    reach = history_days(survey.curve.method)
-    dates = _dates_in(list(entries.values()))
-    timeline = stored.union(_dates_in(list(entries.values()), used))
-    history = timeline[timeline < start][-reach:]
+    n_history = history_days(scanner.curve.method)
+    dates = _dates_in(list(summaries.values()))
+    timeline = stored.union(_dates_in(list(summaries.values()), used))
+    history = timeline[timeline < start][-n_history:]
     parts = [
         dates[(dates >= start) & (dates <= end)],
-        # Screening takes from the input the history that is not stored.
+        # The filters need earlier days, and those that are not stored come from the input.
         history.difference(stored),
-        # Later days are screened again, or are history to those that are, or have not come yet.
-        stored[stored > end][:reach],
+        # Later stored days are screened again, because their history may have changed.
+        stored[stored > end][:n_history],
+        # Later days that are not stored are history for those, or are reported as future dates.
         dates[dates > end].difference(stored),
         # A new file may correct a day of any age.
-        _dates_in([entries[label] for label in new]),
+        _dates_in([summaries[label] for label in new]),
     ]
     needed = {day for part in parts for day in part.to_numpy("datetime64[D]").view("i8").tolist()}
     return [
         label
-        for label, entry in entries.items()
-        if entry.has_terms or not needed.isdisjoint(entry.dates())
+        for label, summary in summaries.items()
+        if summary.has_terms or not needed.isdisjoint(summary.dates())
     ]
 
 
-def _dates_in(entries: list[Entry], instruments: set[str] | None = None) -> pd.DatetimeIndex:
-    return dates_from(sorted({day for entry in entries for day in entry.dates(instruments)}))
+def _dates_in(
+    summaries: list[FileSummary], instruments: set[str] | None = None
+) -> pd.DatetimeIndex:
+    return dates_from(sorted({day for summary in summaries for day in summary.dates(instruments)}))
 
 
-def _with_key_rates(quotes: ReadQuotes, unparsed: list[Entry], labels: list[str]) -> ReadQuotes:
-    """In the order of the files, as the first of those that agree is a quote's source."""
-    if not any(entry.key_rates for entry in unparsed):
+def _with_key_rates(
+    quotes: ReadQuotes, unparsed: list[FileSummary], labels: list[str]
+) -> ReadQuotes:
+    """Add the cached key rates of the files that were not parsed.
+
+    The rows are put in file order, because the first of several files that agree on a quote is
+    recorded as its source.
+    """
+    if not any(summary.key_rates for summary in unparsed):
         return quotes
     quotes = join_quotes(with_plain_text(quotes), key_rates_in(unparsed))
     places = pd.Index(labels).get_indexer(pd.Index(quotes["source"]))
     return quotes.take(places.argsort(kind="stable")).reset_index(drop=True)
 
 
-def _checksums(inputs: dict[str, Input]) -> dict[str, str]:
-    return {label: one.entry.checksum for label, one in inputs.items()}
+def _checksums(inputs: dict[str, InputFile]) -> dict[str, str]:
+    return {label: one.summary.checksum for label, one in inputs.items()}
 
 
-def _record_new(store: Store, curve: str, checksums: dict[str, str]) -> dict[str, dt.datetime]:
-    """Returns when each file was first read with the content that it has now, in UTC."""
+def _record_new_files(
+    store: Store, curve: str, checksums: dict[str, str]
+) -> dict[str, dt.datetime]:
+    """Record unseen checksums, and return when each file's current content was first read (UTC)."""
     with store.reading() as connection:
         seen = run_state.first_received(connection, curve)
     new = {label: value for label, value in checksums.items() if (label, value) not in seen}
@@ -162,8 +184,8 @@ def _record_new(store: Store, curve: str, checksums: dict[str, str]) -> dict[str
     return {label: seen.get((label, value), now) for label, value in checksums.items()}
 
 
-def _arrival(one: Input, first_seen: dt.datetime) -> dt.datetime:
-    """When a file is known to have been there: when it was first read, or else written."""
+def _arrival_time(one: InputFile, first_seen: dt.datetime) -> dt.datetime:
+    """Return the earlier of when a file was first read and, if plausible, when it was modified."""
     arrival = first_seen.replace(tzinfo=dt.UTC)
     if one.file is None:
         return arrival
@@ -171,7 +193,7 @@ def _arrival(one: Input, first_seen: dt.datetime) -> dt.datetime:
         written = dt.datetime.fromtimestamp(one.file.stat().st_mtime, dt.UTC)
     except (OSError, ValueError, OverflowError):
         return arrival
-    believed = written.replace(tzinfo=None) + _OLDEST_FILE_TIME
-    if (dates_from(one.entry.dates()) > pd.Timestamp(believed)).any():
+    last_plausible_date = written.replace(tzinfo=None) + _MAX_MTIME_LEAD
+    if (dates_from(one.summary.dates()) > pd.Timestamp(last_plausible_date)).any():
         return arrival
     return min(arrival, written)

@@ -1,4 +1,7 @@
-"""A curve's key rates. They are kept apart from its quotes, as most of their dates are no days."""
+"""Reads a curve's stored key rates, and finds how a run's input changes them.
+
+Key rates are stored apart from quotes, because most of their dates have no curve.
+"""
 
 import datetime as dt
 from pathlib import PurePath
@@ -19,7 +22,10 @@ _COLUMNS = ["trade_date", "rate_pct", "source", "checksum"]
 def stored_key_rates(
     connection: Connection, curve: str, market: Market, as_of: dt.datetime | None = None
 ) -> pd.DataFrame:
-    """A row per date. Format 1 kept the key rate only among a day's quotes, so those count too."""
+    """Return the stored key rates with a row per date, as they were known at `as_of`.
+
+    Warehouse format 1 stored the key rate only among a day's quotes, so those rows count too.
+    """
     low, high = market.range_pct
     return frame(
         connection,
@@ -42,44 +48,46 @@ def stored_key_rates(
 
 
 def key_rate_changes(stored: pd.DataFrame, received: Received, market: Market) -> pd.DataFrame:
-    """The rows that the input adds or corrects, and with no rate those that it withdraws."""
+    """Return the key rates that the input adds, corrects or withdraws. A withdrawal's rate is NaN.
+
+    A stored date is withdrawn when the file that it came from holds only key rates and no longer
+    has it. Dates before the file's first are kept, since the file may be a rolling window.
+    """
     parts = [part for part in (received.key_rates, received) if part]
-    offered = pd.concat([_offered(part, market) for part in parts])
-    offered = offered.drop_duplicates("trade_date", keep="last")
+    incoming = pd.concat([_incoming_key_rates(part, market) for part in parts])
+    incoming = incoming.drop_duplicates("trade_date", keep="last")
     known = stored.drop_duplicates("trade_date").set_index("trade_date")["rate_pct"]
-    changed = offered["rate_pct"].to_numpy() != known.reindex(offered["trade_date"]).to_numpy()
-    # A file of key rates alone withdraws a date by no longer having it, unless it now starts later.
-    first = offered[
-        offered["source"].isin([f for part in parts for f in _key_rate_files(part, market)])
-    ]
-    starts = (
-        first.groupby("source")["trade_date"]
-        .min()
-        .reindex(stored["source"])
-        .to_numpy("datetime64[s]")
+    changed = incoming["rate_pct"].to_numpy() != known.reindex(incoming["trade_date"]).to_numpy()
+    files = [file for part in parts for file in _key_rate_files(part, market)]
+    first_dates = incoming[incoming["source"].isin(files)].groupby("source")["trade_date"].min()
+    starts = first_dates.reindex(stored["source"]).to_numpy("datetime64[s]")
+    withdrawn = (stored["trade_date"] >= starts) & ~stored["trade_date"].isin(
+        incoming["trade_date"]
     )
-    gone = (stored["trade_date"] >= starts) & ~stored["trade_date"].isin(offered["trade_date"])
-    return pd.concat([offered[changed], stored[gone].assign(rate_pct=np.nan)], ignore_index=True)
+    return pd.concat(
+        [incoming[changed], stored[withdrawn].assign(rate_pct=np.nan)], ignore_index=True
+    )
 
 
 def unusable_key_rates(received: Received, market: Market) -> list[str]:
-    """A sentence for each key rate that was given and cannot be taken."""
-    found = []
+    """Return a message for each incoming key rate that is unreadable, disputed or implausible."""
+    messages = []
     for part in filter(None, (received.key_rates, received)):
         rows = part.quotes[part.quotes["instrument"].isin(instruments_of_kind(market, "policy"))]
         rows = rows.drop(key_rate_rows(rows, market).index)
         for row in rows[~rows["reason"].isin(reasons.ROUTINE)].to_dict("records"):
             outside = f"{row['source']}, line {row['line']}: {row['rate_pct']:g}% is no key rate"
-            found.append(f"{row['detail'] or outside}.")
-    return list(dict.fromkeys(found))
+            messages.append(f"{row['detail'] or outside}.")
+    return list(dict.fromkeys(messages))
 
 
-def _offered(received: Received, market: Market) -> pd.DataFrame:
+def _incoming_key_rates(received: Received, market: Market) -> pd.DataFrame:
     rows = key_rate_rows(received.quotes, market).astype({"source": "str"})
     return rows.assign(checksum=rows["source"].map(received.checksums).astype("str"))[_COLUMNS]
 
 
 def _key_rate_files(received: Received, market: Market) -> set[str]:
+    """Return the local files that hold nothing but key rates."""
     quotes = received.quotes
     others = quotes["source"][~quotes["instrument"].isin(instruments_of_kind(market, "policy"))]
     labels = received.checksums.keys() - set(others.unique()) - received.unparsed.with_quotes

@@ -1,1 +1,1 @@
-"""Which quotes are current, which days need a new version, and the writing of it."""
+"""Decides which quotes are current and which days need a new version, and writes those days."""

@@ -1,4 +1,4 @@
-"""Which days a run must screen, with what history, and which of them need a new version."""
+"""Plans a run: which days to screen, with what history, and which of them need a new version."""
 
 import math
 from dataclasses import dataclass, replace
@@ -18,105 +18,117 @@ from warehouse.store import Connection, Store
 from warehouse.versions.fingerprints import quotes_hashes, same_settings, settings_hashes
 from warehouse.versions.revisions import Received, join_quotes, quotes_for
 
-# Bounds memory for curves with hundreds of bonds a day.
-_CHUNK_QUOTES = 40_000
-# A spline takes hundreds of times as long, and a backfill should show progress and keep it.
-_CHUNK_SPLINES = 100
+# This limits memory use for curves with hundreds of bonds a day.
+_MAX_CHUNK_QUOTES = 40_000
+# A spline takes hundreds of times as long to fit, and a backfill should save its progress often.
+_MAX_CHUNK_SPLINE_DAYS = 100
 
 
 @dataclass(frozen=True)
 class Chunk:
-    """The days that were asked for, and stored days whose filtering those may change."""
+    """Holds the days that are screened, fitted and written together."""
 
-    asked: pd.DatetimeIndex
-    affected: pd.DatetimeIndex
-    force: bool  # The asked days get a new version even if nothing has changed.
+    requested: pd.DatetimeIndex
+    affected: pd.DatetimeIndex  # Stored days that have a requested day in their history.
+    force: bool  # If true, the requested days get a new version even if nothing has changed.
 
     @property
     def dates(self) -> pd.DatetimeIndex:
-        return pd.DatetimeIndex(self.asked.union(self.affected))
+        return pd.DatetimeIndex(self.requested.union(self.affected))
 
 
 @dataclass(frozen=True)
 class Assembled:
-    """All that screening a chunk takes."""
+    """Holds everything that is needed to screen a chunk and compare it with what is stored."""
 
     chunk: Chunk
-    quotes: ReceivedQuotes  # With those of the days before, as history.
+    quotes: ReceivedQuotes  # The chunk's quotes, and those of earlier days as history.
     overrides: pd.DataFrame
     stored: pd.DataFrame  # The last version of each of the chunk's days.
-    instruments: dict[str, list[str]]  # Of the market, by the hash of each stored setting.
-    absence: Reason  # For an open day with no quotes.
+    instruments: dict[str, list[str]]  # The market's instruments under each stored settings hash.
+    no_quotes_reason: Reason  # The reason to give a business day that has no quotes.
 
 
 @dataclass(frozen=True)
 class Changes:
-    """The days that need a new version, and the last versions of the asked days that do not."""
+    """Holds the days of a chunk that need a new version, and those that do not."""
 
     screened: Screened
     days: pd.DataFrame  # By trade date: its two hashes, and whether it is simulated.
-    settings: dict[str, str]
-    unchanged: pd.DataFrame
+    settings: dict[str, str]  # The settings as JSON, by their hash.
+    unchanged: pd.DataFrame  # The last version of each requested day that needs no new one.
 
 
 def offered_dates(curve: CurveSpec, received: Received) -> pd.DatetimeIndex:
-    """The input's dates that have an instrument of the method's. A key rate alone is no day."""
+    """Return the input's dates that have a quote which the method uses. A key rate is not one."""
     quotes = received.quotes
     used = [n for n in quotes["instrument"].unique() if rule_for(n, curve.market, curve.method)]
     dates = pd.DatetimeIndex(quotes["trade_date"][quotes["instrument"].isin(used)].unique())
-    return pd.DatetimeIndex(dates.union(received.unparsed.offered))
+    return pd.DatetimeIndex(dates.union(received.unparsed.usable_dates))
 
 
 def plan_chunks(
     connection: Connection,
     curve: CurveSpec,
     received: Received,
-    asked: pd.DatetimeIndex,
+    requested: pd.DatetimeIndex,
     *,
     most_days: int,
     force: bool,
 ) -> list[Chunk]:
-    stored = run_state.latest_versions(connection, curve.name, asked.min().date())
-    timeline = pd.DatetimeIndex(stored.index[stored["n_quotes"] > 0].union(asked))
-    # A stored day is affected if an asked day lies within its window of history.
+    """Split the requested days, and the later days that they affect, into even chunks."""
+    stored = run_state.latest_versions(connection, curve.name, requested.min().date())
+    timeline = pd.DatetimeIndex(stored.index[stored["n_quotes"] > 0].union(requested))
+    # A stored day is affected if a requested day lies within its window of history.
     positions = np.arange(len(timeline))
-    last_asked = np.maximum.accumulate(np.where(timeline.isin(asked), positions, -np.inf))
-    dates = timeline[positions - last_asked <= history_days(curve.method)]
+    last_requested = np.maximum.accumulate(np.where(timeline.isin(requested), positions, -np.inf))
+    dates = timeline[positions - last_requested <= history_days(curve.method)]
     sizes = received.quotes["trade_date"].value_counts().reindex(dates)
     size = np.nansum(np.fmax(sizes, stored["n_quotes"].reindex(dates)))
-    most_days = most_days if curve.method.parametric else min(most_days, _CHUNK_SPLINES)
-    count = max(math.ceil(len(dates) / most_days), math.ceil(size / _CHUNK_QUOTES))
+    most_days = most_days if curve.method.parametric else min(most_days, _MAX_CHUNK_SPLINE_DAYS)
+    count = max(math.ceil(len(dates) / most_days), math.ceil(size / _MAX_CHUNK_QUOTES))
     parts = [dates[rows] for rows in np.array_split(np.arange(len(dates)), min(count, len(dates)))]
-    return [Chunk(part[part.isin(asked)], part[~part.isin(asked)], force) for part in parts]
+    return [Chunk(part[part.isin(requested)], part[~part.isin(requested)], force) for part in parts]
 
 
 def assemble(store: Store, curve: CurveSpec, received: Received, chunk: Chunk) -> Assembled:
-    """The asked days' quotes, and those of the days around them: stored, or else in the input."""
+    """Load the quotes of a chunk and of its history.
+
+    Requested days follow the rules in `revisions.quotes_for`. Any other day keeps its stored
+    quotes, and is taken from the input only if it has none.
+    """
     with store.reading() as connection:
         span = chunk.dates[0].date(), chunk.dates[-1].date()
         stored = run_state.latest_versions(connection, curve.name, *span)
-        kept = run_state.dates_with_quotes(connection, curve.name)
-        timeline = kept.union(offered_dates(curve, received))
+        stored_dates = run_state.dates_with_quotes(connection, curve.name)
+        timeline = stored_dates.union(offered_dates(curve, received))
         first = max(int(timeline.searchsorted(chunk.dates[0])) - history_days(curve.method), 0)
         others = timeline[first : timeline.searchsorted(chunk.dates[-1], "right")]
-        others = others.difference(chunk.asked)
+        others = others.difference(chunk.requested)
         quotes = join_quotes(
-            quotes_for(connection, curve.name, received, chunk.asked),
-            run_state.received_quotes(connection, curve.name, others[others.isin(kept)].tolist()),
-            received.on(others[~others.isin(kept)]),
+            quotes_for(connection, curve.name, received, chunk.requested),
+            run_state.received_quotes(
+                connection, curve.name, others[others.isin(stored_dates)].tolist()
+            ),
+            received.on(others[~others.isin(stored_dates)]),
         )
         overrides = run_state.overrides(connection, curve.name)
         instruments = run_state.stored_instruments(connection)
-    return Assembled(chunk, quotes, overrides, stored, instruments, _absence(received))
+    return Assembled(chunk, quotes, overrides, stored, instruments, _no_quotes_reason(received))
 
 
 def find_changes(curve: CurveSpec, assembled: Assembled, screened: Screened) -> Changes:
-    """Compare each day's hashes with those of its stored version."""
+    """Find the days that need a new version, by comparing their hashes with the stored ones.
+
+    A requested day needs one if its quotes or settings differ from those of its last version. That
+    may be a failed rerun, which the original quotes can thus replace. An affected day needs one
+    only if its quotes or verdicts differ from both its last version and the version in effect.
+    """
     chunk, dates = assembled.chunk, assembled.chunk.dates
     screened = screened.on(dates)
     empty = dates[~dates.isin(screened.quotes["trade_date"])]
     absent = {
-        date: assembled.absence if is_open else reasons.CLOSED
+        date: assembled.no_quotes_reason if is_open else reasons.CLOSED
         for date, is_open in zip(empty, curve.market.calendar.is_open(empty), strict=True)
     }
     screened = replace(screened, refusals=screened.refusals | absent)
@@ -130,22 +142,23 @@ def find_changes(curve: CurveSpec, assembled: Assembled, screened: Screened) -> 
         },
         dates,
     )
-    before, asked = assembled.stored.reindex(dates), dates.isin(chunk.asked)
-    # An asked day is held to its last version, so that a failed rerun can be mended.
-    # Another may also equal the version in effect.
-    as_last, as_current = (
+    before, requested = assembled.stored.reindex(dates), dates.isin(chunk.requested)
+    same_as_last, same_as_current = (
         (days["quotes_hash"] == before[column]).to_numpy()
         for column in ("quotes_hash", "current_quotes_hash")
     )
-    changed = ~as_last & (asked | ~as_current)
+    changed = ~same_as_last & (requested | ~same_as_current)
     other_settings = ~same_settings(
         curve.market, curve.method, before["settings_hash"], assembled.instruments
     )
-    changed = changed | (asked & (other_settings | chunk.force))
-    return Changes(screened.on(dates[changed]), days[changed], settings, before[asked & ~changed])
+    changed = changed | (requested & (other_settings | chunk.force))
+    return Changes(
+        screened.on(dates[changed]), days[changed], settings, before[requested & ~changed]
+    )
 
 
-def _absence(received: Received) -> Reason:
+def _no_quotes_reason(received: Received) -> Reason:
+    """Explain a day without quotes by the input's date range and its first read error."""
     detail = "none were received for this day"
     dates = received.unparsed.dates.union(pd.DatetimeIndex(received.quotes["trade_date"].unique()))
     if len(dates):

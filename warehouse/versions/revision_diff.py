@@ -1,4 +1,4 @@
-"""What a run has changed in days that were already published, or has left unchanged."""
+"""Describes how new quotes changed days that were already published, or would change them."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -14,18 +14,18 @@ from warehouse.queries import run_state
 from warehouse.store import Connection
 from warehouse.versions.revisions import Received, quotes_for
 
-_PATH_YEARS = 5
+_HORIZON_YEARS = 5
 _MAX_NAMED = 5
 
 
 @dataclass(frozen=True)
 class Correction:
-    """How a day's quotes differ from those that were stored."""
+    """Describes how a day's quotes differ from those that were stored."""
 
     date: dt.date
     files: list[str]
     changes: list[str]  # Like "swap_5y 3.98 to 3.99", the largest first.
-    share: float  # Of the day's quotes.
+    share: float  # The fraction of the day's quotes that changed.
 
     def __str__(self) -> str:
         listed = ", ".join(self.changes[:_MAX_NAMED])
@@ -35,18 +35,22 @@ class Correction:
 
 @dataclass(frozen=True)
 class Revision:
-    """A published day that other quotes have replaced."""
+    """Describes a published day whose curve was replaced because its quotes changed."""
 
     correction: Correction
     earlier_version: int
-    change_bp: float  # The largest in a 3-month forward within five years.
+    change_bp: float  # The largest change in any 3-month forward up to five years ahead.
 
     def is_news(self, curve: CurveSpec) -> bool:
+        """Return whether the curve moved by more than `limits.revision_bp`, and needs an alert."""
         return abs(self.change_bp) > curve.method.limits.revision_bp
 
 
 def revisions(connection: Connection, curve: CurveSpec, dates: pd.Index) -> list[Revision]:
-    """For days that were just written: how their last curve differs from the one before."""
+    """Compare the last curve of each of these days with the one before it.
+
+    A day is left out if it has only one curve, or if its quotes did not change.
+    """
     if dates.empty:
         return []
     changed = run_state.frame(
@@ -67,22 +71,30 @@ def revisions(connection: Connection, curve: CurveSpec, dates: pd.Index) -> list
             AND b.maturity_years = a.maturity_years
         GROUP BY ALL ORDER BY ALL
         """,
-        curve.name, [date.date() for date in dates], dates.min(), dates.max(), _PATH_YEARS,
+        curve.name, [date.date() for date in dates], dates.min(), dates.max(), _HORIZON_YEARS,
     )  # fmt: skip
     found = []
     for _, days in changed.groupby("earlier"):
-        stamps, number = days["trade_date"].tolist(), int(days["earlier"].iloc[0])
-        before = run_state.received_quotes(connection, curve.name, stamps, version=number)
-        now = run_state.received_quotes(connection, curve.name, stamps)
-        sizes = dict(zip(days["trade_date"].dt.date, days["bp"], strict=True))
-        found += [Revision(c, number, sizes[c.date]) for c in _corrections(curve, before, now)]
+        day_dates, earlier_version = days["trade_date"].tolist(), int(days["earlier"].iloc[0])
+        before = run_state.received_quotes(
+            connection, curve.name, day_dates, version=earlier_version
+        )
+        now = run_state.received_quotes(connection, curve.name, day_dates)
+        change_bp = dict(zip(days["trade_date"].dt.date, days["bp"], strict=True))
+        found += [
+            Revision(c, earlier_version, change_bp[c.date])
+            for c in _corrections(curve, before, now)
+        ]
     return sorted(found, key=lambda revision: revision.correction.date)
 
 
 def untaken_corrections(
     connection: Connection, curve: CurveSpec, received: Received, before: dt.date
 ) -> list[Correction]:
-    """What new files would change in stored days that are too old for a night to take up."""
+    """Return the corrections in new files that a nightly run does not apply.
+
+    They are for stored days earlier than `before`, the start of the look-back, and need a backfill.
+    """
     quotes = received.quotes
     old = quotes["source"].isin(received.new) & (quotes["trade_date"] < pd.Timestamp(before))
     if not old.any():
@@ -95,28 +107,32 @@ def untaken_corrections(
 
 
 def future_quotes(received: Received, today: dt.date) -> dict[str, dt.date]:
-    """By file, the first date that it has quotes for and that has not come."""
+    """Return the first future date of each file that has quotes dated after today."""
     quotes = received.quotes
-    ahead = quotes[(quotes["reason"] == reasons.EARLY) & (quotes["trade_date"].dt.date > today)]
-    first = ahead.drop_duplicates("source")
+    future = quotes[(quotes["reason"] == reasons.EARLY) & (quotes["trade_date"].dt.date > today)]
+    first = future.drop_duplicates("source")
     return dict(zip(first["source"], first["trade_date"].dt.date, strict=True))
 
 
 def _corrections(curve: CurveSpec, before: ReceivedQuotes, now: ReceivedQuotes) -> list[Correction]:
-    def valued(quotes: ReceivedQuotes) -> pd.DataFrame:
+    """Compare two sets of quotes day by day, on the instruments that the method uses."""
+
+    def values_used(quotes: ReceivedQuotes) -> pd.DataFrame:
         used = [n for n in quotes["instrument"].unique() if rule_for(n, curve.market, curve.method)]
-        standing = accepted(quotes) | (quotes["reason"] == reasons.CONFLICT)
-        quotes = quotes[standing & quotes["instrument"].isin(used)]
+        candidates = accepted(quotes) | (quotes["reason"] == reasons.CONFLICT)
+        quotes = quotes[candidates & quotes["instrument"].isin(used)]
         values = quotes[[*KEY, "source"]].assign(value=quoted_value(quotes))
         return values.sort_values("value").drop_duplicates(KEY, keep="last")
 
-    both = valued(now).merge(valued(before), how="outer", on=KEY, suffixes=("", "_before"))
+    both = values_used(now).merge(
+        values_used(before), how="outer", on=KEY, suffixes=("", "_before")
+    )
     both = both.assign(size=(both["value"] - both["value_before"]).abs())
     counts, found = both["trade_date"].value_counts(), []
     for _, rows in both[both["size"] != 0].groupby("trade_date"):
         rows, date = rows.sort_values("size", ascending=False), rows["trade_date"].iloc[0]
         changes = [
-            f"{name} {_shown(old)} to {_shown(new)}"
+            f"{name} {_format_value(old)} to {_format_value(new)}"
             for name, old, new in rows[["name", "value_before", "value"]].to_numpy()
         ]
         files = sorted(set(rows["source"].fillna(rows["source_before"])))
@@ -124,5 +140,5 @@ def _corrections(curve: CurveSpec, before: ReceivedQuotes, now: ReceivedQuotes) 
     return found
 
 
-def _shown(value: float) -> str:
+def _format_value(value: float) -> str:
     return "none" if pd.isna(value) else f"{value:g}"

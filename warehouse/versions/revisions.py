@@ -1,16 +1,16 @@
-"""Which version of a quote is current. The rules, in the order that they apply:
+"""Decides which value of a quote is current. The rules apply in this order:
 
-1. Of two inputs that disagree, the source with the higher `priority` wins, and within a source
-   the file that `prefer` names (`_priority`).
+1. If two inputs disagree, the source with the higher `priority` wins. Within a source, the file
+   that `prefer` names wins (`_priority`).
 2. If the quote is already stored, a source's newer file revises its older one (`_recency`). Two
-   sources never revise each other. What still disagrees is a conflict.
-3. Files named on the command line are the whole day. Configured sources are laid over what is
-   stored, since files get archived and services go down, and neither withdraws a quote. Only its
-   own file does, by having the day but no longer the quote (`quotes_for`).
-4. Input that was stored before, and then corrected from a file that is not read now, does not
-   undo that correction (`_outdated`). Going back to an earlier version is such a correction
-   (`reverted`).
-5. Real quotes replace a day's simulated ones altogether.
+   sources never revise each other. Any disagreement that remains is a conflict.
+3. Files named on the command line replace the whole day. Configured sources are merged with what
+   is stored, because files get archived and services go down. A stored quote is withdrawn only
+   when its own file still has the day but no longer has the quote (`quotes_for`).
+4. If a stored value was corrected by a file that is not read now, the original file does not undo
+   the correction (`_already_corrected`). Reverting to an earlier version counts as such a
+   correction (`reverted`).
+5. Real quotes replace all of a day's simulated quotes.
 """
 
 import datetime as dt
@@ -31,7 +31,7 @@ from warehouse.store import Connection, Store, utc_now
 
 # One step of a source's priority outweighs any rank that `prefer` gives within it.
 _PRIORITY_STEP = 1000
-_FILE = ["trade_date", "source"]
+_DAY_AND_FILE = ["trade_date", "source"]
 
 
 def _no_dates() -> pd.DatetimeIndex:
@@ -39,34 +39,37 @@ def _no_dates() -> pd.DatetimeIndex:
 
 
 @dataclass(frozen=True)
-class Unparsed:
-    """What is in the files that have no date which the run needs."""
+class UnparsedFiles:
+    """Summarises the files that were not parsed, because the run needs none of their dates."""
 
     with_quotes: set[str] = field(default_factory=set)  # The files with more than key rates.
     dates: pd.DatetimeIndex = field(default_factory=_no_dates)
-    offered: pd.DatetimeIndex = field(default_factory=_no_dates)  # With the method's instruments.
+    # The dates with a quote that the method uses.
+    usable_dates: pd.DatetimeIndex = field(default_factory=_no_dates)
 
 
 @dataclass(frozen=True)
 class Received:
-    """A run's input: quotes in date order, and what could not be read.
+    """Holds a run's input: the quotes in date order, where they came from, and the read errors.
 
-    `quotes` has every key rate, and all the quotes of the dates that the run needs: its own, those
-    around them that screening takes, and those of `new` files. Other dates may be there in part.
+    `quotes` has every key rate, and all the quotes of the dates that the run needs: its own dates,
+    the history that the filters use, and the dates in `new` files. Other dates may be incomplete.
     """
 
     quotes: ReadQuotes
-    checksums: dict[str, str]
-    simulated: set[str]
-    problems: list[str]
+    checksums: dict[str, str]  # By file or reply.
+    simulated: set[str]  # The files that hold simulated quotes.
+    problems: list[str]  # A message for each file or service that could not be read.
+    # Files named on the command line, the configured sources, or no input, as after an override.
     origin: Literal["named", "configured", "none"]
-    # The files with the method's instruments that came or changed in the last days.
+    # The files that arrived or changed in the last few days, and have quotes that the method uses.
     new: set[str] = field(default_factory=set)
-    # What the curve's `key_rate` source gave, which is no part of any day's quotes.
+    # The input from the curve's separate `key_rate` source. It is no part of any day's quotes.
     key_rates: "Received | None" = None
-    unparsed: Unparsed = field(default_factory=Unparsed)
+    unparsed: UnparsedFiles = field(default_factory=UnparsedFiles)
 
     def on(self, dates: pd.Index) -> ReceivedQuotes:
+        """Return the quotes of these dates, each with its file's checksum and `simulated` flag."""
         quotes = with_plain_text(self.quotes[self.quotes["trade_date"].isin(dates)])
         quotes = quotes.assign(
             checksum=quotes["source"].map(self.checksums).astype("str"),
@@ -75,10 +78,13 @@ class Received:
         return conforming(quotes, RECEIVED)
 
 
-def settle_input(
+def resolve_duplicates(
     store: Store, curve: str, quotes: ReadQuotes, origins: Mapping[str, Source], *, named: bool
 ) -> ReadQuotes:
-    """Rules 1 and 2. `origins` has the source of each file, and `named` files count as one."""
+    """Apply rules 1 and 2 to the quotes that the input has more than once.
+
+    `origins` maps each file to its source. Files that were `named` count as one source.
+    """
     sources = list({id(one): one for one in origins.values()}.values())
     numbers = {label: 0 if named else sources.index(one) for label, one in origins.items()}
     recency = partial(_recency, store, curve, numbers)
@@ -88,25 +94,28 @@ def settle_input(
 def quotes_for(
     connection: Connection, curve: str, received: Received, dates: pd.Index
 ) -> ReceivedQuotes:
-    """Rules 3 to 5: the quotes of days that were asked for."""
-    offered = received.on(dates)
+    """Return the current quotes of these days, by applying rules 3 to 5 to the input and store."""
+    incoming = received.on(dates)
     if received.origin == "named":
-        dates = dates[~dates.isin(offered["trade_date"])]
+        dates = dates[~dates.isin(incoming["trade_date"])]
     stored = run_state.received_quotes(
         connection, curve, dates.tolist(), last=received.origin == "none"
     )
-    if stored.empty or offered.empty:
-        return join_quotes(offered, stored)
-    outdated = _outdated(connection, curve, received, offered, stored)
-    withdrawn = among(stored, offered, _FILE)
-    offered = offered[~outdated]
-    replaced = among(stored, offered, KEY)
-    simulated = stored["simulated"] & stored["trade_date"].isin(offered["trade_date"])
-    return join_quotes(offered, stored[~(withdrawn | replaced | simulated)])
+    if stored.empty or incoming.empty:
+        return join_quotes(incoming, stored)
+    outdated = _already_corrected(connection, curve, received, incoming, stored)
+    withdrawn = among(stored, incoming, _DAY_AND_FILE)
+    incoming = incoming[~outdated]
+    replaced = among(stored, incoming, KEY)
+    simulated = stored["simulated"] & stored["trade_date"].isin(incoming["trade_date"])
+    return join_quotes(incoming, stored[~(withdrawn | replaced | simulated)])
 
 
 def reverted(connection: Connection, curve: str, date: dt.date, version: int) -> Received:
-    """An earlier version's quotes as the whole day, under names that no file has."""
+    """Return an earlier version's quotes as input that replaces the whole day.
+
+    Each source gets the suffix " (version N)". No file has such a name, so rule 4 protects them.
+    """
     quotes = run_state.received_quotes(connection, curve, [pd.Timestamp(date)], version=version)
     if quotes.empty:
         raise ConfigError(f"{curve} {date} has no version {version} with quotes.")
@@ -117,30 +126,31 @@ def reverted(connection: Connection, curve: str, date: dt.date, version: int) ->
 
 
 def join_quotes(*parts: ReceivedQuotes) -> ReceivedQuotes:
+    """Concatenate tables of quotes. Empty ones are skipped, so they cannot change a dtype."""
     return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
 
 
 def revised_dates(
     connection: Connection, curve: str, received: Received, dates: pd.Index
 ) -> pd.Index:
-    """The days on which the input has a value that the warehouse lacks, or withdraws one.
+    """Return the stored days for which the input has a new value, or withdraws a quote.
 
-    A day whose files have merely been cleared away is not among them.
+    A day whose files were merely removed is not revised.
     """
     stored, quotes = (
         run_state.received_quotes(connection, curve, dates.tolist(), last=True),
         received.on(dates),
     )
-    offered, known = (q[KEY].assign(value=quoted_value(q)) for q in (quotes, stored))
-    found = offered.merge(known.drop_duplicates(), how="left", indicator=True)
+    incoming, known = (q[KEY].assign(value=quoted_value(q)) for q in (quotes, stored))
+    found = incoming.merge(known.drop_duplicates(), how="left", indicator=True)
     new = found["trade_date"][found["_merge"] == "left_only"]
-    withdrawn = among(stored, quotes, _FILE) & ~among(stored, quotes, KEY)
+    withdrawn = among(stored, quotes, _DAY_AND_FILE) & ~among(stored, quotes, KEY)
     changed = pd.concat([new[new.isin(stored["trade_date"])], stored["trade_date"][withdrawn]])
     return pd.DatetimeIndex(changed.unique())
 
 
 def _priority(origins: Mapping[str, Source], rows: pd.DataFrame) -> pd.Series:
-    """By the source's priority, and within a source by `prefer`."""
+    """Rank rival rows by their source's `priority`, and within a source by `prefer` (rule 1)."""
     ranks = {
         label: _PRIORITY_STEP * origins[label].priority
         + preference(pd.Series([label]), origins[label].prefer)[0]
@@ -152,10 +162,11 @@ def _priority(origins: Mapping[str, Source], rows: pd.DataFrame) -> pd.Series:
 def _recency(
     store: Store, curve: str, source_numbers: Mapping[str, int], rows: pd.DataFrame
 ) -> pd.Series:
-    """A row is as new as its value or its file's name, whichever was first seen later.
+    """Rank rival rows by how new they are (rule 2). Rows that may not revise each other all get 0.
 
-    So a file that is rewritten every night with the old value does not undo a correction. Of
-    files that arrive together, the one with the newer value wins.
+    A row's time is the later of when its value was first stored and when its file name was first
+    seen. A file that is rewritten every night with the old value therefore does not undo a
+    correction. Of files that arrive together, the one with the newer value wins.
     """
     with store.reading() as connection:
         dates = rows["trade_date"].dt.date
@@ -176,18 +187,19 @@ def _recency(
     return rank.where(revisable, 0)
 
 
-def _outdated(
+def _already_corrected(
     connection: Connection,
     curve: str,
     received: Received,
-    offered: pd.DataFrame,
+    incoming: pd.DataFrame,
     stored: pd.DataFrame,
 ) -> pd.Series:
+    """Mark the incoming rows that an absent file has corrected since they were stored (rule 4)."""
     corrections = stored[accepted(stored) & ~stored["source"].isin(received.checksums)]
-    suspects = among(offered, corrections, KEY)
-    if not suspects.any():
-        return suspects
-    dates = offered["trade_date"].dt.date
+    corrected = among(incoming, corrections, KEY)
+    if not corrected.any():
+        return corrected
+    dates = incoming["trade_date"].dt.date
     earlier = run_state.first_stored(connection, curve, dates.min(), dates.max())
-    valued = offered.assign(value=quoted_value(offered))
-    return suspects & among(valued, earlier, [*KEY, "source", "value"])
+    valued = incoming.assign(value=quoted_value(incoming))
+    return corrected & among(valued, earlier, [*KEY, "source", "value"])
