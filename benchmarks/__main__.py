@@ -16,7 +16,7 @@ USUAL = [
     "reading",
     "pipeline",
 ]
-LONG = ["kills", "damage", "old_home", "year", "watchdog"]
+LONG = ["kills", "damage", "old_home", "ten_curves", "year", "watchdog", "mutations"]
 
 for name in sys.argv[1:] or USUAL:
     if name not in USUAL + LONG:

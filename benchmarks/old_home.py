@@ -33,15 +33,19 @@ sources = [{ path = "inbox" }]
 """
 
 
-def deliver(home, table):
-    """As a file that has been still for a minute, so that no run waits for it."""
-    path = home / "inbox" / f"simulated-{table.index[-1]}.csv"
+def deliver(inbox, table):
+    """Write the quotes to a file that is dated a minute ago, so that no run waits for it."""
+    inbox.mkdir(parents=True, exist_ok=True)
+    path = inbox / f"simulated-{table.index[-1]}.csv"
     path.write_text("Simulated quotes\n" + table.to_csv())
     os.utime(path, (time.time() - 60,) * 2)
 
 
 def command(home, *words):
-    """CPU seconds and MB written, with its Prefect server's; and the larger one's peak MB."""
+    """Run a command, and return its CPU seconds, peak MB and MB written.
+
+    The seconds and the writes include its Prefect server's. The peak is the larger process's.
+    """
     with tempfile.TemporaryFile("w+") as output:
         process = subprocess.Popen([COMMAND, *words, "--home", home], stdout=output, stderr=output)
         _, status, used = os.wait4(process.pid, 0)
@@ -53,16 +57,17 @@ def command(home, *words):
     return used.ru_utime + used.ru_stime, used.ru_maxrss / 2**10, written / 2**20
 
 
-def build(home, table):
-    """The last days have a file each, and any before them share one."""
-    (home / "inbox").mkdir(parents=True)
-    (home / "nokcurve.toml").write_text(CONFIGURATION)
-    shared = max(len(table) - OLD_FILES, 0) + 1
-    deliver(home, table[:shared])
+def deliver_history(inbox, table, files):
+    """Give each of the last days a file of its own, and put all earlier days in the first file."""
+    shared = max(len(table) - files, 0) + 1
+    deliver(inbox, table[:shared])
     for day in range(shared, len(table)):
-        deliver(home, table[day : day + 1])
+        deliver(inbox, table[day : day + 1])
+
+
+def backfill_long_ago(home):
+    """Store the inbox as if it had arrived a month ago: new files are searched for corrections."""
     command(home, "backfill")
-    # Files are looked through for corrections while they are new, and these came over the years.
     store = Store(home)
     with store.writing() as connection:
         connection.execute(
@@ -71,8 +76,14 @@ def build(home, table):
     store.publish()
 
 
+def build(home, table):
+    deliver_history(home / "inbox", table, OLD_FILES)
+    (home / "nokcurve.toml").write_text(CONFIGURATION)
+    backfill_long_ago(home)
+
+
 def night(home, day):
-    deliver(home, day)
+    deliver(home / "inbox", day)
     return command(home, "run", "--date", str(day.index[0]))
 
 
