@@ -9,7 +9,7 @@ from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 
-from flows.alerts import messages
+from flows.alerts import messages, rules
 from flows.runtime.context import LONGEST_SECONDS, Run, curve_names, execute
 from flows.runtime.crashes import on_crashed
 from flows.runtime.outcome import Outcome
@@ -139,12 +139,11 @@ def _backfill(
 
 
 def _tell(run: Run, curve: CurveSpec, outcome: Outcome, received: Received, *, named: bool) -> None:
-    bad = outcome.with_status("failed", "degraded")
-    for line in messages.day_lines(bad):
+    for line in messages.day_lines(outcome.with_status("failed", "degraded")):
         run.print_line(f"  {line}")
     with run.store.reading() as connection:
         revised = revision_diff.revisions(connection, curve, outcome.new_curves)
-    revised = [one for one in revised if one.is_news(curve)]
+    revised = rules.notable_revisions(curve, revised)
     if len(outcome.outlooks):
         run.print_line(f"  {len(outcome.outlooks):,} days got a new outlook.")
         withheld = outcome.outlooks_with("withheld")
@@ -157,8 +156,7 @@ def _tell(run: Run, curve: CurveSpec, outcome: Outcome, received: Received, *, n
         run.print_line(f"  {line}")
     for problem in received.problems:
         run.print_line(f"  Not read: {problem}", 2 if named else 0)
-    if bad["written"].any() or received.problems or outcome.remarks or revised:
-        run.alert(messages.digest(run.config.home, outcome, received.problems, revised))
+    run.send_alerts(*rules.backfill_digest(run.config.home, outcome, received.problems, revised))
 
 
 def _dates(

@@ -37,7 +37,7 @@ def watchdog(since: dt.datetime | None = None, home: str | None = None) -> State
         night = schedule.local_date(overdue)
         if not run_markers.is_free(run.store, _STORE_SECONDS):
             run.print_line("A run holds the warehouse.", 1)
-            run.alert(messages.held(run.config.home, night))
+            run.send_alerts(messages.held(run.config.home, night))
             return
         with run.sharing():
             if since and overdue < since:
@@ -60,5 +60,5 @@ def _tell_of_gaps(run: Run, night: dt.date, scheduled: dt.datetime) -> None:
             gaps = [*gaps, due]
         run.print_line(f"{curve.name}: {len(gaps)} days have not been run.", 1 if gaps else 0)
         if gaps:
-            run.alert(messages.missed(run.config.home, curve.name, gaps))
+            run.send_alerts(messages.missed(run.config.home, curve.name, gaps))
             run.mark_latest(curve.name)

@@ -9,7 +9,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
 import httpx
 from prefect.artifacts import create_markdown_artifact
@@ -19,6 +19,7 @@ from prefect.runtime import flow_run
 from nokcurve.config import ALERT_URLS_VARIABLE, Alerts
 from nokcurve.errors import WarehouseError
 from tasks import delivery
+from tasks.alert_content import Alert
 from tasks.base import artifact_key, for_the_ui, log, markdown_text
 from tasks.steps import StepFailedError, step
 from warehouse.operations import outbox, run_markers
@@ -36,18 +37,6 @@ _UNDELIVERED = {
     "no_url": "No alert URL is set, so this reached nobody",
     "failed": "This did not reach every URL, and stays in the outbox",
 }
-
-
-@dataclass(frozen=True)
-class Alert:
-    kind: str
-    title: str
-    lines: list[str]
-    curve: str | None = None
-    trade_date: dt.date | None = None
-    # An alert with a key is sent once.
-    once_key: str | None = None
-    flow_run_id: str | None = None
 
 
 def send(store: Store, alerts: Alerts, alert: Alert) -> str:

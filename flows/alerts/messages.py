@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from flows.runtime.outcome import Outcome
-from tasks.alert import Alert
+from tasks.alert_content import Alert
 from warehouse.durability.incidents import Incident
 from warehouse.versions.revision_diff import Correction, Revision
 

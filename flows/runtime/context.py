@@ -18,6 +18,7 @@ from nokcurve.config import Alerts, Config, CurveSpec, Settings, home_folder
 from nokcurve.definitions.source import ReadOptions, Source
 from nokcurve.errors import ConfigError, InputError, NokcurveError, WarehouseError
 from tasks import alert as alerting
+from tasks.alert_content import Alert
 from tasks.base import log
 from tasks.publish import share
 from tasks.steps import Chain
@@ -59,8 +60,9 @@ class Run:
         self.lines.append(line)
         self.exit_status = max(self.exit_status, exit_status)
 
-    def alert(self, alert: alerting.Alert) -> None:
-        self.undelivered |= not alerting.alert(self.store, self.config.settings.alerts, alert)
+    def send_alerts(self, *alerts: Alert) -> None:
+        for alert in alerts:
+            self.undelivered |= not alerting.alert(self.store, self.config.settings.alerts, alert)
 
     def catch_up(self) -> None:
         """What earlier runs left unsaid."""
@@ -90,7 +92,7 @@ class Run:
     def _tell_of_damage(self, exit_status: int) -> None:
         for incident in self.store.incidents():
             self.print_line(incident.text, exit_status)
-            self.alert(messages.damage(self.config.home, incident))
+            self.send_alerts(messages.damage(self.config.home, incident))
             self.store.forget(incident)
 
     @contextmanager
@@ -108,7 +110,7 @@ class Run:
             # A full disk or a broken warehouse fails one step after another. It is one alert.
             shared = isinstance(error, WarehouseError) or getattr(error, "errno", 0) in _DISK_FULL
             if not (shared and self.told_of_warehouse):
-                self.alert(messages.error(self.config.home, curve, date, cause))
+                self.send_alerts(messages.error(self.config.home, curve, date, cause))
             self.told_of_warehouse |= shared
             if curve and date:
                 self.mark_latest(curve)

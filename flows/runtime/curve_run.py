@@ -2,16 +2,16 @@
 
 import datetime as dt
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 
 import pandas as pd
 from prefect.runtime import flow_run
 
-from flows.alerts import messages
+from flows.alerts import messages, rules
 from flows.runtime.context import Run
 from flows.runtime.outcome import Outcome
 from flows.runtime.pipeline import update, write_reports
 from nokcurve.config import CurveSpec
-from nokcurve.quotes import reasons
 from nokcurve.screening.checks import PlainValidator
 from nokcurve.screening.readiness import lacking
 from nokcurve.screening.sequence import Screened, screen
@@ -26,10 +26,6 @@ from warehouse.queries.health import look_back
 from warehouse.versions import revision_diff
 from warehouse.versions.planning import Chunk, assemble, offered_dates
 from warehouse.versions.revisions import Received, reverted, revised_dates
-
-_MAX_PROBLEMS = 5
-# With this share of a day's quotes replaced, it is less a correction than another day's file.
-_WHOLE_DAY_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -66,8 +62,11 @@ class Night:
         with tracking(store, flow, curve.name, str(flow_run.id)) as untold:
             outcome = update(store, curve, received, dates, compute, answers_for=own)
             outcome = outcome.with_untold(untold)
-            self._tell(outcome, received)
-        self._tell_of_long_outage(stored)
+            self._print_days(outcome)
+            self._send_alerts(outcome, received)
+        if self.scheduled:
+            outage = rules.long_outage(store.home, curve, stored.index, self.window[0])
+            self.run.send_alerts(*outage)
         first, last = outcome.days.index.min().date(), outcome.days.index.max().date()
         if len(outcome.with_status("skipped")) < len(outcome.days):
             list_rejections(store, curve, first, last)
@@ -117,80 +116,41 @@ class Night:
         wanted |= window.isin(stored.index[(stored["status"] == "failed") & stored["takes_effect"]])
         return window[wanted | (window == pd.Timestamp(self.date))]
 
-    def _tell(self, outcome: Outcome, received: Received) -> None:
-        run, name, home = self.run, self.curve.name, self.run.config.home
-        days = outcome.days
-        told = days[days["written"] | (days.index == pd.Timestamp(self.date))]
-        for date, day in told.iterrows():
+    def _print_days(self, outcome: Outcome) -> None:
+        for date, day in outcome.written_or_on(self.date).iterrows():
             how = "" if day["written"] else ", unchanged"
             why = f" ({day['reason']})" if day["reason"] else ""
             stands = "" if day["takes_effect"] else " The earlier curve stands."
-            line = f"{name} {date:%Y-%m-%d}: {day['status']}{how}{why}.{stands} {day['remark']}"
-            run.print_line(line.strip(), 1 if day["status"] == "failed" else 0)
-        failed, degraded = (told["status"] == status for status in ("failed", "degraded"))
-        bad = told[failed | (degraded & told["written"])]
-        if len(bad):
-            missing = self._missing(received, bad.index.max().date())
-            problems = received.problems[:_MAX_PROBLEMS]
-            run.alert(messages.bad_days(home, name, bad, missing + problems))
-        elif received.problems:
-            run.alert(messages.unreadable(home, name, self.date, received.problems))
+            line = f"{self.curve.name} {date:%Y-%m-%d}: {day['status']}{how}{why}.{stands}"
+            exit_status = 1 if day["status"] == "failed" else 0
+            self.run.print_line(f"{line} {day['remark']}".strip(), exit_status)
+
+    def _send_alerts(self, outcome: Outcome, received: Received) -> None:
+        run, curve, home = self.run, self.curve, self.run.config.home
+        missing, problems = partial(self._missing, received), received.problems
+        run.send_alerts(*rules.bad_days_or_input(home, outcome, self.date, problems, missing))
         if self._is_by_operator(received):
             return
-        published = days.index[days["written"] & (days["status"] == "published")]
-        gaps = {stamp.date(): self._missing(received, stamp.date()) for stamp in published}
-        gaps = {date: missing for date, missing in gaps.items() if missing}
-        if gaps:
-            run.alert(messages.incomplete(home, name, gaps))
-        if outcome.remarks:
-            run.alert(messages.unusual(home, name, outcome.remarks))
-        self._tell_of_other_days(outcome, received)
-        self._tell_of_key_rate(outcome, received)
+        run.send_alerts(*rules.incomplete_days(home, outcome, missing))
+        run.send_alerts(*rules.unusual_moves(home, outcome))
+        self._send_revision_alerts(outcome, received)
+        future = revision_diff.future_quotes(received, run.config.settings.schedule.today())
+        run.send_alerts(*rules.future_quotes(curve.name, self.date, future))
+        unusable = unusable_key_rates(received, curve.market)
+        run.send_alerts(*rules.key_rate(outcome, self.date, unusable))
 
-    def _tell_of_key_rate(self, outcome: Outcome, received: Received) -> None:
-        unusable = unusable_key_rates(received, self.curve.market)
-        if unusable:
-            self.run.alert(messages.key_rate(self.curve.name, self.date, unusable, unusable))
-        doubted = outcome.outlooks_with("withheld", "outdated")
-        if pd.Timestamp(self.date) in doubted.index:
-            day = doubted[doubted.index == pd.Timestamp(self.date)].iloc[0]
-            about = [str(day["key_rate_date"]), str(day["withheld"])]
-            self.run.alert(messages.key_rate(self.curve.name, self.date, [day["notes"]], about))
-
-    def _tell_of_other_days(self, outcome: Outcome, received: Received) -> None:
-        """Revisions that were made, corrections too old to be made, and dates yet to come."""
+    def _send_revision_alerts(self, outcome: Outcome, received: Received) -> None:
+        """Alert for the revisions that were made, and for corrections too old to be applied."""
         run, curve, home = self.run, self.curve, self.run.config.home
-        schedule = run.config.settings.schedule
+        look_back_days = run.config.settings.schedule.look_back_days
+        start = min(look_back(curve, self.date, look_back_days), default=self.date)
         with run.store.reading() as connection:
             revisions = revision_diff.revisions(connection, curve, outcome.new_curves)
-            start = min(look_back(curve, self.date, schedule.look_back_days), default=self.date)
-            untaken = []
+            too_old = []
             if received.origin == "configured":
-                untaken = revision_diff.untaken_corrections(connection, curve, received, start)
-        empty = outcome.days.index[outcome.days["code"] == reasons.NO_QUOTES]
-        unquoted = empty.max().date() if len(empty) else None
-        revisions = [
-            revision
-            for revision in revisions
-            if revision.is_news(curve)
-            or (unquoted and revision.correction.share > _WHOLE_DAY_SHARE)
-        ]
-        if revisions:
-            for line in messages.revision_lines(home, curve.name, revisions):
-                run.print_line(line)
-            run.alert(messages.revised(home, curve.name, revisions, unquoted))
-        if untaken:
-            run.alert(messages.old_corrections(home, curve.name, untaken))
-        ahead = revision_diff.future_quotes(received, schedule.today())
-        if ahead:
-            run.alert(messages.future(curve.name, self.date, ahead))
-
-    def _tell_of_long_outage(self, stored: pd.DataFrame) -> None:
-        """Days that lie between the last stored one and the look-back are filled by no night."""
-        if self.scheduled and len(stored):
-            day = dt.timedelta(1)
-            lost = self.curve.market.calendar.between(
-                stored.index.max().date() + day, self.window[0] - day
-            )
-            if lost:
-                self.run.alert(messages.missed(self.run.config.home, self.curve.name, lost))
+                too_old = revision_diff.untaken_corrections(connection, curve, received, start)
+        notable = rules.notable_revisions(curve, revisions, rules.last_date_without_quotes(outcome))
+        for line in messages.revision_lines(home, curve.name, notable):
+            run.print_line(line)
+        run.send_alerts(*rules.revised_days(home, outcome, notable))
+        run.send_alerts(*rules.old_corrections(home, curve.name, too_old))

@@ -28,6 +28,10 @@ class Outcome:
     def with_status(self, *statuses: str) -> pd.DataFrame:
         return self.days[self.days["status"].isin(statuses)]
 
+    def written_or_on(self, date: dt.date) -> pd.DataFrame:
+        """Return the days that got a new version, and this date even if it did not."""
+        return self.days[self.days["written"] | (self.days.index == pd.Timestamp(date))]
+
     @property
     def remarks(self) -> dict[dt.date, str]:
         """For each new curve that rests on something unusual."""

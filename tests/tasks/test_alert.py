@@ -17,7 +17,8 @@ from nokcurve.config import Alerts
 from nokcurve.errors import WarehouseError
 from tasks import alert as alerting
 from tasks import delivery
-from tasks.alert import Alert, empty_outbox, send
+from tasks.alert import empty_outbox, send
+from tasks.alert_content import Alert
 from warehouse.operations import outbox
 from warehouse.store import Store
 
