@@ -1,4 +1,4 @@
-"""How soon `serve` tells of a missed night on a shortened clock, while five runs hang."""
+"""How soon `serve` alerts for a missed night on a shortened clock, while five runs hang."""
 
 import datetime as dt
 import tempfile

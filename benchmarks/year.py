@@ -22,7 +22,7 @@ HISTORY_DAYS, CALM_NIGHTS = 30, 2
 
 
 def draw(nights, share, random):
-    """By night: its trouble, how many nights that lasts, and whether the pager is down."""
+    """Return each troubled night's trouble and length, and the nights when the pager is down."""
     count = max(round(share * nights), len(TROUBLES))
     places = random.choice(nights - CALM_NIGHTS, count, replace=False)
     troubles = {
@@ -40,7 +40,7 @@ def as_first_sent(day, trouble):
 
 
 def watch(home, date):
-    """The watchdog's run after that night's deadline."""
+    """Run the watchdog as if that night's deadline had passed."""
     from flows.watchdog import watchdog
 
     moment = dt.datetime.combine(date, dt.time(21), dt.UTC)
@@ -49,7 +49,7 @@ def watch(home, date):
 
 
 def live(folder, nights, share, seed):
-    """Asserts that the views and the alerts are right. Returns what happened."""
+    """Run the nights, assert that the views and the alerts are right, and return the counts."""
     table = simulation.simulate(NOK, LAST, HISTORY_DAYS + nights).assign(key_rate=3.25)
     dates = table.index[HISTORY_DAYS:]
     troubles, pager_down = draw(nights, share, np.random.default_rng(seed))
@@ -64,17 +64,17 @@ def live(folder, nights, share, seed):
         return 503 if night in pager_down else 200, {}, b""
 
     web.answer = answer
-    mended, down_until, bad = defaultdict(list), 0, {}
+    corrected, down_until, bad = defaultdict(list), 0, {}
     for night, date in enumerate(dates):
         trouble, length = troubles.get(night, (None, 0))
-        for earlier in mended[night]:
+        for earlier in corrected[night]:
             home.drop(table.loc[[earlier]], f"{earlier}.csv")
         if trouble != "late":
             home.drop(as_first_sent(table.loc[[date]], trouble), f"{date}.csv")
         if trouble == "outage":
             down_until = max(down_until, night + length)
         elif trouble:
-            mended[night + length].append(date)
+            corrected[night + length].append(date)
         if night < down_until:
             bad[date] = "outage"
             watch(home, date)

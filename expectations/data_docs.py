@@ -19,7 +19,7 @@ from great_expectations.data_context.types.resource_identifiers import (
 
 
 def build(results: Iterable[tuple[str, dt.datetime, str, str]], folder: Path) -> Path:
-    """From each result's run name, time, suite and JSON. Returns the site's first page."""
+    """Build the site from rows of (run name, time, suite, JSON), and return its index page."""
     context: Any = gx.get_context(mode="ephemeral")
     for name in context.get_site_names():
         context.delete_data_docs_site(name)

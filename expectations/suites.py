@@ -29,7 +29,7 @@ _EXAMPLES = 20
 
 @dataclass
 class Suites:
-    """The pipeline's `Judge`. It runs suites, and keeps their results for the warehouse."""
+    """The pipeline's `Validator`. It runs suites, and keeps their results for the warehouse."""
 
     attempt: int = 1
     # A row per day and expectation.
@@ -38,7 +38,7 @@ class Suites:
     documents: list[tuple[str, str]] = field(default_factory=list)
 
     def check_columns(self, quotes: pd.DataFrame) -> None:
-        """Raises InputError if the table is not what the later steps assume."""
+        """Raise InputError if the table lacks the columns or types that the later steps assume."""
         expectations = [
             gxe.ExpectTableColumnsToMatchSet(column_set=list(READ), exact_match=False),
             *(
@@ -57,14 +57,14 @@ class Suites:
             )
 
     def repeated(self, quotes: pd.DataFrame) -> Bools:
-        """The rows that share their date and name with another."""
+        """Return which rows share their date and name with another row."""
         table = pd.DataFrame({"trade_date": quotes["trade_date"]})
         table["quote"] = quotes["trade_date"].astype("str") + " " + quotes["name"]
         unique = gxe.ExpectColumnValuesToBeUnique(column="quote")
         return self._run("duplicates", table, [unique])[:, 0]
 
     def failures(self, suite: str, table: pd.DataFrame, checks: Sequence[Check]) -> Bools:
-        """Which rows fail which checks. A missing value passes a range, so it is tested apart."""
+        """Return which rows fail which checks. A null passes a range, so it has its own test."""
         expectations: list[Any] = []
         for check in checks:
             expectations += [

@@ -1,4 +1,4 @@
-"""The backfill flow: a range of days, in large chunks."""
+"""The backfill flow, which publishes a range of trade dates in large chunks."""
 
 import datetime as dt
 from typing import Any
@@ -10,15 +10,15 @@ from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 
 from flows.alerts import messages, rules
-from flows.runtime.context import LONGEST_SECONDS, Run, curve_names, execute
+from flows.runtime.context import MAX_RUN_SECONDS, Run, curve_names, execute
 from flows.runtime.crashes import on_crashed
 from flows.runtime.outcome import Outcome
-from flows.runtime.pipeline import take_key_rates, update, write_reports
+from flows.runtime.pipeline import store_key_rates, update, write_reports
 from nokcurve.config import CurveSpec
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import ConfigError, InputError
 from nokcurve.outlook.key_rates import key_rate_rows
-from tasks.base import for_the_ui, log
+from tasks.base import ignoring_ui_errors, log
 from tasks.ingest import ingest
 from tasks.report import list_rejections
 from warehouse.ingest.key_rates import unusable_key_rates
@@ -38,7 +38,7 @@ def _run_name() -> str:
 
 @flow(
     name="backfill", flow_run_name=_run_name, on_crashed=[on_crashed], persist_result=False,
-    timeout_seconds=LONGEST_SECONDS,
+    timeout_seconds=MAX_RUN_SECONDS,
 )  # fmt: skip
 def backfill(
     start: dt.date | None = None,
@@ -58,13 +58,13 @@ def backfill(
         quotes: Files or folders to read instead of the curve's sources.
         force: Fit again and store a new version even if nothing has changed.
         home: The home folder.
-        read_options: What the files cannot say about themselves.
+        read_options: How to read the files, where that cannot be detected.
     """
 
     def body(run: Run) -> None:
         if start and end and start > end:
             raise ConfigError(f"The start, {start}, is after the end, {end}.")
-        with run.sharing():
+        with run.publishing_afterwards():
             for spec in run.curves(curve, quotes, read_options):
                 with run.guard(spec.name):
                     _backfill(run, spec, start, end, named=bool(quotes), force=force)
@@ -92,38 +92,38 @@ def _backfill(
         and offered_dates(curve, received).empty
         and len(key_rate_rows(received.quotes, curve.market))
     ):
-        count = take_key_rates(store, curve, received, today)
+        count = store_key_rates(store, curve, received, today)
         run.print_line(
             f"{curve.name}: took the key rates, which changed the outlook of {count:,} days."
         )
         return
     dates = _dates(run, curve, received, start, last, named=named)
     bar = None
-    with for_the_ui():
+    with ignoring_ui_errors():
         bar = create_progress_artifact(0, description=f"Backfill of {curve.name}")
 
     def progress(done: pd.Index, total: int) -> None:
         share = len(done) / total
         text = f"{total:,} days to do."
         if len(done):
-            with for_the_ui():
+            with ignoring_ui_errors():
                 if bar:
                     update_progress_artifact(bar, 100 * share)  # type: ignore[arg-type]
             text = f"{share:.0%} done, up to {done[-1]:%Y-%m-%d}."
         log().info(f"{curve.name}: {text}", extra={"progress": (curve.name, len(done), total)})
 
     first, final = dates[0].date(), dates[-1].date()
-    with tracking(store, "backfill", curve.name, str(flow_run.id)) as untold:
+    with tracking(store, "backfill", curve.name, str(flow_run.id)) as unalerted:
         outcome = update(
             store, curve, received, dates, settings.compute,
-            answers_for=dates, force=force, progress=progress,
+            required_dates=dates, force=force, progress=progress,
         )  # fmt: skip
         run.print_line(
             f"{curve.name} {first} to {final}: {outcome.counts()}.",
             1 if len(outcome.with_status("failed")) else 0,
         )
-        outcome = outcome.with_untold(untold)
-        _tell(run, curve, outcome, received, named=named)
+        outcome = outcome.with_unalerted(unalerted)
+        _print_and_alert(run, curve, outcome, received, named=named)
     asked_for = curve.market.calendar.between(start or first, last if end else final)
     empty = sorted(set(asked_for) - set(dates.date))
     if (start or end) and empty:
@@ -138,7 +138,9 @@ def _backfill(
     write_reports(store, curve, outcome, last, today)
 
 
-def _tell(run: Run, curve: CurveSpec, outcome: Outcome, received: Received, *, named: bool) -> None:
+def _print_and_alert(
+    run: Run, curve: CurveSpec, outcome: Outcome, received: Received, *, named: bool
+) -> None:
     for line in messages.day_lines(outcome.with_status("failed", "degraded")):
         run.print_line(f"  {line}")
     with run.store.reading() as connection:
@@ -168,7 +170,7 @@ def _dates(
     *,
     named: bool,
 ) -> pd.DatetimeIndex:
-    """The input's dates in the range. Unless files were named, also the stored days in it."""
+    """Return the input's dates in the range and, unless files were `named`, the stored ones too."""
     dates = offered_dates(curve, received)
     if not named:
         with run.store.reading() as connection:

@@ -1,4 +1,4 @@
-"""The nightly flow: one trade date for every curve, and the gaps that an outage left."""
+"""The nightly flow, which publishes one trade date for every curve and fills recent gaps."""
 
 import datetime as dt
 import time
@@ -9,10 +9,10 @@ from prefect import flow
 from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 
-from flows.runtime.context import LONGEST_SECONDS, Run, curve_names, execute
+from flows.runtime.context import MAX_RUN_SECONDS, Run, curve_names, execute
 from flows.runtime.crashes import on_crashed
-from flows.runtime.curve_run import Night
-from flows.runtime.retention import prune, tidying
+from flows.runtime.curve_run import CurveRun
+from flows.runtime.retention import ignoring_cleanup_errors, prune
 from nokcurve.config import Config
 from nokcurve.definitions.schedule import Schedule
 from nokcurve.definitions.source import ReadOptions
@@ -20,7 +20,7 @@ from nokcurve.errors import ConfigError
 from tasks.alert import heartbeat
 from warehouse.operations import outbox
 
-_LONGEST_PAUSE_SECONDS = 900
+_MAX_PAUSE_SECONDS = 900
 
 
 def _run_name() -> str:
@@ -35,7 +35,7 @@ def _run_name() -> str:
 
 @flow(
     name="nightly", flow_run_name=_run_name, on_crashed=[on_crashed], persist_result=False,
-    timeout_seconds=LONGEST_SECONDS,
+    timeout_seconds=MAX_RUN_SECONDS,
 )  # fmt: skip
 def nightly(
     date: dt.date | None = None,
@@ -54,9 +54,9 @@ def nightly(
         curve: One curve. If empty, all of them.
         quotes: Files or folders to read instead of the curve's sources.
         wait: With no date: wait until the deadline for quotes that are late.
-        stored_quotes: Read no source, and judge the quotes that the warehouse has.
+        stored_quotes: Read no source, and screen the stored quotes again.
         home: The home folder.
-        read_options: What the files cannot say about themselves.
+        read_options: How to read the files, where that cannot be detected.
         version: With a date and a curve: go back to the quotes of this stored version.
     """
 
@@ -69,8 +69,8 @@ def nightly(
             raise ConfigError("Going back to a version needs a date and a curve.")
         if stored_quotes:
             curves = [replace(spec, sources=()) for spec in curves]
-        nights = [
-            Night(
+        curve_runs = [
+            CurveRun(
                 run,
                 spec,
                 date or spec.due_date(tonight),
@@ -81,35 +81,35 @@ def nightly(
             )
             for spec in curves
         ]
-        patience = dt.timedelta(minutes=schedule.wait_minutes if wait and date is None else 0)
-        with run.sharing():
-            _run_when_ready(run, nights, scheduled + patience)
+        wait_time = dt.timedelta(minutes=schedule.wait_minutes if wait and date is None else 0)
+        with run.publishing_afterwards():
+            _run_when_ready(run, curve_runs, scheduled + wait_time)
         if date is None:
-            with tidying():
+            with ignoring_cleanup_errors():
                 prune(run.config.home, run.config.settings.keep)
-            # A silent heartbeat is the last way to reach an operator whom the alerts did not.
-            owed = any(letter.owed for letter in outbox.pending_messages(run.store))
-            if not (run.undelivered or owed):
+            # If an alert did not arrive, a missing heartbeat is the last way to reach the operator.
+            pending = any(message.owed for message in outbox.pending_messages(run.store))
+            if not (run.undelivered or pending):
                 heartbeat(run.config.settings.alerts)
 
     return execute(home, body)
 
 
-def _run_when_ready(run: Run, nights: list[Night], deadline: dt.datetime) -> None:
-    """Each curve goes as soon as its quotes are there, or at the deadline."""
+def _run_when_ready(run: Run, curve_runs: list[CurveRun], deadline: dt.datetime) -> None:
+    """Run each curve as soon as its quotes have arrived, or else at the deadline."""
     pause_seconds = run.config.settings.schedule.first_retry_seconds
     while True:
         last_chance = dt.datetime.now(dt.UTC) >= deadline
         waiting = []
-        for night in nights:
-            with run.guard(night.curve.name, night.date):
-                if not night.attempt(last_chance=last_chance):
-                    waiting.append(night)
+        for curve_run in curve_runs:
+            with run.guard(curve_run.curve.name, curve_run.date):
+                if not curve_run.attempt(last_chance=last_chance):
+                    waiting.append(curve_run)
         if not waiting:
             return
-        if len(waiting) < len(nights):
-            run.share()
-        nights = waiting
+        if len(waiting) < len(curve_runs):
+            run.publish_copy()
+        curve_runs = waiting
         left = (deadline - dt.datetime.now(dt.UTC)).total_seconds()
         time.sleep(max(min(pause_seconds, left), 0))
-        pause_seconds = min(2 * pause_seconds, _LONGEST_PAUSE_SECONDS)
+        pause_seconds = min(2 * pause_seconds, _MAX_PAUSE_SECONDS)

@@ -1,4 +1,4 @@
-"""The watchdog: runs just after each night's deadline, and tells of a night that is missing."""
+"""The watchdog flow, which runs after each night's deadline and alerts if that run is missing."""
 
 import datetime as dt
 from typing import Any
@@ -12,8 +12,8 @@ from flows.runtime.crashes import on_crashed
 from warehouse.operations import run_markers
 from warehouse.queries import health
 
-_LONGEST_SECONDS = 20 * 60
-_STORE_SECONDS = 60
+_MAX_SECONDS = 20 * 60
+_STORE_WAIT_SECONDS = 60
 
 
 @flow(
@@ -21,10 +21,10 @@ _STORE_SECONDS = 60
     flow_run_name="check for missed nights",
     on_crashed=[on_crashed],
     persist_result=False,
-    timeout_seconds=_LONGEST_SECONDS,
+    timeout_seconds=_MAX_SECONDS,
 )
 def watchdog(since: dt.datetime | None = None, home: str | None = None) -> State[Any]:
-    """Alert if a trade date that is overdue has not been run, and send the alerts that are owed.
+    """Alert if a trade date that is overdue has not been run, and send the pending alerts.
 
     Args:
         since: Nights that were scheduled before this moment are not expected to have run.
@@ -35,20 +35,20 @@ def watchdog(since: dt.datetime | None = None, home: str | None = None) -> State
         schedule = run.config.settings.schedule
         overdue = schedule.last_overdue(dt.datetime.now(dt.UTC))
         night = schedule.local_date(overdue)
-        if not run_markers.is_free(run.store, _STORE_SECONDS):
+        if not run_markers.is_free(run.store, _STORE_WAIT_SECONDS):
             run.print_line("A run holds the warehouse.", 1)
-            run.send_alerts(messages.held(run.config.home, night))
+            run.send_alerts(messages.warehouse_locked(run.config.home, night))
             return
-        with run.sharing():
+        with run.publishing_afterwards():
             if since and overdue < since:
                 run.print_line("No night is overdue yet.")
             else:
-                _tell_of_gaps(run, night, overdue)
+                _alert_missed_days(run, night, overdue)
 
     return execute(home, body)
 
 
-def _tell_of_gaps(run: Run, night: dt.date, scheduled: dt.datetime) -> None:
+def _alert_missed_days(run: Run, night: dt.date, scheduled: dt.datetime) -> None:
     days = run.config.settings.schedule.look_back_days
     for curve in run.config.curves():
         due = curve.due_date(night)
@@ -61,4 +61,4 @@ def _tell_of_gaps(run: Run, night: dt.date, scheduled: dt.datetime) -> None:
         run.print_line(f"{curve.name}: {len(gaps)} days have not been run.", 1 if gaps else 0)
         if gaps:
             run.send_alerts(messages.missed(run.config.home, curve.name, gaps))
-            run.mark_latest(curve.name)
+            run.refresh_latest_report(curve.name)

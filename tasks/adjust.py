@@ -1,4 +1,4 @@
-"""Adjust: from each curve to its rates, less the premia."""
+"""The adjust step, which computes each curve's rates and subtracts the premia."""
 
 import pandas as pd
 

@@ -1,6 +1,6 @@
-"""Alert: through Apprise, and in any case in the log, the warehouse and the Prefect UI.
+"""Sends alerts through Apprise, and records them in the log, the warehouse and the Prefect UI.
 
-An alert is owed to every URL until that URL has had it.
+An alert stays pending in the outbox until every URL has received it.
 """
 
 import datetime as dt
@@ -20,19 +20,19 @@ from nokcurve.config import ALERT_URLS_VARIABLE, Alerts
 from nokcurve.errors import WarehouseError
 from tasks import delivery
 from tasks.alert_content import Alert
-from tasks.base import artifact_key, for_the_ui, log, markdown_text
+from tasks.base import artifact_key, ignoring_ui_errors, log, markdown_text
 from tasks.steps import StepFailedError, step
 from warehouse.operations import outbox, run_markers
 from warehouse.operations.outbox import OutboxMessage
 from warehouse.store import Store, utc_now
 
 _TRIES = 3
-_MAX_FAILURES = 3  # Of letters in a row to one URL, before the rest wait for the next time.
-# No alert waits longer for the store, or for another sender, as either may hang.
-_STORE_SECONDS = 10
-_SENDER_SECONDS = 120
+_MAX_FAILURES = 3  # After so many failed messages to one URL, the rest wait for the next resend.
+# The store or another sender may hang, so an alert waits only so long for each.
+_STORE_WAIT_SECONDS = 10
+_SENDER_WAIT_SECONDS = 120
 _LATE = dt.timedelta(minutes=10)  # An older alert says when it was raised.
-_LONGEST_HIDDEN = dt.timedelta(days=7)
+_MAX_HIDDEN = dt.timedelta(days=7)  # See `_is_still_pending`.
 _UNDELIVERED = {
     "no_url": "No alert URL is set, so this reached nobody",
     "failed": "This did not reach every URL, and stays in the outbox",
@@ -40,7 +40,7 @@ _UNDELIVERED = {
 
 
 def send(store: Store, alerts: Alerts, alert: Alert) -> str:
-    """Returns `delivered`, `failed` or `no_url`. A broken warehouse does not stop it."""
+    """Send an alert, even if the warehouse is broken. Return `delivered`, `failed` or `no_url`."""
     with _sending(store):
         if alert.once_key and (earlier := _earlier_delivery(store, alerts, alert.once_key)):
             return earlier
@@ -55,14 +55,14 @@ def send(store: Store, alerts: Alerts, alert: Alert) -> str:
     if FlowRunContext.get() or TaskRunContext.get():
         text = "\n\n".join(map(markdown_text, [*alert.lines, f"Delivery: {message.delivery}."]))
         key = artifact_key("alert", alert.curve or alert.kind)
-        with for_the_ui():
+        with ignoring_ui_errors():
             create_markdown_artifact(f"## {markdown_text(alert.title)}\n\n{text}", key, "Alert")
     return message.delivery
 
 
 @step("alert", "send alert")
 def alert(store: Store, alerts: Alerts, alert: Alert) -> bool:
-    """Returns whether it has reached everyone."""
+    """Send an alert, and return whether it reached every URL."""
     outcome = send(store, alerts, alert)
     if outcome in _UNDELIVERED:
         raise StepFailedError(f"{_UNDELIVERED[outcome]}: {alert.title}", False)
@@ -70,7 +70,7 @@ def alert(store: Store, alerts: Alerts, alert: Alert) -> bool:
 
 
 def empty_outbox(store: Store, alerts: Alerts) -> list[str]:
-    """Try each owed alert once more. Returns the titles of those that are still owed."""
+    """Try each pending alert once more. Return the titles of those that are still pending."""
     if not outbox.pending_messages(store):
         return []
     with _sending(store):
@@ -80,16 +80,18 @@ def empty_outbox(store: Store, alerts: Alerts) -> list[str]:
     return [message.title for message in pending_messages if message.owed]
 
 
-@step("resend", "send owed alerts")
+@step("resend", "send pending alerts")
 def resend(store: Store, alerts: Alerts) -> bool:
-    """Returns whether nothing is owed any more."""
-    if owed := empty_outbox(store, alerts):
-        raise StepFailedError(f"{len(owed):,} alerts are still owed. The first: {owed[0]}", False)
+    """Send the pending alerts, and return whether all of them were delivered."""
+    if pending := empty_outbox(store, alerts):
+        raise StepFailedError(
+            f"{len(pending):,} alerts are still pending. The first: {pending[0]}", False
+        )
     return True
 
 
 def heartbeat(alerts: Alerts) -> None:
-    """Tell an outside monitor that the night's run has ended."""
+    """Ping an outside monitor to show that the nightly run has ended."""
     if alerts.heartbeat_url is None:
         return
     for _ in range(_TRIES):
@@ -102,21 +104,23 @@ def heartbeat(alerts: Alerts) -> None:
 
 @contextmanager
 def _sending(store: Store) -> Iterator[None]:
+    """Hold the senders' lock if it can be had, so that two processes do not send one alert."""
     with ExitStack() as stack:
         with suppress(OSError):
-            stack.enter_context(store.lock("alert").acquire(timeout=_SENDER_SECONDS))
+            stack.enter_context(store.lock("alert").acquire(timeout=_SENDER_WAIT_SECONDS))
         yield
 
 
 def _earlier_delivery(store: Store, alerts: Alerts, once_key: str) -> str | None:
+    """Return the delivery of an earlier alert with this key, or None if this one must be sent."""
     for message in outbox.pending_messages(store):
         if message.once_key == once_key:
             return message.delivery
     with suppress(WarehouseError, OSError):
-        if run_markers.is_free(store, _STORE_SECONDS):
+        if run_markers.is_free(store, _STORE_WAIT_SECONDS):
             with store.reading() as connection:
                 before = outbox.deliveries(connection, once_key)
-            # One that had no URL to go to is sent when there is one.
+            # An alert that had no URL to go to is sent again once a URL is set.
             if "delivered" in before or ("no_url" in before and not alerts.all_urls()):
                 return "delivered"
     return None
@@ -125,7 +129,7 @@ def _earlier_delivery(store: Store, alerts: Alerts, once_key: str) -> str | None
 def _post(
     store: Store, alerts: Alerts, message: OutboxMessage, failures: Counter[str], tries: int
 ) -> None:
-    """To each URL that lacks it, but for one that has just failed again and again."""
+    """Send the message to each URL that lacks it, except a URL that keeps failing."""
     urls, late = alerts.all_urls(), utc_now() - message.raised_at_utc > _LATE
     raised = f" (raised {message.raised_at_utc:%Y-%m-%d %H:%M} UTC)" if late else ""
     for number, url in enumerate(urls, 1):
@@ -147,28 +151,34 @@ def _post(
         else:
             log().warning(f"The alert could not be delivered to URL {number}.")
             failures[url] += 1
-    if message.owed and not _still_owed(message, alerts):
+    if message.owed and not _is_still_pending(message, alerts):
         message.delivery = "delivered" if message.reached else "no_url"
     _record(store, message)
     outbox.save(store, message)
 
 
-def _still_owed(message: OutboxMessage, alerts: Alerts) -> bool:
-    """A URL that is gone is owed nothing. But a broken file, or another shell, only hides it."""
+def _is_still_pending(message: OutboxMessage, alerts: Alerts) -> bool:
+    """Whether some URL has yet to receive the message.
+
+    Removing a URL drops its pending alerts. But a URL may only be hidden, by a broken configuration
+    file or by a shell that lacks the environment variable. The message then stays pending for up to
+    `_MAX_HIDDEN`.
+    """
     if not message.reached.issuperset(map(message.digest, alerts.all_urls())):
         return True
     hidden = not alerts.is_whole or (
         message.with_environment and ALERT_URLS_VARIABLE not in os.environ
     )
     lacking = message.owed_to - message.reached or not message.reached
-    return bool(lacking and hidden and utc_now() - message.raised_at_utc < _LONGEST_HIDDEN)
+    return bool(lacking and hidden and utc_now() - message.raised_at_utc < _MAX_HIDDEN)
 
 
 def _record(store: Store, message: OutboxMessage) -> None:
+    """Write the message's delivery to the warehouse, unless the store is locked or broken."""
     if message.recorded_as == message.delivery:
         return
     with suppress(WarehouseError, OSError):
-        if run_markers.is_free(store, _STORE_SECONDS):
+        if run_markers.is_free(store, _STORE_WAIT_SECONDS):
             with store.writing() as connection:
                 outbox.record(connection, message)
             message.recorded_as = message.delivery

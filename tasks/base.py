@@ -1,4 +1,4 @@
-"""What all tasks share."""
+"""Logging, Markdown and artifact helpers that the tasks share."""
 
 import logging
 import re
@@ -14,7 +14,7 @@ _MAX_DAYS = 3
 
 
 def log() -> logging.Logger | logging.LoggerAdapter[logging.Logger]:
-    """The run's logger, which writes to the Prefect UI too; outside a run, a plain one."""
+    """Return the run's logger, which writes to the Prefect UI, or a plain one outside a run."""
     try:
         return get_run_logger()
     except MissingContextError:
@@ -22,8 +22,8 @@ def log() -> logging.Logger | logging.LoggerAdapter[logging.Logger]:
 
 
 @contextmanager
-def for_the_ui() -> Iterator[None]:
-    """Around the making of artifacts. A server that has gone costs those, and no curve or alert."""
+def ignoring_ui_errors() -> Iterator[None]:
+    """Log a failure to create an artifact, so that a lost server stops no curve and no alert."""
     try:
         yield
     except (httpx.HTTPError, PrefectException) as error:
@@ -31,14 +31,14 @@ def for_the_ui() -> Iterator[None]:
 
 
 def list_days(reasons: dict[pd.Timestamp, str]) -> str:
-    """The latest few days with their reasons, as the message of a step that failed."""
+    """List the latest few days with their reasons, as the message of a failed step."""
     latest = sorted(reasons, reverse=True)[:_MAX_DAYS]
     more = f" And {len(reasons) - len(latest):,} more days." if len(reasons) > len(latest) else ""
     return " ".join(f"{date:%Y-%m-%d}: {reasons[date]}." for date in latest) + more
 
 
 def markdown_text(text: object) -> str:
-    """Text that Markdown shows as it is."""
+    """Escape text so that Markdown shows it literally."""
     return re.sub(r"([\\`*_{}\[\]()<>#+!|&~:@$])", r"\\\1", " ".join(str(text).split()))
 
 

@@ -1,4 +1,4 @@
-"""Fit, and check the curve. Each further attempt at a day is a Prefect retry."""
+"""The fit step, which fits and checks the curves. Each further attempt is a Prefect retry."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +25,7 @@ class Fitted:
 
 
 class Job:
-    """Days to fit. It outlives a retry, so that the days that have passed are not fitted again."""
+    """The days to fit. It is kept across retries, so that only the failed days are fitted again."""
 
     def __init__(self, quotes: SelectedQuotes, threads: int) -> None:
         self.quotes, self.threads = quotes, threads
@@ -33,11 +33,11 @@ class Job:
         self.attempts: Attempts | None = None
 
 
-def _may_be_cured(task: Any, task_run: Any, state: Any) -> bool:
+def _is_worth_retrying(task: Any, task_run: Any, state: Any) -> bool:
     return isinstance(state.result(raise_on_failure=False), CurveRejectedError)
 
 
-@step("fit", retries=MAX_ATTEMPTS - 1, retry_condition_fn=_may_be_cured)
+@step("fit", retries=MAX_ATTEMPTS - 1, retry_condition_fn=_is_worth_retrying)
 def fit(curve: CurveSpec, job: Job) -> Fitted:
     attempts = job.attempts or Attempts(job.quotes, curve.market, curve.method, job.threads)
     job.attempts, job.suites.attempt = attempts, attempts.step + 1

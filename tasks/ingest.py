@@ -1,4 +1,4 @@
-"""Ingest: read a curve's sources, and keep what was received."""
+"""The ingest step, which reads a curve's sources and archives what was received."""
 
 import datetime as dt
 
@@ -26,7 +26,7 @@ def ingest(
     named: bool,
     schedule: Schedule,
 ) -> Received:
-    """It fails if something cannot be read, and the last day has no quotes."""
+    """Read the sources. The step fails if some input is unreadable and the last day is empty."""
     received = receive(store, curve, start, end, named=named, schedule=schedule, warn=log().warning)
     quotes = received.quotes
     in_range = quotes["trade_date"].between(pd.Timestamp(start or dt.date.min), pd.Timestamp(end))

@@ -1,4 +1,4 @@
-"""Outlook: the expected key rate, from the curves and quotes that are now stored."""
+"""The outlook step, which estimates the expected key rate from the stored curves and quotes."""
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from warehouse.versions.revisions import Received
 def outlook(
     store: Store, curve: CurveSpec, received: Received, published: list[pd.DataFrame]
 ) -> pd.DataFrame:
-    """Returns the days whose outlook has a new version, by trade date."""
+    """Update the outlooks, and return the days that got a new version, by trade date."""
     since = min((days.index.min() for days in published if len(days)), default=None)
     days = update_outlooks(store, curve, received, since)
     if len(days):

@@ -1,4 +1,4 @@
-"""Publish: a chunk's days, quotes, parameters and curves, in one transaction; then the copy."""
+"""The publish steps, which store a chunk's days and then replace the analysts' copy."""
 
 import pandas as pd
 from prefect.runtime import flow_run
@@ -11,16 +11,16 @@ from tasks.validate import Validated
 from warehouse.store import Store
 from warehouse.versions.writes import NewDays, write_days
 
-_TOLD = ["status", "code", "reason", "remark", "takes_effect", "written"]
+_OUTCOME_COLUMNS = ["status", "code", "reason", "remark", "takes_effect", "written"]
 
 
 @step("publish")
 def publish(
     store: Store, curve: CurveSpec, validated: Validated, fits: list[Fitted], rates: pd.DataFrame
 ) -> pd.DataFrame:
-    """Returns what became of each day, by trade date."""
+    """Store the changed days in one transaction. Return every day's result, by trade date."""
     changes = validated.changes
-    unchanged = changes.unchanged.assign(written=False, remark="")[_TOLD]
+    unchanged = changes.unchanged.assign(written=False, remark="")[_OUTCOME_COLUMNS]
     if changes.days.empty:
         return unchanged
     days, quotes = conclude(changes.screened, [(fit.days, fit.quotes) for fit in fits])
@@ -36,7 +36,11 @@ def publish(
         flow_run.id,
     )
     with store.writing() as connection:
-        written = write_days(connection, new).set_index("trade_date").assign(written=True)[_TOLD]
+        written = (
+            write_days(connection, new)
+            .set_index("trade_date")
+            .assign(written=True)[_OUTCOME_COLUMNS]
+        )
     return pd.concat([written, unchanged]) if len(unchanged) else written
 
 

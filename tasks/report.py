@@ -1,4 +1,4 @@
-"""Report: the economist's page, and the run's artifacts in the Prefect UI."""
+"""The report steps, which write the HTML report and the run's artifacts in the Prefect UI."""
 
 import base64
 import datetime as dt
@@ -13,7 +13,7 @@ from nokcurve.models.svensson import PARAMETERS
 from nokcurve.report import figures, meetings, outlook_figures, words
 from nokcurve.report.content import Content
 from nokcurve.report.picture import png
-from tasks.base import artifact_key, for_the_ui, log, markdown_text
+from tasks.base import artifact_key, ignoring_ui_errors, log, markdown_text
 from tasks.steps import step
 from warehouse.queries.reports import report_content, save_report
 from warehouse.queries.stored_curve import StoredCurve
@@ -28,7 +28,7 @@ def report(store: Store, curve: CurveSpec, date: dt.date, today: dt.date) -> Pat
         content = report_content(StoredCurve(connection, curve.name), date, today)
     path = save_report(store.home, content)
     log().info(f"{curve.name}: the report is {path}")
-    with for_the_ui():
+    with ignoring_ui_errors():
         _curve_artifacts(content)
     return path
 
@@ -50,7 +50,7 @@ def list_rejections(store: Store, curve: CurveSpec, start: dt.date, end: dt.date
     table = _table(["Date", "Quote", "Rate, %", "Reason", "Detail"], rows) if rows else "None."
     if len(rows) == _MAX_ROWS:
         table += f"\n\nThe first {_MAX_ROWS}. The `quotes` view has all."
-    with for_the_ui():
+    with ignoring_ui_errors():
         key = artifact_key(curve.name, "rejected")
         create_markdown_artifact(f"## Rejected quotes\n\n{table}", key, "Rejected quotes")
 
@@ -64,8 +64,8 @@ def _curve_artifacts(content: Content) -> None:
     sentences = [*words.banners(content), words.headline(content), words.basis(content)]
     summary = "\n\n".join(map(markdown_text, sentences))
     quarters = _table(*words.quarters(content))
-    if coming := meetings.section(content):
-        quarters += f"\n\n{_table(*coming.table)}\n\n{markdown_text(coming.note)}"
+    if upcoming := meetings.section(content):
+        quarters += f"\n\n{_table(*upcoming.table)}\n\n{markdown_text(upcoming.note)}"
     create_markdown_artifact(
         f"## {markdown_text(title)}\n\n{summary}\n\n{quarters}",
         artifact_key(day.name, "summary"),

@@ -1,4 +1,4 @@
-"""Makes Prefect tasks that the UI shows truly: in order, and red with the reason if they failed."""
+"""Wraps functions as Prefect tasks, so that the UI shows their order and why one failed."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -21,9 +21,9 @@ from nokcurve.errors import NokcurveError
 
 P = ParamSpec("P")
 R = TypeVar("R")
-# The task runs begun in this process. A command waits until the server has the end of each.
+# The task runs begun in this process. A command exits once the server has recorded their ends.
 BEGUN: set[UUID] = set()
-_LONGEST_REASON = 2000
+_MAX_REASON_LENGTH = 2000
 
 
 def _without_empty_traceback(record: logging.LogRecord) -> bool:
@@ -37,7 +37,7 @@ logging.getLogger("prefect.task_runs").addFilter(_without_empty_traceback)
 
 
 class StepFailedError(Exception):
-    """Raised by a step that failed, and yet has a result with which the run goes on."""
+    """Marks a step as failed in the UI, but carries a result with which the run continues."""
 
     def __init__(self, reason: str, result: Any) -> None:
         super().__init__(reason, result)
@@ -67,11 +67,11 @@ class _Ended:
 
 @dataclass
 class Chain:
-    """The steps of one flow run: their time limit, and where each curve has got to."""
+    """The time limit of a flow run's steps, and the last step of each curve."""
 
     seconds: float | None = None
-    # Surrounds each step, by name, in case it hangs where no time-out can reach it.
-    backstop: Callable[[str], AbstractContextManager[None]] = lambda name: nullcontext()
+    # Wraps each step, given its name, in case it hangs where Prefect's time-out cannot stop it.
+    hang_guard: Callable[[str], AbstractContextManager[None]] = lambda name: nullcontext()
     last: dict[str, list[_Ended]] = field(default_factory=dict)
 
     @staticmethod
@@ -87,12 +87,12 @@ class Chain:
             _CHAIN.reset(token)
 
     def before(self, curve: str | None) -> list[_Ended]:
-        """A step that is about no one curve follows them all."""
+        """Return the steps that this curve's next step follows. With no curve, it follows all."""
         if curve is None:
             return [ended for tail in self.last.values() for ended in tail]
         return self.last.get(curve, [])
 
-    def note(self, curve: str | None, states: list[State[Any]]) -> None:
+    def record(self, curve: str | None, states: list[State[Any]]) -> None:
         if curve is not None:
             self.last[curve] = [_Ended(state) for state in states]
 
@@ -107,22 +107,22 @@ class Step(Generic[P, R]):
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         chain, curve = Chain.current(), _curve_among(args)
         task: Any = self._limited(chain)
-        with chain.backstop(self.task.name):
+        with chain.hang_guard(self.task.name):
             state = task(*args, **kwargs, return_state=True, wait_for=chain.before(curve))
-        chain.note(curve, [state])
+        chain.record(curve, [state])
         return self._result(state, chain)
 
     def submit_all(self, runner: Any, curve: str, parameters: list[dict[str, Any]]) -> list[R]:
-        """Side by side, on a task runner."""
+        """Run the task once for each set of parameters, in parallel on a task runner."""
         chain = Chain.current()
         task, before = self._limited(chain), chain.before(curve)
         edges = {"wait_for": collect_task_run_inputs_sync(before)}
-        with chain.backstop(self.task.name):
+        with chain.hang_guard(self.task.name):
             futures = [runner.submit(task, each, before, edges) for each in parameters]
             for future in futures:
                 future.wait()
         states = [future.state for future in futures]
-        chain.note(curve, states)
+        chain.record(curve, states)
         return [self._result(state, chain) for state in states]
 
     def _limited(self, chain: Chain) -> Task[P, Any]:
@@ -142,7 +142,7 @@ def step(name: str, run_name: str = "", **options: Any) -> Callable[[Callable[P,
 
     def decorate(function: Callable[P, R]) -> Step[P, R]:
         @wraps(function)
-        def noted(*args: P.args, **kwargs: P.kwargs) -> R | State[Any]:
+        def wrapper(*args: P.args, **kwargs: P.kwargs) -> R | State[Any]:
             if context := TaskRunContext.get():
                 BEGUN.add(context.task_run.id)
             try:
@@ -150,10 +150,10 @@ def step(name: str, run_name: str = "", **options: Any) -> Callable[[Callable[P,
             except StepFailedError as failure:
                 # Returned, as Prefect would log a traceback of what is raised.
                 data = failure.with_traceback(None)
-                return Failed(message=failure.reason[:_LONGEST_REASON], data=data)
+                return Failed(message=failure.reason[:_MAX_REASON_LENGTH], data=data)
 
         task = Task(
-            noted, name=name, task_run_name=run_name or f"{name} {{curve.name}}",
+            wrapper, name=name, task_run_name=run_name or f"{name} {{curve.name}}",
             cache_policy=NO_CACHE, persist_result=False, **options,
         )  # fmt: skip
         return Step(task)
@@ -162,7 +162,7 @@ def step(name: str, run_name: str = "", **options: Any) -> Callable[[Callable[P,
 
 
 def _curve_among(arguments: tuple[Any, ...]) -> str | None:
-    """The name of the curve that is given, or that an alert is about."""
+    """Return the name of the curve among the arguments, or of the curve that an alert is about."""
     for argument in arguments:
         if isinstance(argument, CurveSpec):
             return argument.name

@@ -1,4 +1,4 @@
-"""Validate and filter: screen a chunk of days, and keep those that differ from what is stored."""
+"""The validate step, which screens a chunk of days and keeps those that have changed."""
 
 from dataclasses import dataclass
 
@@ -20,8 +20,8 @@ class Validated:
 
 
 @step("validate")
-def validate(curve: CurveSpec, assembled: Assembled, answers_for: pd.DatetimeIndex) -> Validated:
-    """It fails if it refuses a day anew, or if one that the run `answers_for` is still failed."""
+def validate(curve: CurveSpec, assembled: Assembled, required_dates: pd.DatetimeIndex) -> Validated:
+    """Screen the days. The step fails if a day is newly refused or a required one stays failed."""
     suites, quotes = Suites(), assembled.quotes
     screened = Screened(quotes)
     if len(quotes):
@@ -35,7 +35,7 @@ def validate(curve: CurveSpec, assembled: Assembled, answers_for: pd.DatetimeInd
     validated = Validated(changes, suites)
     refusals = changes.screened.refusals
     failed = {date: str(why) for date, why in refusals.items() if why.code != reasons.HOLIDAY}
-    same = changes.unchanged[changes.unchanged.index.isin(answers_for)]
+    same = changes.unchanged[changes.unchanged.index.isin(required_dates)]
     same = same[same["status"] == "failed"]
     failed |= dict(zip(same.index, same["reason"] + " (unchanged)", strict=True))
     if failed:

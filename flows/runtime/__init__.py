@@ -1,1 +1,1 @@
-"""What the flows share: the context of a run, the pipeline, and cleaning up."""
+"""What the flows share: the context of a run, the pipeline, crash handling and retention."""

@@ -1,4 +1,4 @@
-"""Where the fitting is done, and how two runs share the warehouse."""
+"""Chooses where the fits run, and makes concurrent runs take turns to write."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,8 +21,8 @@ _WORKER_SECONDS = 60
 
 
 @contextmanager
-def turn(store: Store) -> Iterator[None]:
-    """Two runs take turns, as each day's filtering rests on what is stored before it."""
+def writer_lock(store: Store) -> Iterator[None]:
+    """Let one run write at a time, because a day's screening depends on the days stored before."""
     lock = store.lock("turn")
     try:
         lock.acquire(timeout=0)
@@ -41,7 +41,10 @@ def turn(store: Store) -> Iterator[None]:
 
 @contextmanager
 def fitter(compute: Compute) -> Iterator[Fitter]:
-    """Fits in this process on all cores, or on a Dask cluster. Either way, this process writes."""
+    """Yield a function that fits days, on this machine's cores or on a Dask cluster.
+
+    In both cases only this process writes to the warehouse.
+    """
 
     def here(curve: CurveSpec, validated: Validated) -> list[Fitted]:
         quotes, threads = validated.changes.screened.fittable, compute.threads or usable_cores()

@@ -1,4 +1,4 @@
-"""What surrounds every flow run, so that none can end in silence."""
+"""The context of every flow run, which turns each error into an alert and an exit status."""
 
 import datetime as dt
 import errno
@@ -12,8 +12,8 @@ from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
 from flows.alerts import messages
-from flows.runtime.crashes import Backstop, close_lost_runs, report_dead_runs
-from flows.runtime.retention import tidying
+from flows.runtime.crashes import HangGuard, close_lost_runs, report_dead_runs
+from flows.runtime.retention import ignoring_cleanup_errors
 from nokcurve.config import Alerts, Config, CurveSpec, Settings, home_folder
 from nokcurve.definitions.source import ReadOptions, Source
 from nokcurve.errors import ConfigError, InputError, NokcurveError, WarehouseError
@@ -26,20 +26,20 @@ from warehouse.operations import outbox, run_markers
 from warehouse.queries.reports import refresh_latest
 from warehouse.store import Store
 
-# No run outlives this, whatever it waits for.
-LONGEST_SECONDS = 24 * 3600
+# Prefect stops a run after this time, whatever it is waiting for.
+MAX_RUN_SECONDS = 24 * 3600
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
 @dataclass
 class Run:
-    """One flow run's configuration and tally. It is the flow's result."""
+    """A flow run's configuration, printed lines and exit status. The flow returns it."""
 
     config: Config
     lines: list[str] = field(default_factory=list)
     exit_status: int = 0
-    undelivered: bool = False
-    told_of_warehouse: bool = False
+    undelivered: bool = False  # True once an alert has failed to reach some URL.
+    warehouse_alert_sent: bool = False
 
     @property
     def store(self) -> Store:
@@ -48,7 +48,7 @@ class Run:
     def curves(
         self, name: str | None, quotes: list[str] | None, options: ReadOptions | None
     ) -> list[CurveSpec]:
-        """With `quotes`, one curve that reads those files instead of its sources."""
+        """Return the curves to run. Given `quotes`, that is one curve with those files as input."""
         curves = self.config.curves(name)
         changes = options.model_dump(exclude_defaults=True) if options else {}
         if quotes:
@@ -57,6 +57,7 @@ class Run:
         return [replace(c, sources=tuple(s.replace(**changes) for s in c.sources)) for c in curves]
 
     def print_line(self, line: str, exit_status: int = 0) -> None:
+        """Add a line to the run's output, and raise the exit status to at least this one."""
         self.lines.append(line)
         self.exit_status = max(self.exit_status, exit_status)
 
@@ -65,31 +66,31 @@ class Run:
             self.undelivered |= not alerting.alert(self.store, self.config.settings.alerts, alert)
 
     def catch_up(self) -> None:
-        """What earlier runs left unsaid."""
+        """Send the alerts that earlier runs left undelivered, and report runs that were killed."""
         store, alerts = self.store, self.config.settings.alerts
         outbox.reserve_disk_space(store)
         if outbox.pending_messages(store):
             self.undelivered |= not alerting.resend(store, alerts)
         with self.guard():
             report_dead_runs(store, alerts)
-        with tidying():
+        with ignoring_cleanup_errors():
             close_lost_runs(store)
 
     @contextmanager
-    def sharing(self) -> Iterator[None]:
-        """Open the store, and then give the analysts what the block has stored, come what may."""
+    def publishing_afterwards(self) -> Iterator[None]:
+        """Prepare the store. After the block, even if it fails, publish the analysts' copy."""
         self.store.prepare()
-        self._tell_of_damage(exit_status=0)
+        self._alert_damage(exit_status=0)
         with self.guard():
             yield
-        self.share()
+        self.publish_copy()
 
-    def share(self) -> None:
+    def publish_copy(self) -> None:
         with self.guard():
             share(self.store)
-            self._tell_of_damage(exit_status=1)  # It may have cost this run's days.
+            self._alert_damage(exit_status=1)  # The recovery may have lost this run's days.
 
-    def _tell_of_damage(self, exit_status: int) -> None:
+    def _alert_damage(self, exit_status: int) -> None:
         for incident in self.store.incidents():
             self.print_line(incident.text, exit_status)
             self.send_alerts(messages.damage(self.config.home, incident))
@@ -97,7 +98,7 @@ class Run:
 
     @contextmanager
     def guard(self, curve: str | None = None, date: dt.date | None = None) -> Iterator[None]:
-        """Turn an error into an alert, so that the other curves go on."""
+        """Turn an error in the block into an alert, so that the other curves still run."""
         try:
             yield
         except Exception as error:
@@ -107,22 +108,22 @@ class Run:
                 cause = f"{type(error).__name__}: {error}"
             refused = isinstance(error, ConfigError | InputError)
             self.print_line(f"{curve}: {cause}" if curve else cause, 2 if refused else 1)
-            # A full disk or a broken warehouse fails one step after another. It is one alert.
+            # A full disk or a broken warehouse fails every later step too, so alert only once.
             shared = isinstance(error, WarehouseError) or getattr(error, "errno", 0) in _DISK_FULL
-            if not (shared and self.told_of_warehouse):
+            if not (shared and self.warehouse_alert_sent):
                 self.send_alerts(messages.error(self.config.home, curve, date, cause))
-            self.told_of_warehouse |= shared
+            self.warehouse_alert_sent |= shared
             if curve and date:
-                self.mark_latest(curve)
+                self.refresh_latest_report(curve)
 
-    def mark_latest(self, curve: str) -> None:
-        """Let the latest page tell of a night that stored nothing, if the warehouse allows."""
+    def refresh_latest_report(self, curve: str) -> None:
+        """Rewrite the latest report with a banner about this failure, if the store is usable."""
         with suppress(NokcurveError, OSError):
             refresh_latest(self.store, curve, self.config.settings.schedule.today())
 
 
 class RunFailedError(Exception):
-    """Prefect wants a failed run's result to be an exception."""
+    """Carries the `Run` of a failed flow, whose result Prefect requires to be an exception."""
 
     def __init__(self, message: str, run: Run | None = None) -> None:
         super().__init__(message)
@@ -130,18 +131,18 @@ class RunFailedError(Exception):
 
 
 def execute(home: str | None, body: Callable[[Run], None]) -> State[Any]:
-    """Run a flow's body, and end with a state whose message says how it went."""
+    """Run a flow's body, and return a Prefect state whose message is the run's output."""
     folder, chain = home_folder(home), Chain()
     run = Run(Config(folder, Settings(alerts=Alerts.of_home(folder))))
     with chain.entered(), run.guard():
         run.config = Config.load(home)
         key, title = str(flow_run.id), f"{flow_run.flow_name} {flow_run.name}"
         chain.seconds = 60 * run.config.settings.compute.timeout_minutes
-        chain.backstop = Backstop(run.store, key, title, chain.seconds)
+        chain.hang_guard = HangGuard(run.store, key, title, chain.seconds)
         with run_markers.running(run.store, key, title):
             run.catch_up()
             body(run)
-    if not run.told_of_warehouse:
+    if not run.warehouse_alert_sent:
         run_markers.publish_if_possible(run.store)
     for line in run.lines:
         log().info(line, extra={"result": True})
@@ -152,7 +153,7 @@ def execute(home: str | None, body: Callable[[Run], None]) -> State[Any]:
 
 
 def run_of(state: State[Any]) -> Run:
-    """The tally of a flow that ran in this process."""
+    """Return the `Run` of a flow that ran in this process."""
     result = getattr(state.data, "result", state.data)
     result = result.run if isinstance(result, RunFailedError) else result
     if not isinstance(result, Run):

@@ -1,4 +1,4 @@
-"""Runs that hang, or end without a word: each is alerted, and none is left Running."""
+"""Alerts for runs that hang or are killed, and marks them as Crashed on the Prefect server."""
 
 import datetime as dt
 import faulthandler
@@ -32,17 +32,17 @@ from warehouse.operations import run_markers
 from warehouse.queries.reports import refresh_latest
 from warehouse.store import Store
 
-# A run has its marker well within this time of its start.
+# A run writes its marker file well within this time of its start.
 _STARTING = dt.timedelta(minutes=2)
-_STORE_SECONDS = 10
-# A step that its time-out has not ended gets so much longer, as a share of its limit and at most.
+_STORE_WAIT_SECONDS = 10
+# A step that outlasts its time-out is killed after min(share * time-out, seconds) more.
 _OVERTIME_SHARE = 0.5
 _OVERTIME_SECONDS = 60
 
 
 @dataclass(frozen=True)
-class Backstop:
-    """Ends the process of a step that hangs in a system call, where no time-out reaches it."""
+class HangGuard:
+    """Ends the process if a step hangs in a system call, which Prefect's time-out cannot stop."""
 
     store: Store
     flow_run_id: str
@@ -52,7 +52,7 @@ class Backstop:
     @contextmanager
     def __call__(self, step: str) -> Iterator[None]:
         overtime = min(_OVERTIME_SHARE * self.seconds, _OVERTIME_SECONDS)
-        timer = threading.Timer(self.seconds + overtime, self._give_up, [step])
+        timer = threading.Timer(self.seconds + overtime, self._stop_process, [step])
         timer.daemon = True
         timer.start()
         try:
@@ -60,31 +60,31 @@ class Backstop:
         finally:
             timer.cancel()
 
-    def _give_up(self, step: str) -> None:
+    def _stop_process(self, step: str) -> None:
         home = self.store.home
         try:
-            notice = messages.hung(home, self.flow_run_id, self.title, step, self.seconds)
-            alerting.send(self.store, Alerts.of_home(home), notice)
-            _mark_crashed(UUID(self.flow_run_id), notice.lines[0])
+            alert = messages.hung(home, self.flow_run_id, self.title, step, self.seconds)
+            alerting.send(self.store, Alerts.of_home(home), alert)
+            _mark_crashed(UUID(self.flow_run_id), alert.lines[0])
             faulthandler.dump_traceback(sys.__stderr__ or sys.stderr)
         finally:
             os._exit(1)
 
 
 def report_dead_runs(store: Store, alerts: Alerts) -> None:
-    """Alert for each run that was killed where no runner could see it."""
+    """Alert for each run that was killed without a Prefect runner noticing."""
     for flow_run_id, title in run_markers.dead_runs(store).items():
         _report_crash(store, alerts, flow_run_id, title)
         _mark_crashed(UUID(flow_run_id), "Its process was killed.")
 
 
 def close_lost_runs(store: Store) -> None:
-    """Runs that ended while the server could not be told. They have sent their own alerts."""
+    """Close the runs that ended while the server was unreachable. They sent their own alerts."""
     unended = {"type": {"any_": ["RUNNING", "CANCELLING"]}}
     begun = FlowRunFilterStartTime(before_=dt.datetime.now(dt.UTC) - _STARTING)
     for run in runs_of(store.home, FlowRunFilter(state=unended, start_time=begun)):
         if not run_markers.is_marked(store, str(run.id)):
-            _mark_crashed(run.id, "Its process has ended, and the server was never told how.")
+            _mark_crashed(run.id, "Its process ended without reporting to the server.")
 
 
 def on_crashed(flow: Any, flow_run: Any, state: Any) -> None:
@@ -97,7 +97,7 @@ def on_crashed(flow: Any, flow_run: Any, state: Any) -> None:
 
 
 def _mark_crashed(flow_run_id: UUID, message: str) -> None:
-    """The run and its steps, as far as they have not ended."""
+    """Set the flow run and its task runs to Crashed, unless they have already ended."""
     with get_client(sync_client=True) as client, suppress(ObjectNotFound, httpx.HTTPError):
         steps = client.read_task_runs(
             flow_run_filter=FlowRunFilter(id=FlowRunFilterId(any_=[flow_run_id])),
@@ -114,7 +114,7 @@ def _report_crash(store: Store, alerts: Alerts, flow_run_id: str, title: str) ->
     alerting.send(store, alerts, messages.crashed(store.home, flow_run_id, title))
     run_markers.forget_run(store, flow_run_id)
     with suppress(NokcurveError, OSError):
-        if run_markers.is_free(store, _STORE_SECONDS):
+        if run_markers.is_free(store, _STORE_WAIT_SECONDS):
             store.publish()
             config = Config.load(store.home)
             for curve in config.curves():

@@ -1,4 +1,4 @@
-"""One curve's share of a nightly run: whether to wait, which days to do, and what to tell."""
+"""One curve's part of a nightly run: it waits for the quotes, stores the days and alerts."""
 
 import datetime as dt
 from dataclasses import KW_ONLY, dataclass
@@ -29,26 +29,27 @@ from warehouse.versions.revisions import Received, reverted, revised_dates
 
 
 @dataclass(frozen=True)
-class Night:
+class CurveRun:
     run: Run
     curve: CurveSpec
-    date: dt.date
-    tonight: dt.date
+    date: dt.date  # The trade date.
+    tonight: dt.date  # The local date that the run was scheduled for.
     _: KW_ONLY
-    scheduled: bool
+    scheduled: bool  # No date was named, so the run also fills the gaps in the look-back.
     named_files: bool
-    version: int | None  # Of the day, to go back to.
+    version: int | None  # A stored version of the day to revert to.
 
     @property
     def window(self) -> list[dt.date]:
+        """The dates that this run may store: its own and, if it is scheduled, the look-back."""
         days = self.run.config.settings.schedule.look_back_days if self.scheduled else 0
         return sorted({*look_back(self.curve, self.date, days), self.date})
 
     def attempt(self, *, last_chance: bool) -> bool:
-        """Returns False if the day's quotes are still worth waiting for."""
+        """Run the curve and return True, or return False if its quotes are worth waiting for."""
         store, curve, received = self.run.store, self.curve, self._receive()
         if not last_chance:
-            missing = self._missing(received, self.date)
+            missing = self._missing_quotes(received, self.date)
             if missing:
                 log().info(f"{curve.name} {self.date}: waiting. {missing[0]}")
                 return False
@@ -59,9 +60,9 @@ class Night:
         dates = self._dates(received, stored)
         compute, own = self.run.config.settings.compute, dates[dates == pd.Timestamp(self.date)]
         flow = "operator" if self._is_by_operator(received) else "nightly"
-        with tracking(store, flow, curve.name, str(flow_run.id)) as untold:
-            outcome = update(store, curve, received, dates, compute, answers_for=own)
-            outcome = outcome.with_untold(untold)
+        with tracking(store, flow, curve.name, str(flow_run.id)) as unalerted:
+            outcome = update(store, curve, received, dates, compute, required_dates=own)
+            outcome = outcome.with_unalerted(unalerted)
             self._print_days(outcome)
             self._send_alerts(outcome, received)
         if self.scheduled:
@@ -74,7 +75,7 @@ class Night:
         return True
 
     def _is_by_operator(self, received: Received) -> bool:
-        """One who overrides or reverts is looking at the day already."""
+        """Whether this is an override or a revert, whose operator is already looking at the day."""
         return received.origin == "none" or self.version is not None
 
     def _receive(self) -> Received:
@@ -85,7 +86,8 @@ class Night:
         start, named = self.window[0], self.named_files
         return ingest(store, self.curve, start, self.date, named=named, schedule=schedule)
 
-    def _missing(self, received: Received, date: dt.date) -> list[str]:
+    def _missing_quotes(self, received: Received, date: dt.date) -> list[str]:
+        """Return sentences that name the usual quotes which this date lacks."""
         store, curve = self.run.store, self.curve
         if not curve.market.calendar.is_open(date):
             return []
@@ -105,10 +107,10 @@ class Night:
         return lacking(screened.on(day), usual)
 
     def _dates(self, received: Received, stored: pd.DataFrame) -> pd.DatetimeIndex:
-        """The day itself; and in the look-back, gaps, failed days and days with new quotes."""
+        """Return the run's own date, and the look-back's gaps, failed days and revised days."""
         window = pd.DatetimeIndex(self.window).as_unit("s")
         offered = window.isin(offered_dates(self.curve, received))
-        # Days before a curve's first are no gaps.
+        # The days before a curve's first stored day are not gaps.
         begun = window > stored.index.min() if len(stored) else False
         wanted = ~window.isin(stored.index) & (offered | begun)
         with self.run.store.reading() as connection:
@@ -127,7 +129,7 @@ class Night:
 
     def _send_alerts(self, outcome: Outcome, received: Received) -> None:
         run, curve, home = self.run, self.curve, self.run.config.home
-        missing, problems = partial(self._missing, received), received.problems
+        missing, problems = partial(self._missing_quotes, received), received.problems
         run.send_alerts(*rules.bad_days_or_input(home, outcome, self.date, problems, missing))
         if self._is_by_operator(received):
             return

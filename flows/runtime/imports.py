@@ -1,4 +1,4 @@
-"""Imports large packages quickly."""
+"""Speeds up the import of large packages."""
 
 import gc
 import sys

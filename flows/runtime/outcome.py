@@ -1,4 +1,4 @@
-"""What became of the days that a run dealt with."""
+"""The result of a run for each day that it processed."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -10,19 +10,23 @@ from nokcurve.quotes.table import WITH_CURVE
 
 @dataclass(frozen=True)
 class Outcome:
-    """By trade date: `status`, `code`, `reason`, `remark`, `takes_effect` and `written`."""
+    """One curve's results.
+
+    `days` is indexed by trade date, and has the columns `status`, `code`, `reason`, `remark`,
+    `takes_effect` and `written`, which is true if the day got a new version.
+    """
 
     curve: str
     days: pd.DataFrame
-    outlooks: pd.DataFrame  # The days whose outlook has a new version, if there are any.
+    outlooks: pd.DataFrame  # The days whose outlook has a new version. It may have no columns.
 
-    def with_untold(self, untold: pd.DataFrame) -> "Outcome":
-        """As if this run had also written the days that an earlier one did not get to tell of."""
-        if untold.empty:
+    def with_unalerted(self, unalerted: pd.DataFrame) -> "Outcome":
+        """Add, as newly written, the days that an interrupted run stored but sent no alerts for."""
+        if unalerted.empty:
             return self
-        untold = untold[~untold.index.isin(self.days.index[self.days["written"]])]
-        own = self.days[~self.days.index.isin(untold.index)]
-        days = pd.concat([own, untold.assign(written=True)[self.days.columns]])
+        unalerted = unalerted[~unalerted.index.isin(self.days.index[self.days["written"]])]
+        own = self.days[~self.days.index.isin(unalerted.index)]
+        days = pd.concat([own, unalerted.assign(written=True)[self.days.columns]])
         return replace(self, days=days.sort_index())
 
     def with_status(self, *statuses: str) -> pd.DataFrame:
@@ -34,7 +38,7 @@ class Outcome:
 
     @property
     def remarks(self) -> dict[dt.date, str]:
-        """For each new curve that rests on something unusual."""
+        """The warning about an unusual move, by date, for each new curve that has one."""
         days = self.with_status(*WITH_CURVE)
         found = zip(pd.DatetimeIndex(days.index).date, days["remark"], strict=True)
         return {date: remark for date, remark in found if remark}
@@ -45,7 +49,7 @@ class Outcome:
         return pd.DatetimeIndex(days.index[days["written"]])
 
     def outlooks_with(self, *flags: str) -> pd.DataFrame:
-        """The new outlooks that are `withheld` or `outdated`."""
+        """Return the new outlooks that have any of these flags: `withheld` or `outdated`."""
         return self.outlooks[self.outlooks.reindex(columns=list(flags)).eq(True).any(axis=1)]
 
     def counts(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from flows.runtime.compute import Fitter, fitter, turn
+from flows.runtime.compute import Fitter, fitter, writer_lock
 from flows.runtime.outcome import Outcome
 from nokcurve.config import Compute, CurveSpec
 from nokcurve.quotes.table import WITH_CURVE
@@ -19,7 +19,7 @@ from warehouse.store import Store
 from warehouse.versions.planning import Chunk, assemble, plan_chunks
 from warehouse.versions.revisions import Received
 
-# Takes the days that are done, and the number of them all.
+# Is called with the days that are done and the total number of days.
 Progress = Callable[[pd.Index, int], None]
 
 
@@ -29,11 +29,11 @@ def process(
     received: Received,
     chunk: Chunk,
     fit: Fitter,
-    answers_for: pd.DatetimeIndex,
+    required_dates: pd.DatetimeIndex,
 ) -> pd.DataFrame:
-    """The way of every quote, once it is ingested."""
+    """Validate, fit, adjust and publish one chunk of days. Return each day's result."""
     quotes = assemble(store, curve, received, chunk)
-    screened = validate(curve, quotes, answers_for)
+    screened = validate(curve, quotes, required_dates)
     fits = fit(curve, screened)
     paths = adjust(curve, fits)
     return publish(store, curve, screened, fits, paths)
@@ -46,16 +46,17 @@ def update(
     dates: pd.DatetimeIndex,
     compute: Compute,
     *,
-    answers_for: pd.DatetimeIndex,
+    required_dates: pd.DatetimeIndex,
     force: bool = False,
     progress: Progress = lambda done, total: None,
 ) -> Outcome:
-    """Process these days in chunks, with the later days whose filtering they change.
+    """Process these days in chunks, along with the later days whose screening they affect.
 
-    A day that had failed before, and is unchanged, fails this run only if it `answers_for` it.
+    A day that failed before and is unchanged fails the validate step only if it is among the
+    `required_dates`.
     """
     results = []
-    with turn(store), fitter(compute) as fit:
+    with writer_lock(store), fitter(compute) as fit:
         with store.reading() as connection:
             chunks = plan_chunks(
                 connection, curve, received, dates, most_days=compute.chunk_days, force=force
@@ -63,7 +64,7 @@ def update(
         done, total = dates[:0], sum(len(chunk.dates) for chunk in chunks)
         progress(done, total)
         for chunk in chunks:
-            results.append(process(store, curve, received, chunk, fit, answers_for))
+            results.append(process(store, curve, received, chunk, fit, required_dates))
             done = pd.DatetimeIndex(done.append(chunk.dates))
             progress(done, total)
         outlooks = outlook(store, curve, received, results)
@@ -71,9 +72,9 @@ def update(
     return Outcome(curve.name, days, outlooks)
 
 
-def take_key_rates(store: Store, curve: CurveSpec, received: Received, today: dt.date) -> int:
-    """For input that has key rates and no day. Returns how many days got a new outlook."""
-    with turn(store):
+def store_key_rates(store: Store, curve: CurveSpec, received: Received, today: dt.date) -> int:
+    """Store input that has only key rates. Return the number of days that got a new outlook."""
+    with writer_lock(store):
         count = len(outlook(store, curve, received, []))
     refresh_latest(store, curve.name, today)
     return count
@@ -82,7 +83,7 @@ def take_key_rates(store: Store, curve: CurveSpec, received: Received, today: dt
 def write_reports(
     store: Store, curve: CurveSpec, outcome: Outcome, until: dt.date, today: dt.date
 ) -> None:
-    """The page of the last curve up to a date; and the latest page, if the run has news for it."""
+    """Write the report of the last curve up to `until`, and the latest report if it is affected."""
     dates = outcome.with_status(*WITH_CURVE).index
     dates = dates[dates <= pd.Timestamp(until)]
     if len(dates):

@@ -1,4 +1,4 @@
-"""A home's runs on the Prefect server, and the pruning of what need not be kept."""
+"""Lists a home's runs on the Prefect server, and deletes old runs and reports."""
 
 import datetime as dt
 import itertools
@@ -26,20 +26,20 @@ from warehouse.queries.reports import prune_reports
 _FLOWS = ["nightly", "backfill", "watchdog"]
 _ENDED = ["COMPLETED", "FAILED", "CRASHED", "CANCELLED"]
 _PAGE = 200
-_MAX_PRUNED = 100  # A night, so that a long history goes over several.
+_MAX_PRUNED = 100  # Runs per night, so that a large backlog is spread over several nights.
 
 
 @contextmanager
-def tidying() -> Iterator[None]:
-    """The next run tries again, so a failure here is no cause to wake anyone."""
+def ignoring_cleanup_errors() -> Iterator[None]:
+    """Log an error in the block instead of alerting, because the next run cleans up again."""
     try:
         yield
     except (OSError, httpx.HTTPError, PrefectException) as error:
         log().warning(f"Old runs and reports could not be tidied up: {type(error).__name__}.")
 
 
-def runs_of(home: Path, wanted: FlowRunFilter, most: int = _PAGE) -> list[FlowRun]:
-    """Oldest first. Other homes and other people's flows may share the server."""
+def runs_of(home: Path, wanted: FlowRunFilter, limit: int = _PAGE) -> list[FlowRun]:
+    """Return this home's runs, oldest first. Other homes and projects may share the server."""
     found: list[FlowRun] = []
     with get_client(sync_client=True) as client:
         for offset in itertools.count(0, _PAGE):
@@ -47,10 +47,10 @@ def runs_of(home: Path, wanted: FlowRunFilter, most: int = _PAGE) -> list[FlowRu
                 flow_filter=FlowFilter(name={"any_": _FLOWS}), flow_run_filter=wanted,
                 sort=FlowRunSort.START_TIME_ASC, limit=_PAGE, offset=offset,
             )  # fmt: skip
-            found += [run for run in page if _is_of(run, home)]
-            if len(page) < _PAGE or len(found) >= most:
+            found += [run for run in page if _belongs_to(run, home)]
+            if len(page) < _PAGE or len(found) >= limit:
                 break
-    return found[:most]
+    return found[:limit]
 
 
 def prune(home: Path, keep: Keep) -> None:
@@ -68,8 +68,8 @@ def prune(home: Path, keep: Keep) -> None:
         log().info(f"Pruned {reports:,} reports and {len(runs):,} runs.")
 
 
-def _is_of(run: FlowRun, home: Path) -> bool:
-    """A work pool's runs take their home from the environment, as this process then does."""
+def _belongs_to(run: FlowRun, home: Path) -> bool:
+    """A work pool's runs name no home. They take it from the environment, as this process does."""
     if "home" not in run.parameters:  # Another project's flow of the same name.
         return False
     try:

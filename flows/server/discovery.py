@@ -65,7 +65,7 @@ class Api:
 
 @contextmanager
 def for_command(home: Path) -> Iterator[Api]:
-    """The server that is up, or one of the command's own. It may still be starting."""
+    """Yield a running server, or else start one for this command. It may still be starting."""
     folder = _prepare(home)
     if url := os.environ.get("PREFECT_API_URL"):
         if _answers(url):
@@ -87,7 +87,7 @@ def for_command(home: Path) -> Iterator[Api]:
 
 @contextmanager
 def for_serving(home: Path, host: str, port: int) -> Iterator[Api]:
-    """The server at PREFECT_API_URL, or else a new one with its UI."""
+    """Yield the server at PREFECT_API_URL, or else start one with its UI."""
     folder = _prepare(home)
     # Prefect's runner works in `runner_storage` in the temporary folder. In a shared one, that
     # belongs to whichever account came first.
@@ -157,7 +157,7 @@ def _prepare(home: Path) -> Path:
 @contextmanager
 def _database_or_server(folder: Path) -> Iterator[str | None]:
     """Wait for the sole use of the home's Prefect database, or for the URL of `nokcurve serve`."""
-    lock, told = FileLock(folder / "server.lock"), False
+    lock, logged = FileLock(folder / "server.lock"), False
     while True:
         with suppress(Timeout):
             lock.acquire(timeout=0.2)
@@ -168,11 +168,11 @@ def _database_or_server(folder: Path) -> Iterator[str | None]:
         if url and _answers(url):
             yield url
             return
-        if not told:
+        if not logged:
             logging.getLogger("nokcurve").info(
                 "Another command is using this home. Waiting for it."
             )
-            told = True
+            logged = True
     try:
         (folder / "server.json").unlink(missing_ok=True)
         yield None
@@ -232,7 +232,7 @@ def _is_loopback(host: str) -> bool:
 
 
 def _bind(host: str, port: int) -> int:
-    """The port, once it is known to be free. Port 0 finds any."""
+    """Check that the port is free, and return it. Port 0 picks any free port."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         with socket.create_server((host, port), family=family) as probe:

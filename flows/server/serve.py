@@ -1,4 +1,4 @@
-"""Serves the deployments until told to stop."""
+"""Serves the deployments until it receives SIGINT or SIGTERM."""
 
 import asyncio
 import datetime as dt
@@ -27,12 +27,12 @@ _POLL_SECONDS = 3
 _SWEEP_SECONDS = 10
 _RESEND_SECONDS = 300
 _DAY_HOURS = 24
-# Release 0.1 started the watchdog by this, and a server's database may still hold it.
+# Release 0.1 started the watchdog by this automation, and a server's database may still hold it.
 _AUTOMATION = "nokcurve: no nightly run"
 
 
 def serve(config: Config, server_is_up: Callable[[], bool], ready: Callable[[], None]) -> None:
-    """Runs that were missed during a stop start late; each finds the gaps for itself."""
+    """Serve the three flows. Runs missed during a stop start late, and each finds its own gaps."""
     config.settings.alerts.hand_down()
     schedule, home = config.settings.schedule, {"home": str(config.home)}
     checks = [Cron(cron, timezone=schedule.timezone) for cron in schedule.watchdog_crons()]
@@ -105,7 +105,7 @@ async def _until_stopped(
 
 
 class _Sweeper:
-    """Between runs: tells of killed ones, and sends the alerts that are owed."""
+    """Reports killed runs and resends pending alerts while no flow is running."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -122,5 +122,5 @@ class _Sweeper:
             report_dead_runs(self._store, alerts)
         except Exception as error:  # The next sweep tries again; the nightly runs must go on.
             logging.getLogger("nokcurve").warning(
-                f"Could not send owed alerts or look for killed runs: {error}"
+                f"Could not send pending alerts or look for killed runs: {error}"
             )

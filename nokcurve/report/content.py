@@ -94,8 +94,8 @@ class StoredDay:
 
 
 @dataclass(frozen=True)
-class Record:
-    """What stands beside a day's outlook, as far as it was known on that day."""
+class OutlookContext:
+    """The key rates, earlier outlooks and forecast that were known on an outlook's day."""
 
     key_rates: KeyRates
     past_outlooks: pd.DataFrame
@@ -117,4 +117,4 @@ class Content:
     failures: dict[dt.date, str]
     # The titles of alerts since, about nights that stopped on an error or never came.
     stoppages: list[str]
-    record: Record | None  # If the day has an outlook.
+    record: OutlookContext | None  # If the day has an outlook.

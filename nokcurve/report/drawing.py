@@ -36,17 +36,17 @@ def draw(figure: Figure) -> Drawing:
     )
     left, right = (0.0 if figure.axis == "years" else xs.min()), xs.max()
 
-    def across(x: Floats) -> Floats:
+    def x_percent(x: Floats) -> Floats:
         return np.asarray(100 * (x - left) / (right - left)).round(2)
 
-    def down(y: Floats) -> Floats:
+    def y_percent(y: Floats) -> Floats:
         return np.asarray(100 * (y_ticks[-1] - y) / (y_ticks[-1] - y_ticks[0])).round(2)
 
     axes: list[list[str]] = []
 
     def hovered(name: str, colour: str, x: Floats, y: Floats, texts: list[str]) -> dict[str, Any]:
         labels = [f"{v:.3g} years" if figure.axis == "years" else str(date_of(v)) for v in x]
-        axis = ["|".join(f"{place:g}" for place in across(x)), "|".join(labels)]
+        axis = ["|".join(f"{place:g}" for place in x_percent(x)), "|".join(labels)]
         if axis not in axes:
             axes.append(axis)
         values = "|".join(np.where(np.isfinite(y), texts, ""))
@@ -65,20 +65,20 @@ def draw(figure: Figure) -> Drawing:
         for run in _runs(lower):
             outline = np.concatenate([run, run[::-1]])
             edge = np.concatenate([lower[run], upper[run][::-1]])
-            band += _path(across(x[outline]), down(edge), False) + "Z"
+            band += _path(x_percent(x[outline]), y_percent(edge), False) + "Z"
     x_values, x_labels = _x_ticks(figure, left, right)
     decimals = next((d for d in range(3) if np.allclose(y_ticks, y_ticks.round(d))), 3)
     return Drawing(
         figure,
-        list(zip(across(x_values).tolist(), x_labels, strict=True)),
+        list(zip(x_percent(x_values).tolist(), x_labels, strict=True)),
         list(
             zip(
-                down(y_ticks).tolist(),
+                y_percent(y_ticks).tolist(),
                 [f"{v + 0.0:.{decimals}f}" for v in y_ticks.round(6)],
                 strict=True,
             )
         ),
-        [_path(across(s.x), down(s.y), s.style == "dots") for s in figure.series],
+        [_path(x_percent(s.x), y_percent(s.y), s.style == "dots") for s in figure.series],
         band,
         json.dumps({"axes": axes, "series": hover}),
     )

@@ -43,7 +43,7 @@ class Figure:
     band_name: str = "The fit's precision (95%)"
 
 
-def known_and_not(series: Series, extrapolated: Bools) -> list[Series]:
+def split_extrapolated(series: Series, extrapolated: Bools) -> list[Series]:
     """The series where quotes hold it, and if there is more, that in grey dots."""
     if not extrapolated.any():
         return [series]
@@ -62,7 +62,9 @@ def expected_path(content: Content) -> Figure:
     day = content.day
     shown = numbers_of(day.rates, "maturity_years") <= _PATH_YEARS
     x, path = day.path_days[shown], numbers_of(day.rates, "expected_key_rate_pct")[shown]
-    series = known_and_not(Series(f"{day.date}", x, path, NAVY, "main"), day.extrapolated[shown])
+    series = split_extrapolated(
+        Series(f"{day.date}", x, path, NAVY, "main"), day.extrapolated[shown]
+    )
     looks: dict[str, tuple[str, Literal["line", "dashed", "dotted"]]] = {
         "day": (TEAL, "line"), "week": (ORANGE, "dashed"), "month": (PLUM, "dotted"),
     }  # fmt: skip
@@ -89,8 +91,8 @@ def fitted_curve(day: StoredDay) -> Figure:
     forward = Series("Instantaneous forward", years, forwards, TEAL, "dashed")
     maturities, yields = (numbers_of(fitted, name) for name in ("maturity_years", "yield_pct"))
     series = [
-        *known_and_not(zero, unknown),
-        *known_and_not(forward, unknown),
+        *split_extrapolated(zero, unknown),
+        *split_extrapolated(forward, unknown),
         Series("Observed yield", maturities, yields, ORANGE, "dots"),
     ]
     return Figure("Observed yields, zero and forward rates", "percent", series)
@@ -117,7 +119,7 @@ def adjusted_forwards(day: StoredDay) -> Figure:
         if len(series) > 1
         else "Forward rates (no premium is configured)"
     )
-    marked = [part for one in series for part in known_and_not(one, day.extrapolated)]
+    marked = [part for one in series for part in split_extrapolated(one, day.extrapolated)]
     return Figure(title, "percent", marked)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from nokcurve.core.arrays import Floats
 from nokcurve.quotes.table import dates_of, numbers_of
 from nokcurve.report import figures
-from nokcurve.report.content import Content, Record, StoredDay
+from nokcurve.report.content import Content, OutlookContext, StoredDay
 from nokcurve.report.figures import GREY, NAVY, ORANGE, TEAL, Figure, Series
 
 _BLACK = "#1b2430"
@@ -29,7 +29,7 @@ def opening(content: Content) -> Figure:
     path = Series("Outlook", x, from_today("key_rate_pct"), NAVY, "main")
     paper = day.path_at(day.outlook_days[shown])
     series = [
-        *figures.known_and_not(path, np.append(unknown[0], unknown)),
+        *figures.split_extrapolated(path, np.append(unknown[0], unknown)),
         *_steps(record, x[0] - 365 * _YEARS_BACK, x[0]),
         Series(figures.path_name(day), middles, paper, TEAL, "dashed"),
     ]
@@ -43,7 +43,7 @@ def opening(content: Content) -> Figure:
     return Figure("The key rate and its outlook", "percent", series, "dates", band, "80% range")
 
 
-def past_paths(day: StoredDay, record: Record) -> Figure | None:
+def past_paths(day: StoredDay, record: OutlookContext) -> Figure | None:
     """Earlier outlooks, each from the key rate of its day, against what the rate then did."""
     past = record.past_outlooks
     past = past[past["maturity_years"] <= _PAST_PATH_YEARS]
@@ -74,7 +74,7 @@ def _day_number(day: StoredDay) -> float:
     return float(np.datetime64(day.date).astype(np.int64))
 
 
-def _steps(record: Record, start: float, end: float) -> list[Series]:
+def _steps(record: OutlookContext, start: float, end: float) -> list[Series]:
     if not len(record.key_rates):
         return []
     dates, rates = record.key_rates.dates.astype(np.float64), record.key_rates.rates_pct

@@ -27,7 +27,7 @@ def render(content: Content) -> str:
     others = others[~others["reason"].isin([reasons.OUTRANKED, reasons.DUPLICATE])]
     fitted = day.quotes[day.quotes["error_bp"].notna()]
     past = outlook_figures.past_paths(day, content.record) if content.record else None
-    coming = meetings.section(content)
+    upcoming = meetings.section(content)
     return environment.get_template("page.html").render(
         content=content,
         day=day,
@@ -37,8 +37,8 @@ def render(content: Content) -> str:
         quarters=words.quarters(content),
         fra_summary=words.fra_summary(day),
         basis=words.basis(content),
-        meetings=coming,
-        steps=draw(coming.figure) if coming else None,
+        meetings=upcoming,
+        steps=draw(upcoming.figure) if upcoming else None,
         move=words.move(content),
         path=draw(outlook_figures.opening(content)),
         paper=draw(figures.expected_path(content)),

@@ -10,7 +10,7 @@ from nokcurve.screening.checks import Check, PlainValidator
 from tests.support import LAST, read, simulated
 
 
-def test_great_expectations_and_the_library_judge_alike_and_a_missing_value_fails():
+def test_great_expectations_and_the_library_agree_and_a_missing_value_fails():
     table = pd.DataFrame(
         {"trade_date": pd.Timestamp(LAST), "a": [1, np.nan, 5, np.inf, 2], "b": np.nan}
     )

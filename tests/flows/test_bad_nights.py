@@ -67,7 +67,9 @@ def test_each_bad_night_alerts_and_a_backfill_stores_the_same(home, pager, tmp_p
     ("name", "run_on"),
     [("yesterday.csv", LAST), pytest.param("today.csv", "2024-03-17", marks=pytest.mark.long)],
 )
-def test_todays_file_under_yesterdays_date_is_told_and_undone_for_good(home, pager, name, run_on):
+def test_todays_file_under_yesterdays_date_is_alerted_and_undone_for_good(
+    home, pager, name, run_on
+):
     table = simulated(3)
     yesterday = table.index[-2]
     home.drop(table[:-1], "yesterday.csv")
@@ -120,7 +122,7 @@ def test_a_file_that_was_there_before_its_date_is_rejected_until_vouched_for(hom
     assert home.rows("SELECT min(n_quotes), count(*) FROM parameters") == [(13, 2)]
 
 
-def test_quotes_for_tomorrow_are_told_tonight(home, pager):
+def test_quotes_for_tomorrow_are_alerted_tonight(home, pager):
     table = up_to_today(2)
     home.configure(EVERY_DAY)
     home.drop(table.set_axis(table.index + dt.timedelta(1)).rename_axis("date"))
@@ -129,7 +131,7 @@ def test_quotes_for_tomorrow_are_told_tonight(home, pager):
     assert "dated in the future" in alert and "quotes.csv" in alert
 
 
-def test_the_latest_page_tells_of_a_night_that_stopped_on_an_error(home, tmp_path):
+def test_the_latest_page_shows_a_night_that_stopped_on_an_error(home, tmp_path):
     home.drop(simulated(2)[:1])
     home("backfill")
     assert home("run", "--date", LAST, "--quotes", tmp_path / "absent.csv").status == 2

@@ -11,7 +11,7 @@ from tests.support import LAST, simulated
 
 
 @pytest.mark.long
-def test_a_rerun_that_fails_a_later_day_is_told_once(home, pager):
+def test_a_rerun_that_fails_a_later_day_is_alerted_once(home, pager):
     table = simulated(4)
     home.configure("[schedule]\nlook_back_days = 3")
     home.drop(table.drop(table.index[1]))
@@ -26,7 +26,7 @@ def test_a_rerun_that_fails_a_later_day_is_told_once(home, pager):
     assert pager.alerts == []
 
 
-def test_news_that_a_stopped_run_left_untold_is_told_by_the_next(home, pager, monkeypatch):
+def test_alerts_that_a_stopped_run_did_not_send_are_sent_by_the_next(home, pager, monkeypatch):
     from flows.runtime import pipeline
 
     table = simulated(3)

@@ -58,7 +58,7 @@ def test_a_holiday_is_skipped_quietly(home, pager):
     assert (statuses(home), pager.alerts) == ({"05-17": "skipped"}, [])
 
 
-def test_gaps_are_filled_within_the_look_back_and_a_lost_day_is_told_once(home, pager):
+def test_gaps_are_filled_within_the_look_back_and_a_lost_day_is_alerted_once(home, pager):
     table = simulated(8)
     home.configure("[schedule]\nlook_back_days = 5")
     home.drop(table[:1])
@@ -127,7 +127,7 @@ def test_at_the_deadline_the_day_goes_on_with_what_it_has_and_alerts(home, pager
     assert "published with quotes missing" in alert and "swap_9y" in alert
 
 
-def test_a_filled_gap_that_lacks_quotes_and_an_unusual_move_are_told(home, pager):
+def test_a_filled_gap_that_lacks_quotes_and_an_unusual_move_are_alerted(home, pager):
     table = simulated(4)
     table.iloc[1:, -1] = None
     table.iloc[-1] += 0.9

@@ -1,4 +1,4 @@
-"""What the Prefect server is told of a run: its edges, its red steps, its end and its pruning."""
+"""What the Prefect server records of a run: its edges, its red steps, its end and its pruning."""
 
 import datetime as dt
 import errno
@@ -140,7 +140,7 @@ def test_a_night_prunes_its_own_old_records_and_closes_a_lost_run(home, api, pag
     assert (api.get(f"/flow_runs/{lost}").json()["state_type"], pager.alerts) == ("CRASHED", [])
 
 
-def test_a_night_mends_a_damaged_store_and_says_so_once(home, pager):
+def test_a_night_recovers_a_damaged_store_and_says_so_once(home, pager):
     home.drop(simulated(2))
     assert home("backfill").status == 0
     before, store = home.views(), home.path / "store" / "store.duckdb"

@@ -1,4 +1,4 @@
-"""An alert is owed until it is delivered, and arrives as inert text that fits its service."""
+"""An alert is pending until it is delivered, and arrives as plain text that fits its service."""
 
 import errno
 import json
@@ -41,7 +41,7 @@ def arrived(web, path):
     return [json.loads(body)["title"] for at, _, body, _ in web.requests if at == path]
 
 
-def test_an_alert_reaches_each_url_once_and_is_owed_until_then(offline, web):
+def test_an_alert_reaches_each_url_once_and_is_pending_until_then(offline, web):
     store, down = Store(offline.path), {"/second"}
     web.answer = lambda path: (503 if path in down else 200, {}, b"")
     alerts = Alerts(urls=[f"json://{web.address}/{name}" for name in ("first", "second")])
@@ -81,7 +81,7 @@ def test_an_alert_does_not_wait_for_a_store_that_is_held(offline, pager, monkeyp
     assert (len(pager.alerts), offline.rows("SELECT title FROM alerts")) == (1, [("held",)])
 
 
-def test_a_mended_url_gets_what_the_wrong_one_was_owed(offline, web):
+def test_a_corrected_url_gets_the_pending_alerts(offline, web):
     store = Store(offline.path)
     offline.configure('[alerts]\nurls = ["jsno://s3cret"]')
     assert send(store, Alerts.of_home(offline.path), FAILED) == "failed"
@@ -91,7 +91,7 @@ def test_a_mended_url_gets_what_the_wrong_one_was_owed(offline, web):
     assert arrived(web, "/new") == [FAILED.title]
 
 
-def test_a_damaged_letter_is_told_and_not_dropped(offline, pager):
+def test_a_damaged_outbox_message_is_reported_and_not_dropped(offline, pager):
     store = Store(offline.path)
     pager.replies.append((503, {}, b""))
     send(store, Alerts(), FAILED)
@@ -134,7 +134,7 @@ def test_a_command_that_cannot_use_its_home_alerts(offline, pager, command):
 def test_a_message_fits_its_service_with_the_cause_first(name, more):
     service = apprise.Apprise.instantiate(SERVICES[name])
     lines = ["failed: stale " + "x" * len(more) * 90, *more, "Next: run it again"]
-    title, body = delivery.fitted(service, FAILED.title, lines, HOME)
+    title, body = delivery.shorten_to_limits(service, FAILED.title, lines, HOME)
     form = service.resolve_format("text")
     converted = apprise.conversion.convert_between("text", form, body)
     pieces = service._apply_overflow(converted, title, "split", form)  # Apprise's own verdict.
@@ -154,12 +154,12 @@ def test_a_message_fits_its_service_with_the_cause_first(name, more):
 )  # fmt: skip
 def test_users_text_can_neither_mention_nor_link(text):
     command = f"`nokcurve run --home {HOME}`"
-    sent = delivery.inert(f"{text} in quotes.csv. {command}", HOME)
+    sent = delivery.as_plain_text(f"{text} in quotes.csv. {command}", HOME)
     assert sent.endswith(f" in quotes.csv. {command}")
     assert not re.search(r"[@<\n]|://|\]\(|www\.|\.(com|no|example/)", sent.removesuffix(command))
 
 
-def test_a_url_that_is_hidden_stays_owed_and_one_that_is_removed_does_not(
+def test_a_url_that_is_hidden_stays_pending_and_one_that_is_removed_does_not(
     offline, pager, monkeypatch
 ):
     store, url = Store(offline.path), os.environ["NOKCURVE_ALERT_URLS"]

@@ -1,4 +1,4 @@
-"""The few days of a long history that the term premium needs."""
+"""Reads the month-end curves that the term premium is estimated from."""
 
 import datetime as dt
 
@@ -11,7 +11,7 @@ from warehouse.queries.stored_curve import StoredCurve
 
 
 def month_end_parameters(curve: StoredCurve, until: dt.date) -> pd.DataFrame:
-    """Of each month's last curve that is quoted far enough, up to and with that date."""
+    """Return the parameters of each month's last curve with long enough quotes, up to `until`."""
     source, moment = ("parameters_as_of(?)", [curve.as_of]) if curve.as_of else ("parameters", [])
     sql = f"""
     SELECT trade_date, {", ".join(PARAMETERS)}, spline FROM {source}

@@ -12,7 +12,7 @@ from nokcurve.core.files import replace_file
 from nokcurve.definitions.market import Market
 from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.outlook.term_premium.regressions import MIN_STEPS
-from nokcurve.report.content import Content, Record, StoredDay
+from nokcurve.report.content import Content, OutlookContext, StoredDay
 from nokcurve.report.page import render
 from warehouse.ingest.key_rates import stored_key_rates
 from warehouse.queries import run_state
@@ -20,7 +20,7 @@ from warehouse.queries.month_ends import month_end_parameters
 from warehouse.queries.stored_curve import StoredCurve, key_rates
 from warehouse.store import Store
 
-# How many days back each comparison looks, and how far from that a curve may be.
+# For each comparison: how many days back it looks, and by how many days a curve may miss that.
 _EARLIER = {"day": (1, 5), "week": (7, 3), "month": (30, 10)}
 _HISTORY = dt.timedelta(days=5 * 365)
 _PAST_PATHS = 12
@@ -57,12 +57,12 @@ def report_content(curve: StoredCurve, date: dt.date | None, today: dt.date) -> 
         key_rate_spread(recent_quotes, key_rate_on(curve, day.market, recent_quotes), day.market),
         dict(zip(pd.DatetimeIndex(failed.index).date, failed, strict=True)),
         curve.stoppages(day) if newest and curve.as_of is None else [],
-        _record(curve, day),
+        _outlook_context(curve, day),
     )
 
 
 def key_rate_on(curve: StoredCurve, market: Market, quotes: pd.DataFrame) -> "pd.Series[float]":
-    """On the dates of these quotes: the curve's own key rate, or else another curve's."""
+    """Return the key rate on these quotes' dates: the curve's own, or else another curve's."""
     dates = pd.DatetimeIndex(quotes["trade_date"].unique())
     own = KeyRates.of(stored_key_rates(curve.connection, curve.name, market, curve.as_of))
     rates = pd.Series(own.on(dates.to_numpy("datetime64[D]")), dates)
@@ -71,7 +71,7 @@ def key_rate_on(curve: StoredCurve, market: Market, quotes: pd.DataFrame) -> "pd
     return rates.fillna(key_rates(curve.connection, market, dates.min().date()))
 
 
-def _record(curve: StoredCurve, day: StoredDay) -> Record | None:
+def _outlook_context(curve: StoredCurve, day: StoredDay) -> OutlookContext | None:
     if day.outlook.empty:
         return None
     stamp = pd.Timestamp(day.date)
@@ -81,7 +81,7 @@ def _record(curve: StoredCurve, day: StoredDay) -> Record | None:
     if len(dates):
         wanted = pd.date_range(dates[0], stamp, periods=_PAST_PATHS + 1, unit="s")[:-1]
         dates = dates[np.unique(dates.get_indexer(wanted, "nearest"))]
-    return Record(
+    return OutlookContext(
         KeyRates.of(rates[rates["trade_date"] <= stamp]),
         curve.outlooks_on(dates),
         curve.forecast(day.date - _OLDEST_FORECAST, day.date),
@@ -89,7 +89,7 @@ def _record(curve: StoredCurve, day: StoredDay) -> Record | None:
 
 
 def save_report(home: Path, content: Content) -> Path:
-    """In `reports/`, by date; the newest day's is also `<curve>-latest.html`."""
+    """Save the page in `reports/` by date, and the newest day's also as `<curve>-latest.html`."""
     day, page = content.day, render(content).encode()
     path = home / "reports" / f"{day.name}-{day.date}.html"
     replace_file(path, page)
@@ -99,7 +99,7 @@ def save_report(home: Path, content: Content) -> Path:
 
 
 def refresh_latest(store: Store, curve: str, today: dt.date) -> None:
-    """Write the newest curve's page again, so that it tells of the nights that failed since."""
+    """Rewrite the newest curve's page, so that it shows the runs that have failed since."""
     with store.reading() as connection:
         stored = StoredCurve(connection, curve)
         if not stored.has_curves():
@@ -109,7 +109,7 @@ def refresh_latest(store: Store, curve: str, today: dt.date) -> None:
 
 
 def prune_reports(home: Path, days: int) -> int:
-    """Delete the dated pages of over so many days, which can be written again. Counts them."""
+    """Delete the dated pages that are older than so many days, and return their number."""
     oldest = time.time() - dt.timedelta(days=days).total_seconds()
     dated = (home / "reports").glob("*-[12][0-9][0-9][0-9]-[01][0-9]-[0-3][0-9].html")
     old = [path for path in dated if path.stat().st_mtime < oldest]

@@ -1,4 +1,4 @@
-"""What a run needs to know of earlier runs."""
+"""The queries by which a run learns what earlier runs have stored."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -11,12 +11,12 @@ from nokcurve.quotes.columns import FLAG_TERMS, PRICES, RECEIVED, TERMS, Receive
 from nokcurve.quotes.reasons import Reason
 from warehouse.store import Connection
 
-# For how many curves a regular quote is missed. Regular is in half of those before it went.
+# A regular quote is reported as missing for this many curves after it was last seen.
 _MISSED_CURVES = 10
 
 
 def frame(connection: Connection, sql: str, *parameters: Any) -> pd.DataFrame:
-    """A query's result, with dates in the one resolution that the library uses."""
+    """Return a query's result, with `trade_date` in the resolution that the library uses."""
     rows = connection.execute(sql, list(parameters)).df()
     return rows.astype({"trade_date": "datetime64[s]"}) if "trade_date" in rows else rows
 
@@ -24,7 +24,7 @@ def frame(connection: Connection, sql: str, *parameters: Any) -> pd.DataFrame:
 def latest_versions(
     connection: Connection, curve: str, start: dt.date = dt.date.min, end: dt.date = dt.date.max
 ) -> pd.DataFrame:
-    """By trade date, the last version written, even if it is a failed rerun."""
+    """Return each day's last version by trade date, even if that is a failed rerun."""
     versions = frame(
         connection,
         """
@@ -48,7 +48,7 @@ def latest_versions(
 
 
 def dates_with_quotes(connection: Connection, curve: str) -> pd.DatetimeIndex:
-    """The days of which any version has a quote."""
+    """Return the days that have a quote in any version."""
     sql = "SELECT DISTINCT trade_date FROM audit.quotes WHERE curve = ? ORDER BY trade_date"
     return pd.DatetimeIndex(frame(connection, sql, curve)["trade_date"])
 
@@ -61,7 +61,10 @@ def received_quotes(
     last: bool = False,
     version: int | None = None,
 ) -> ReceivedQuotes:
-    """These days' quotes before screening: the current version's, the `last` one's or another's."""
+    """Return these days' quotes as they were before screening.
+
+    They are from the version in effect, unless the `last` version or a numbered one is asked for.
+    """
     terms = [f"CAST({c} AS DOUBLE) AS {c}" if c in FLAG_TERMS else c for c in (*PRICES, *TERMS)]
     rows = frame(
         connection,
@@ -102,14 +105,14 @@ def sources(connection: Connection, curve: str) -> pd.DataFrame:
 
 
 def first_received(connection: Connection, curve: str) -> dict[tuple[str, str], dt.datetime]:
-    """By file and checksum, when that content was first read, in UTC."""
+    """Return when each file was first read with each content, in UTC, by (file, checksum)."""
     sql = "SELECT source, checksum, received_at_utc FROM audit.sources WHERE curve = ?"
     rows = connection.execute(sql, [curve]).fetchall()
     return {(source, checksum): moment for source, checksum, moment in rows}
 
 
 def first_stored(connection: Connection, curve: str, start: dt.date, end: dt.date) -> pd.DataFrame:
-    """When each value of each quote from each source first stood undisputed."""
+    """Return when each source's value of each quote was first stored without a reader's error."""
     return frame(
         connection,
         """
@@ -125,10 +128,11 @@ def first_stored(connection: Connection, curve: str, start: dt.date, end: dt.dat
 
 
 def usual_quotes(connection: Connection, curve: str, before: dt.date) -> pd.DataFrame:
-    """The quotes of the last curve before this date, and regular ones that have just gone.
+    """Return the quotes of the last curve before this date, and regular ones that have just gone.
 
-    So a bad night does not become the standard, and a quote that has ended is not missed for ever.
-    Securities come and go, and only the last curve's count.
+    A quote is regular if it was in over half of the recent curves up to its last appearance. So one
+    bad night does not become the standard, and a discontinued quote is not missed for ever.
+    Securities come and go, so only those of the last curve count.
     """
     return frame(
         connection,
@@ -149,7 +153,7 @@ def usual_quotes(connection: Connection, curve: str, before: dt.date) -> pd.Data
 
 
 def fate(connection: Connection, curve: str, date: dt.date, name: str) -> str:
-    """A quote's verdict in its day's last version."""
+    """Return a quote's verdict in its day's last version."""
     row = connection.execute(
         "SELECT coalesce('left out: ' || detail, 'accepted') FROM (SELECT version, accepted, "
         "if(accepted, NULL, detail) AS detail FROM audit.quotes "

@@ -1,4 +1,4 @@
-"""What the commands and the report read."""
+"""The queries by which the commands and the report read one stored curve."""
 
 import datetime as dt
 import json
@@ -42,7 +42,7 @@ class StoredCurve:
         return not self._select("parameters", "trade_date", "true").empty
 
     def stoppages(self, day: StoredDay) -> list[str]:
-        """The alerts since the last run stored anything, of runs that stopped or never came."""
+        """Return the titles of alerts about stopped or missed runs since the last stored day."""
         sql = """
         SELECT title FROM alerts
         WHERE kind IN ('error', 'crashed', 'missed') AND coalesce(curve, $1) = $1
@@ -53,7 +53,7 @@ class StoredCurve:
         return list(frame(self.connection, sql, self.name, day.date)["title"])
 
     def curve_dates(self) -> pd.DatetimeIndex:
-        """The days with a curve. Raises WarehouseError if there are none."""
+        """Return the days that have a curve. Raise WarehouseError if there are none."""
         dates = self._select("parameters", "trade_date", "true")["trade_date"]
         if dates.empty:
             stored = stored_names(self.connection)
@@ -70,7 +70,7 @@ class StoredCurve:
         return pd.DatetimeIndex(dates)
 
     def day(self, date: dt.date | None) -> StoredDay:
-        """A day with a curve; by default the latest."""
+        """Return a day that has a curve, by default the latest."""
         dates = self.curve_dates()
         date = date or dates[-1].date()
         days = self.rows("days", date, date)
@@ -104,7 +104,7 @@ class StoredCurve:
         )
 
     def forecast(self, start: dt.date, end: dt.date) -> pd.DataFrame:
-        """The last that the bank published between these dates."""
+        """Return the last forecast that the bank published between these dates."""
         return frame(
             self.connection,
             "FROM forecasts_as_of(?) WHERE curve = ? AND published_date BETWEEN ? AND ? "
@@ -117,8 +117,8 @@ class StoredCurve:
         fields = json.loads(frame(self.connection, sql, settings_hash)["definition"][0])
         return Market.model_validate(fields["market"]), Method.model_validate(fields["method"])
 
-    def rejected(self, start: dt.date, end: dt.date, most: int) -> pd.DataFrame:
-        """From each day's last version, a failed rerun too. Suspect quotes come first."""
+    def rejected(self, start: dt.date, end: dt.date, limit: int) -> pd.DataFrame:
+        """Return the rejected quotes of each day's last version, with the suspect ones first."""
         return frame(
             self.connection,
             """
@@ -126,7 +126,7 @@ class StoredCurve:
             QUALIFY version = max(version) OVER (PARTITION BY trade_date) AND NOT accepted
             ORDER BY list_contains(?, reason), trade_date DESC, maturity_years LIMIT ?
             """,
-            self.name, start, end, list(reasons.ROUTINE), most,
+            self.name, start, end, list(reasons.ROUTINE), limit,
         )  # fmt: skip
 
     def versions(self, date: dt.date) -> pd.DataFrame:
@@ -144,7 +144,7 @@ class StoredCurve:
         )
 
     def events(self, view: str, date: dt.date) -> pd.DataFrame:
-        """A day's alerts or overrides."""
+        """Return a day's alerts or overrides."""
         return frame(
             self.connection, f"FROM {view} WHERE curve = ? AND trade_date = ?", self.name, date
         )
@@ -164,7 +164,7 @@ def stored_names(connection: Connection) -> list[str]:
 
 
 def key_rates(connection: Connection, market: Market, start: dt.date = dt.date.min) -> pd.Series:
-    """The market's policy rate by date, from whichever curves of its currency hold it."""
+    """Return the market's policy rate by date, from any curves of its currency that have it."""
     rows = frame(
         connection,
         """
@@ -180,7 +180,7 @@ def key_rates(connection: Connection, market: Market, start: dt.date = dt.date.m
 
 
 def suite_results(
-    connection: Connection, curve: str, date: dt.date | None, most: int
+    connection: Connection, curve: str, date: dt.date | None, limit: int
 ) -> pd.DataFrame:
     return frame(
         connection,
@@ -189,5 +189,5 @@ def suite_results(
         WHERE curve = $1 AND (CAST($2 AS DATE) IS NULL OR $2 BETWEEN first_date AND last_date)
         ORDER BY recorded_at_utc DESC LIMIT $3
         """,
-        curve, date, most,
+        curve, date, limit,
     )  # fmt: skip

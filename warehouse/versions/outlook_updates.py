@@ -1,4 +1,4 @@
-"""Brings a curve's outlooks up to date. Each rests on the days before it, so a change runs on."""
+"""Updates a curve's outlooks. Each depends on earlier days, so a change affects the later ones."""
 
 import hashlib
 
@@ -19,14 +19,17 @@ from warehouse.versions.revisions import Received
 from warehouse.versions.writes import record_key_rates, write_outlooks
 
 _CHUNK_DAYS = 2500
-# A run that was killed between a curve and its outlook is mended by any run this soon after.
-_MENDED_DAYS = 30
+# If a run is killed between a curve and its outlook, any run within so many days adds the outlook.
+_RECOVERY_DAYS = 30
 
 
 def update_outlooks(
     store: Store, curve: CurveSpec, received: Received, since: pd.Timestamp | None
 ) -> pd.DataFrame:
-    """From that day on, and from any key rate that is new. Returns the days with a new version."""
+    """Recompute the outlooks from `since`, or from an earlier key rate that is new.
+
+    Return the days that got a new version.
+    """
     if not has_outlook(curve.market):
         return pd.DataFrame()
     with store.reading() as connection:
@@ -43,7 +46,7 @@ def update_outlooks(
             with store.writing() as connection:
                 write_outlooks(connection, curve.name, new)
             written.append(new.days)
-    # Last, so that a run which is killed before this finds them new again.
+    # Key rates are stored last, so that after a kill the next run finds them new and starts again.
     if len(changes):
         with store.writing() as connection:
             record_key_rates(connection, curve.name, changes)
@@ -74,7 +77,7 @@ def _dates(
     if since is not None:
         starts += [
             since,
-            dates[~days["done"] & (dates >= since - pd.Timedelta(days=_MENDED_DAYS))].min(),
+            dates[~days["done"] & (dates >= since - pd.Timedelta(days=_RECOVERY_DAYS))].min(),
         ]
     first = min((start for start in starts if pd.notna(start)), default=pd.NaT)
     return pd.DatetimeIndex(dates[dates >= first])
@@ -142,9 +145,9 @@ def _past(connection: Connection, curve: str, before: pd.Timestamp) -> pd.DataFr
 
 
 def _hashes(days: pd.DataFrame, found: Outlooks) -> list[str]:
-    told = days.drop(columns=["withheld", "outdated"], errors="ignore").to_dict("records")
-    words = [repr([str(value) for value in day.values() if pd.notna(value)]) for day in told]
-    hashes = [hashlib.sha256(text.encode()) for text in words]
+    records = days.drop(columns=["withheld", "outdated"], errors="ignore").to_dict("records")
+    texts = [repr([str(value) for value in day.values() if pd.notna(value)]) for day in records]
+    hashes = [hashlib.sha256(text.encode()) for text in texts]
     for rows in (found.rows, found.meetings):
         digests = pd.util.hash_pandas_object(rows, index=False).to_numpy()
         starts, ends = (rows["trade_date"].searchsorted(days.index, s) for s in ("left", "right"))

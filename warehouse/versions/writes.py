@@ -1,4 +1,4 @@
-"""Everything that adds rows."""
+"""The functions that add rows to the warehouse."""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
@@ -83,7 +83,7 @@ def write_days(connection: Connection, new: NewDays) -> pd.DataFrame:
 
 
 def write_outlooks(connection: Connection, curve: str, new: Outlooks) -> None:
-    """`new.days` has each day's `version`."""
+    """Store new versions of outlooks, with the numbers in `new.days["version"]`."""
     _insert(connection, "outlook_days", new.days.assign(curve=curve, recorded_at_utc=utc_now()))
     for table, rows in (("outlook", new.rows), ("meetings", new.meetings)):
         if len(rows):
@@ -128,7 +128,7 @@ def insert_row(connection: Connection, table: str, **fields: Any) -> None:
 
 
 def _insert(connection: Connection, table: str, rows: pd.DataFrame) -> None:
-    """The columns that the table has. An empty text is stored as NULL."""
+    """Insert the columns that the table has. An empty text is stored as NULL."""
     described = connection.execute(f"DESCRIBE audit.{table}").fetchall()
     columns = {name: (kind, nullable) for name, kind, nullable, *_ in described if name in rows}
     selected = ", ".join(
