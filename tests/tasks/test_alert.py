@@ -1,17 +1,12 @@
-"""An alert is pending until it is delivered, and arrives as plain text that fits its service."""
+"""An alert is pending until it is delivered. These tests use a real store and a web hook."""
 
 import errno
 import json
 import os
-import re
 import threading
-from pathlib import Path
 from unittest import mock
 
-import apprise
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from nokcurve.config import Alerts
 from nokcurve.errors import WarehouseError
@@ -22,13 +17,6 @@ from tasks.alert_content import Alert
 from warehouse.operations import outbox
 from warehouse.store import Store
 
-HOME = Path("/srv/rates.no/nok@home")
-SERVICES = {
-    "twilio": f"twilio://AC{'a' * 32}:{'b' * 32}@15551234567/15551234568",
-    "teams": f"workflows://localhost/{'a' * 32}/{'b' * 32}",
-    "pushover": f"pover://{'u' * 30}@{'a' * 30}",
-    "discord": f"discord://{'1' * 24}/{'a' * 64}",
-}
 FAILED = Alert("failed", "nokcurve: nok 2024-03-15 failed", ["no_quotes", "Next: run."])
 
 
@@ -41,8 +29,8 @@ def arrived(web, path):
     return [json.loads(body)["title"] for at, _, body, _ in web.requests if at == path]
 
 
-def test_an_alert_reaches_each_url_once_and_is_pending_until_then(offline, web):
-    store, down = Store(offline.path), {"/second"}
+def test_an_alert_reaches_each_url_once_and_is_pending_until_then(offline, store, web):
+    down = {"/second"}
     web.answer = lambda path: (503 if path in down else 200, {}, b"")
     alerts = Alerts(urls=[f"json://{web.address}/{name}" for name in ("first", "second")])
     once = Alert("missed", "once", ["a cause"], once_key="key")
@@ -68,9 +56,8 @@ def test_an_alert_reaches_each_url_once_and_is_pending_until_then(offline, web):
 
 
 def test_an_alert_does_not_wait_for_a_store_that_is_held(offline, pager, monkeypatch):
-    monkeypatch.setattr(alerting, "_STORE_SECONDS", 0.05)
+    monkeypatch.setattr(alerting, "_STORE_WAIT_SECONDS", 0.05)
     store, once = Store(offline.path), Alert("missed", "held", ["a cause"], once_key="key")
-    store.prepare()
     with store.lock("store"):
         for _ in range(2):
             sender = threading.Thread(target=send, args=(store, Alerts(), once))
@@ -81,8 +68,7 @@ def test_an_alert_does_not_wait_for_a_store_that_is_held(offline, pager, monkeyp
     assert (len(pager.alerts), offline.rows("SELECT title FROM alerts")) == (1, [("held",)])
 
 
-def test_a_corrected_url_gets_the_pending_alerts(offline, web):
-    store = Store(offline.path)
+def test_a_corrected_url_gets_the_pending_alerts(offline, store, web):
     offline.configure('[alerts]\nurls = ["jsno://s3cret"]')
     assert send(store, Alerts.of_home(offline.path), FAILED) == "failed"
     status = offline("status")
@@ -91,8 +77,7 @@ def test_a_corrected_url_gets_the_pending_alerts(offline, web):
     assert arrived(web, "/new") == [FAILED.title]
 
 
-def test_a_damaged_outbox_message_is_reported_and_not_dropped(offline, pager):
-    store = Store(offline.path)
+def test_a_damaged_outbox_message_is_reported_and_not_dropped(offline, store, pager):
     pager.replies.append((503, {}, b""))
     send(store, Alerts(), FAILED)
     next(offline.path.rglob("outbox/*.json")).write_text("{")
@@ -129,40 +114,10 @@ def test_a_command_that_cannot_use_its_home_alerts(offline, pager, command):
     assert "Expected ']'" in broken and "is a file, not a folder" in no_folder
 
 
-@pytest.mark.parametrize("name", SERVICES)
-@given(st.lists(st.text("ab_ *[]<&.", min_size=1, max_size=900), max_size=12))
-def test_a_message_fits_its_service_with_the_cause_first(name, more):
-    service = apprise.Apprise.instantiate(SERVICES[name])
-    lines = ["failed: stale " + "x" * len(more) * 90, *more, "Next: run it again"]
-    title, body = delivery.shorten_to_limits(service, FAILED.title, lines, HOME)
-    form = service.resolve_format("text")
-    converted = apprise.conversion.convert_between("text", form, body)
-    pieces = service._apply_overflow(converted, title, "split", form)  # Apprise's own verdict.
-    assert len(pieces) == 1 and body.startswith("failed: stale") and title == FAILED.title
-    if len(lines[0]) < service.body_maxlen / 4:
-        assert body.endswith(lines[-1])
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "<!channel>", "<@U024BE7LH>", "@everyone", "<at>Desk</at>", "[click](x)",
-        "www.evil.example",
-        "<https://evil.example|click>", "evil.com", "evil.example/login", "<a href=x>y</a>",
-        "a@evil.no", "one\nNext: two",
-    ],
-)  # fmt: skip
-def test_users_text_can_neither_mention_nor_link(text):
-    command = f"`nokcurve run --home {HOME}`"
-    sent = delivery.as_plain_text(f"{text} in quotes.csv. {command}", HOME)
-    assert sent.endswith(f" in quotes.csv. {command}")
-    assert not re.search(r"[@<\n]|://|\]\(|www\.|\.(com|no|example/)", sent.removesuffix(command))
-
-
 def test_a_url_that_is_hidden_stays_pending_and_one_that_is_removed_does_not(
-    offline, pager, monkeypatch
+    offline, store, pager, monkeypatch
 ):
-    store, url = Store(offline.path), os.environ["NOKCURVE_ALERT_URLS"]
+    url = os.environ["NOKCURVE_ALERT_URLS"]
     pager.answer = lambda path: (503, {}, b"")
     send(store, Alerts(), FAILED)
     monkeypatch.delenv("NOKCURVE_ALERT_URLS")  # As in an operator's own shell.
@@ -176,8 +131,8 @@ def test_a_url_that_is_hidden_stays_pending_and_one_that_is_removed_does_not(
     assert empty_outbox(store, Alerts()) == []
 
 
-def test_an_alert_that_is_sent_once_waits_for_the_first_url(offline, web):
-    store, once = Store(offline.path), Alert("key_rate", "once", ["a cause"], once_key="key")
+def test_an_alert_that_is_sent_once_waits_for_the_first_url(offline, store, web):
+    once = Alert("key_rate", "once", ["a cause"], once_key="key")
     for urls in ([], [], [f"json://{web.address}/"], [f"json://{web.address}/"]):
         send(store, Alerts(urls=urls), once)
     store.publish()
@@ -185,8 +140,8 @@ def test_an_alert_that_is_sent_once_waits_for_the_first_url(offline, web):
     assert offline.rows("SELECT delivery FROM alerts ORDER BY 1") == [("delivered",), ("no_url",)]
 
 
-def test_on_a_full_disk_the_reserve_keeps_an_alert_and_who_has_had_it(offline, pager, monkeypatch):
-    store, write, room = Store(offline.path), outbox.replace_file, []
+def test_on_a_full_disk_the_reserve_keeps_an_alert_and_who_has_had_it(store, pager, monkeypatch):
+    write, room = outbox.replace_file, []
     outbox.reserve_disk_space(store)
 
     def write_if_there_is_room(path, content):
