@@ -18,7 +18,7 @@ from nokcurve.outlook import meetings
 from nokcurve.outlook.interbank import model
 from nokcurve.outlook.intervals import MEASURED_YEARS, half_widths_pct
 from nokcurve.outlook.key_rates import KeyRates
-from nokcurve.outlook.overnight.pricing import Priced, price_days
+from nokcurve.outlook.overnight.pricing import OvernightDay, price_days
 from nokcurve.quotes.columns import SelectedQuotes
 from nokcurve.quotes.table import accepted
 
@@ -63,7 +63,7 @@ def estimate_outlooks(
 ) -> Outlooks:
     """For the days of `curves`, which has their parameters in date order.
 
-    `quotes` reach `doubts.HISTORY_DAYS` further back. `past` has earlier days' outlooks by trade
+    `quotes` reach `HISTORY_DAYS` further back. `past` has earlier days' outlooks by trade
     date: `premium_today_bp`, and the expected rate under each of `MEASURED_YEARS`.
     """
     grid = np.arange(0, max(method.horizon_years, MEASURED_YEARS[-1]) + 1e-9, 0.25)
@@ -82,9 +82,9 @@ def estimate_outlooks(
         found = model.estimate(
             curves[estimable], quotes, key_rates, grid, market, method, premia, np.array(first)
         )
-        paths.take_estimate(estimable, found)
+        paths.add_interbank(estimable, found)
     for date, day in priced.items():
-        paths.take_priced(date, day, grid, method.outlook.half_life_years)
+        paths.add_overnight(date, day, grid, method.outlook.half_life_years)
 
     dates, path = index.to_numpy("datetime64[D]"), paths.rates_pct
     known = np.where(paths.extrapolated, np.nan, path)
@@ -92,7 +92,7 @@ def estimate_outlooks(
     if past is not None and len(past):
         expected = pd.concat([past[expected.columns], expected])
     width, own_share = half_widths_pct(expected, key_rates, dates, grid, method.outlook)
-    width = np.hypot(width, paths.unsure_pct)
+    width = np.hypot(width, paths.premium_uncertainty_pct)
     columns = {
         "key_rate_pct": path,
         "low_pct": path - width,
@@ -139,7 +139,7 @@ class _Paths:
     rates_pct: Floats
     extrapolated: Bools
     overnight: Bools
-    unsure_pct: Floats
+    premium_uncertainty_pct: Floats
     decided_pct: Floats
 
     @classmethod
@@ -152,15 +152,20 @@ class _Paths:
             np.zeros(shape, bool), np.zeros(shape), np.zeros(len(index)),
         )  # fmt: skip
 
-    def take_estimate(self, rows: Bools, found: model.Estimate) -> None:
+    def add_interbank(self, rows: Bools, found: model.Estimate) -> None:
         typed = found.days.astype(_DAY_TYPES)
         for name in _DAY_TYPES:
             self.days.loc[rows, name] = typed[name]
         self.rates_pct[rows], self.extrapolated[rows] = found.path, found.extrapolated
-        self.unsure_pct[rows], self.decided_pct[rows] = found.unsure_pct, found.decided_pct
+        self.premium_uncertainty_pct[rows], self.decided_pct[rows] = (
+            found.premium_uncertainty_pct,
+            found.decided_pct,
+        )
 
-    def take_priced(self, date: pd.Timestamp, day: Priced, grid: Floats, half_life: float) -> None:
-        """Beyond the overnight quotes, the estimate goes on from where they end."""
+    def add_overnight(
+        self, date: pd.Timestamp, day: OvernightDay, grid: Floats, half_life: float
+    ) -> None:
+        """Past the overnight quotes, the interbank path takes over and their gap decays."""
         row = int(self.days.index.searchsorted(date))
         if day.path is None or day.extrapolated is None:
             self.days.loc[date, "notes"] = f"{day.notes} {self.days['notes'].iloc[row]}".strip()
@@ -171,30 +176,34 @@ class _Paths:
         joined = estimate + (day.path - estimate)[last] * 0.5 ** ((grid - grid[last]) / half_life)
         self.rates_pct[row] = np.where(later, joined, day.path)
         self.extrapolated[row], self.overnight[row] = day.extrapolated & ~later, ~later
-        self.unsure_pct[row] *= later
-        told: dict[str, Any] = {
+        self.premium_uncertainty_pct[row] *= later
+        values: dict[str, Any] = {
             "current_key_rate_pct": day.key_rate_pct, "key_rate_date": day.key_rate_date,
             "notes": day.notes, "withheld": False, "outdated": day.outdated,
             "overnight_gap_bp": day.gap_bp,
         }  # fmt: skip
-        for name, value in told.items():
+        for name, value in values.items():
             self.days.loc[date, name] = value
 
 
-def _first_quarter(day: Priced | None) -> float:
+def _first_quarter(day: OvernightDay | None) -> float:
     return np.nan if day is None or day.path is None else float(day.path[0])
 
 
 def _meetings(
-    paths: _Paths, priced: dict[pd.Timestamp, Priced], known: Floats, grid: Floats, market: Market
+    paths: _Paths,
+    priced: dict[pd.Timestamp, OvernightDay],
+    known: Floats,
+    grid: Floats,
+    market: Market,
 ) -> pd.DataFrame:
     tables, days = [], paths.days
     rates = days["current_key_rate_pct"].to_numpy() + paths.decided_pct
     for row, date in enumerate(days.index):
         table = priced[date].meetings if date in priced else None
         if table is None and len(market.meetings.after(date.date())):
-            coming = meetings.Coming.on(np.datetime64(date, "D"), market)
-            table = meetings.from_quarters(coming, rates[row], grid, known[row])
+            upcoming = meetings.UpcomingMeetings.on(np.datetime64(date, "D"), market)
+            table = meetings.from_quarters(upcoming, rates[row], grid, known[row])
         if table is not None and len(table):
             tables.append(table)
     return pd.concat(tables, ignore_index=True) if tables else meetings.no_meetings()

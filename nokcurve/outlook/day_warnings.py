@@ -1,4 +1,4 @@
-"""What a reader must be told of a day's outlook: doubts about its key rate and its premium."""
+"""The warnings on a day's interbank outlook, about its key rate and its premium."""
 
 import numpy as np
 import pandas as pd
@@ -18,11 +18,11 @@ _FRESH_DAYS = 10
 _SETTLING_DAYS = 35
 # Outside this, a 3-month rate does not vouch for a key rate from before the quotes begin.
 _CALM_SPREAD_PCT = (-0.5, 1.0)
-# A premium so far over its long run is told, and so is a floor at zero that lifts the path so much.
+# A premium this far over its long run gets a warning, as does a floor at zero that adds this much.
 _STRAINED_PCT, _LIFTED_PCT = 0.5, 0.02
 
 
-def judge(
+def check_key_rate(
     short: pd.DataFrame,
     key_rates: KeyRates,
     departed: pd.DataFrame,
@@ -89,7 +89,7 @@ def judge(
     )
 
 
-def cautions(
+def premium_warnings(
     today_pct: Floats, long_run_pct: Floats, guessed: Bools, lifted_pct: Floats
 ) -> np.ndarray:
     """For each day, what the reader must know of its premium, with a space after it."""

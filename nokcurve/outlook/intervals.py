@@ -1,4 +1,10 @@
-"""The range that has held 80% of outcomes, from the errors that were known on each day."""
+"""The outlook's 80% prediction interval.
+
+    half-width = (1 - s) x built-in width + s x the 80th percentile of past absolute errors
+
+Only errors that were known on the day count. The share s grows from 0 to 1 as they come to span
+from 3 to 10 years.
+"""
 
 import numpy as np
 import pandas as pd

@@ -9,7 +9,7 @@ import pandas as pd
 from nokcurve.core.arrays import Dates, Floats, Ints
 from nokcurve.definitions.market import Market
 from nokcurve.outlook.key_rates import QUARTER_DAYS, START_DAYS
-from nokcurve.outlook.overnight.step_model import Contract, Setting, Steps, fit_steps
+from nokcurve.outlook.overnight.step_model import Contract, StepFit, StepModelInputs, fit_steps
 
 STEP_PCT = 0.25
 COLUMNS = [
@@ -26,7 +26,7 @@ _ESTIMATE_NOISE_PCT = (0.03,)
 
 
 @dataclass(frozen=True)
-class Coming:
+class UpcomingMeetings:
     """The meetings after a trade date."""
 
     date: np.datetime64
@@ -34,7 +34,7 @@ class Coming:
     effective: Dates
 
     @classmethod
-    def on(cls, date: np.datetime64, market: Market) -> "Coming":
+    def on(cls, date: np.datetime64, market: Market) -> "UpcomingMeetings":
         announced = market.meetings.after(date.astype(dt.date))
         return cls(date, announced, market.meetings.effective(announced, market.calendar))
 
@@ -43,8 +43,10 @@ class Coming:
         start = known[-1] + _USUAL_DAYS if len(known) else _USUAL_DAYS // 2
         return np.append(known, np.arange(start, max(last_day, start + 1), _USUAL_DAYS))
 
-    def table(self, steps: Steps, rate_pct: float, reach_days: int, based_on: str) -> pd.DataFrame:
-        """From the rate that the decisions so far have set."""
+    def table(
+        self, steps: StepFit, rate_pct: float, reach_days: int, based_on: str
+    ) -> pd.DataFrame:
+        """A row per meeting. `rate_pct` is the key rate that has been decided so far."""
         days = (self.effective - self.date).astype(np.int64)
         count = int((days <= min(SHOWN_DAYS, reach_days - _MIN_COVER_DAYS)).sum())
         change = steps.steps_pct[:count]
@@ -70,11 +72,13 @@ def quarter_starts(grid: Floats) -> Ints:
     return START_DAYS + np.round(365 * grid).astype(np.int64)
 
 
-def from_quarters(coming: Coming, rate_pct: float, grid: Floats, path: Floats) -> pd.DataFrame:
+def from_quarters(
+    upcoming: UpcomingMeetings, rate_pct: float, grid: Floats, path: Floats
+) -> pd.DataFrame:
     """Spread an outlook over the meetings. `path` is NaN where it is not known."""
     starts = quarter_starts(grid)
     known = ~np.isnan(path) & (starts <= SHOWN_DAYS)
-    if not (known[0] and len(coming.announced)):
+    if not (known[0] and len(upcoming.announced)):
         return no_meetings()
     quarters = [
         Contract("", np.array([start, start + QUARTER_DAYS]), np.zeros(1), rate, averaged=True)
@@ -82,9 +86,9 @@ def from_quarters(coming: Coming, rate_pct: float, grid: Floats, path: Floats) -
     ]
     last = int(quarters[-1].days[-1])
     rates, fixed = np.full(last, rate_pct), np.zeros(last, dtype=bool)
-    setting = Setting(0, rates, fixed, 365, (), coming.step_days(last))
-    steps = fit_steps(setting, quarters, _ESTIMATE_NOISE_PCT, odd_pct=np.inf)
-    return coming.table(steps, rate_pct, last, "interbank")
+    inputs = StepModelInputs(0, rates, fixed, 365, (), upcoming.step_days(last))
+    steps = fit_steps(inputs, quarters, _ESTIMATE_NOISE_PCT, outlier_pct=np.inf)
+    return upcoming.table(steps, rate_pct, last, "interbank")
 
 
 def no_meetings() -> pd.DataFrame:

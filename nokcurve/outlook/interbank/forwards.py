@@ -23,9 +23,9 @@ from nokcurve.quotes.table import WITH_CURVE, accepted, day_bounds, numbers_of
 from nokcurve.screening.checks import PlainValidator
 from nokcurve.screening.coverage import NEAR_YEARS, extrapolated_rows
 
-# No filter has seen a quote that the curve does not use. These limits stand in for the filters.
-_FURTHEST_FRA_PCT = 0.5  # From the published curve.
-_ODDEST_FRA_PCT = 0.2  # From the other FRAs' distance to it.
+# The filters see only the quotes that the published curve uses, so FRAs are checked here.
+_MAX_FRA_GAP_PCT = 0.5  # From the published curve.
+_MAX_FRA_OUTLIER_PCT = 0.2  # From the other FRAs' distance to it.
 _BASIS_RANGE_PCT = (-0.25, 1.0)
 # A basis swap is quoted in basis points by most vendors. No basis in percent is this large.
 _MIN_BASIS_IN_BP = 1.0
@@ -51,12 +51,12 @@ def three_month_forwards(
     """`curves` has each day's published parameters, and `quotes` are of those days alone."""
     dates = pd.DatetimeIndex(curves["trade_date"])
     fras = _fras(quotes, curves, market)
-    sound_fras = fras[fras["sound"]]
+    usable_fras = fras[fras["sound"]]
     rates = _rates(quotes, market)
     default_bp = market.basis_bp if method.outlook.basis_bp is None else method.outlook.basis_bp
     # By trade date: the basis in bp, and where it is from.
     sources = dict.fromkeys(dates, (float(default_bp), "default"))
-    sources |= {d: (bp, "fras") for d, bp in _basis_from_fras(sound_fras, rates, market).items()}
+    sources |= {d: (bp, "fras") for d, bp in _basis_from_fras(usable_fras, rates, market).items()}
     basis_swaps = _basis_swaps(quotes)
     sources |= {d: (100 * pct[0], "basis_swaps") for d, (_, pct) in basis_swaps.items()}
     days = pd.DataFrame(list(sources.values()), dates, ["basis_bp", "basis_from"])
@@ -70,7 +70,7 @@ def three_month_forwards(
         rows = slice(*(rates["trade_date"].searchsorted(date, side) for side in ("left", "right")))
         basis_pct[rows] = np.interp(rates["maturity_years"].iloc[rows], years, quoted_pct)
     adjusted = rates.assign(rate_pct=rates["rate_pct"] - rates["bases"] * basis_pct)
-    table = pd.concat([adjusted, sound_fras], join="inner") if len(sound_fras) else adjusted
+    table = pd.concat([adjusted, usable_fras], join="inner") if len(usable_fras) else adjusted
     table = table.sort_values(["trade_date", "maturity_years", "name"], ignore_index=True)
     fitted = _refit(table.assign(reason=""), market, method)
     fitted = fitted[fitted["status"].isin(WITH_CURVE)]
@@ -109,10 +109,10 @@ def _rates(quotes: SelectedQuotes, market: Market) -> pd.DataFrame:
 
     # A long deposit whose rate no swap is against has a premium of its own, and is best left out.
     against_six = (floating == 6).groupby(date).transform("any")
-    foreign = ~swap & (years > NEAR_YEARS) & ~(against_six & (rates["tenor"] == "6M"))
+    unmatched = ~swap & (years > NEAR_YEARS) & ~(against_six & (rates["tenor"] == "6M"))
     replaced = (swap & (years <= 1)).groupby(date).transform("any")
-    enough = (~foreign).groupby(date).transform("sum") >= _SVENSSON_QUOTES
-    return rates[~(foreign & replaced & (enough | (years >= 1)))]
+    enough = (~unmatched).groupby(date).transform("sum") >= _SVENSSON_QUOTES
+    return rates[~(unmatched & replaced & (enough | (years >= 1)))]
 
 
 def _fras(quotes: SelectedQuotes, curves: pd.DataFrame, market: Market) -> pd.DataFrame:
@@ -133,8 +133,10 @@ def _fras(quotes: SelectedQuotes, curves: pd.DataFrame, market: Market) -> pd.Da
     day = pd.Index(curves["trade_date"]).get_indexer(pd.Index(fras["trade_date"]))
     week = np.minimum(np.round(52 * numbers_of(fras, "start_years")).astype(int), len(starts) - 1)
     gap = fras["forward_pct"] - published[day, week]
-    oddness = (gap - gap.groupby(fras["trade_date"]).transform("median")).abs()
-    return fras.assign(sound=(gap.abs() <= _FURTHEST_FRA_PCT) & (oddness <= _ODDEST_FRA_PCT))
+    from_others = (gap - gap.groupby(fras["trade_date"]).transform("median")).abs()
+    return fras.assign(
+        sound=(gap.abs() <= _MAX_FRA_GAP_PCT) & (from_others <= _MAX_FRA_OUTLIER_PCT)
+    )
 
 
 def _basis_from_fras(

@@ -64,7 +64,7 @@ def signal_pct(departed: pd.DataFrame, weights: tuple[float, float, float]) -> F
 
 
 def unpublished_decisions(rates: pd.DataFrame, key_rates: KeyRates) -> "pd.Series[float]":
-    """By trade date, a change that the market has made in a night and the key rate has not yet."""
+    """By trade date, a decision that deposits and swaps show and the key rate does not yet."""
     rates = rates.assign(short=rates["1M"].fillna(rates["1W"]).fillna(rates["3M"]))
     dates = rates.index.to_numpy("datetime64[D]")
     key, levels = key_rates.on(dates), rates[["short", "3M", "swap"]].to_numpy()

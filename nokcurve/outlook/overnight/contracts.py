@@ -17,30 +17,31 @@ from nokcurve.quotes.columns import SelectedQuotes
 from nokcurve.quotes.table import dates_of, numbers_of
 
 # A future whose period has begun counts as matured for a curve, and is of use here.
-_SOUND = ["", reasons.NOT_USED, reasons.MATURITY_CUTOFF, reasons.MATURED]
-_FEWEST = 3
-_NEAR_DAYS, _COUNTED_DAYS = 200, 740  # One must end this soon, and those within the second count.
-# Overnight quotes that stand still while the 2-year swap moves this much have stopped updating.
-_LEFT_BEHIND_PCT = 0.03
+_USABLE_REASONS = ["", reasons.NOT_USED, reasons.MATURITY_CUTOFF, reasons.MATURED]
+_MIN_CONTRACTS = 3
+_NEAR_DAYS = 200  # At least one contract must end this soon.
+_COUNTED_DAYS = 740  # Contracts that end this soon count when an index is chosen.
+# Overnight quotes that stay unchanged while the 2-year swap moves this much have stopped updating.
+_STALE_SWAP_MOVE_PCT = 0.03
 
 
 @dataclass(frozen=True)
-class Offer:
+class DayContracts:
     index: str  # The overnight rate's instrument.
     contracts: list[Contract] = field(default_factory=list)
-    refusal: str = ""
+    refusal: str = ""  # Why the day's contracts cannot be used.
 
 
-def sound(quotes: SelectedQuotes, kinds: tuple[str, ...], market: Market) -> SelectedQuotes:
+def usable_quotes(quotes: SelectedQuotes, kinds: tuple[str, ...], market: Market) -> SelectedQuotes:
     rows = quotes[quotes["kind"].isin(kinds)]
-    return rows[rows["reason"].isin(_SOUND) & rows["rate_pct"].between(*market.range_pct)]
+    return rows[rows["reason"].isin(_USABLE_REASONS) & rows["rate_pct"].between(*market.range_pct)]
 
 
-def offers(
+def contracts_by_day(
     quotes: SelectedQuotes, dates: pd.DatetimeIndex, market: Market, longest_days: int
-) -> dict[pd.Timestamp, Offer]:
+) -> dict[pd.Timestamp, DayContracts]:
     """With contracts on two overnight rates, those on the one with more near ones are taken."""
-    rows = sound(quotes, ON_OVERNIGHT, market)
+    rows = usable_quotes(quotes, ON_OVERNIGHT, market)
     if rows.empty:
         return {}
     frozen, found = _frozen_since(rows, quotes), {}
@@ -50,12 +51,14 @@ def offers(
             key=lambda name: sum(c.days[-1] <= _COUNTED_DAYS for c in by_index[name]),
         )
         contracts = [c for c in by_index[index] if c.days[-1] <= longest_days]
-        if len(contracts) < _FEWEST or min(c.days[-1] for c in contracts) > _NEAR_DAYS:
+        if len(contracts) < _MIN_CONTRACTS or min(c.days[-1] for c in contracts) > _NEAR_DAYS:
             continue
-        found[date] = Offer(index, contracts)
+        found[date] = DayContracts(index, contracts)
         if date in frozen:
             why = f"have not moved since {frozen[date].date()} while the swaps have"
-            found[date] = Offer(index, refusal=f"The overnight quotes {why}, and were left out.")
+            found[date] = DayContracts(
+                index, refusal=f"The overnight quotes {why}, and were left out."
+            )
     return found
 
 
@@ -86,12 +89,12 @@ def _contracts(
 
 
 def _frozen_since(rows: SelectedQuotes, quotes: SelectedQuotes) -> dict[pd.Timestamp, pd.Timestamp]:
-    """No filter has seen the quotes that a curve does not use."""
+    """By stale date, the date of the last change. The filters see only the fitted quotes."""
     table = rows.pivot_table("rate_pct", "trade_date", "name")
     same = ((table == table.shift()) | table.isna()).all(axis=1)
     since = table.index.to_series().mask(same).ffill().dropna()
     swaps = quotes[(quotes["kind"] == "swap") & (quotes["tenor"] == "2Y")]
     level = swaps.groupby("trade_date")["rate_pct"].mean()
     moved = level.reindex(since.index).to_numpy() - level.reindex(since).to_numpy()
-    behind = since[np.abs(moved) >= _LEFT_BEHIND_PCT]
+    behind = since[np.abs(moved) >= _STALE_SWAP_MOVE_PCT]
     return dict(zip(behind.index, behind, strict=True))

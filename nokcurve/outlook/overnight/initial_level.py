@@ -1,4 +1,8 @@
-"""Where an overnight path starts: the key rate, the gap to it, and a decision that it lacks."""
+"""The level from which an overnight path starts.
+
+That is the key rate, the overnight rate's gap to it, and any decision that the bank has announced
+but the user's key rate does not show yet.
+"""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -9,27 +13,25 @@ from nokcurve.conventions.dates import year_fraction
 from nokcurve.core.arrays import Ints
 from nokcurve.definitions.market import Market
 from nokcurve.outlook.key_rates import KeyRates
-from nokcurve.outlook.meetings import STEP_PCT, Coming
-from nokcurve.outlook.overnight.contracts import Offer
-from nokcurve.outlook.overnight.step_model import Contract, Setting, fit_steps
+from nokcurve.outlook.meetings import STEP_PCT, UpcomingMeetings
+from nokcurve.outlook.overnight.contracts import DayContracts
+from nokcurve.outlook.overnight.step_model import Contract, Shift, StepModelInputs, fit_steps
 
 # The gap is the median over the last fixings within so many days.
 _GAP_FIXINGS, _GAP_DAYS = 10, 30
-# How unsure the gap is: with fixings, without, and with no rate at all to start from.
-_GAP_DOUBTS_PCT = (0.01, 0.05, 1.0)
-_DECISION_DOUBT_PCT, _EARLY_DOUBT_PCT = 1.0, 0.25
+# The gap's prior standard deviation: with fixings, without, and with no key rate either.
+_GAP_SD_PCT = (0.01, 0.05, 1.0)
+_DECISION_SD_PCT, _EARLY_SD_PCT = 1.0, 0.25
 _FIXING_DAYS = 4  # A fixing holds over a long weekend.
 # A decision is published within this many days, and a key rate that still lacks it is outdated.
 PUBLISHED_DAYS = 8
 
 
 @dataclass(frozen=True)
-class Start:
-    """Where the path begins."""
-
+class InitialLevel:
     key_rates: KeyRates
     gap_pct: float
-    gap_doubt_pct: float
+    gap_sd_pct: float
     # From this day on, the market may trade on a decision that the key rate does not show.
     decision_day: int | None
     shown_pct: float | None  # That decision, if the fixings since show it.
@@ -42,51 +44,57 @@ class Start:
 class Decision:
     """How the last decision departs from the key rate that was given, in whole steps."""
 
-    shifts: tuple[tuple[int, float, float], ...] = ()
-    unseen: bool = False  # No quote tells it from the next.
+    shifts: tuple[Shift, ...] = ()
+    unidentified: bool = False  # No quote separates it from the next decision.
 
     @property
     def size_pct(self) -> float:
-        return sum(size for _, size, _ in self.shifts)
+        return sum(shift.mean_pct for shift in self.shifts)
 
 
 def find_decision(
-    start: Start, setting: Setting, contracts: list[Contract], odd_pct: float
+    start: InitialLevel, inputs: StepModelInputs, contracts: list[Contract], outlier_pct: float
 ) -> Decision:
+    """From the fixings if they show it, and otherwise from a trial fit, rounded to whole steps."""
     day = start.decision_day
     if day is None:
         return Decision()
     if start.shown_pct is not None:
-        return Decision(((day, start.shown_pct, 0.0),))
+        return Decision((Shift(day, start.shown_pct, 0.0),))
     # Until it takes effect, the key rate that was given may be the old one or the new.
-    early = (setting.first_day, 0.0, _EARLY_DOUBT_PCT if day > 0 else 0.0)
-    shifts = (*setting.shifts, early, (day, 0.0, _DECISION_DOUBT_PCT))
-    trial = fit_steps(replace(setting, shifts=shifts), contracts, odd_pct=odd_pct)
-    first_step = int(setting.step_days[0])
-    unseen = not any(c.days[0] < first_step - 1 and c.days[-1] > day for c in contracts)
-    if unseen:
-        return Decision(unseen=day >= -PUBLISHED_DAYS)
+    early = Shift(inputs.first_day, 0.0, _EARLY_SD_PCT if day > 0 else 0.0)
+    shifts = (*inputs.shifts, early, Shift(day, 0.0, _DECISION_SD_PCT))
+    trial = fit_steps(replace(inputs, shifts=shifts), contracts, outlier_pct=outlier_pct)
+    first_step = int(inputs.step_days[0])
+    unidentified = not any(c.days[0] < first_step - 1 and c.days[-1] > day for c in contracts)
+    if unidentified:
+        return Decision(unidentified=day >= -PUBLISHED_DAYS)
     before, after = (
         STEP_PCT * round((level - start.gap_pct) / STEP_PCT)
         for level in np.cumsum(trial.shifts_pct)[1:]
     )
     before = before if day > 0 else 0.0
-    return Decision(((setting.first_day, before, 0.0), (day, after - before, 0.0)))
+    return Decision((Shift(inputs.first_day, before, 0.0), Shift(day, after - before, 0.0)))
 
 
-def find_start(
-    date: np.datetime64, offer: Offer, fixings: KeyRates, key_rates: KeyRates, market: Market
-) -> Start:
-    today, usual = np.array([date]), market.instruments[offer.index].key_rate_gap_bp / 100
+def initial_level(
+    date: np.datetime64,
+    quoted: DayContracts,
+    fixings: KeyRates,
+    key_rates: KeyRates,
+    market: Market,
+) -> InitialLevel:
+    """The gap is the median of fixing - key rate over the last ten fixings."""
+    today, usual = np.array([date]), market.instruments[quoted.index].key_rate_gap_bp / 100
     recent = np.flatnonzero((fixings.dates <= date) & (fixings.dates > date - _GAP_DAYS))
     recent, decision = recent[-_GAP_FIXINGS:], _last_decision(date, market)
     day = int((decision - date).astype(np.int64))
     since = recent[fixings.dates[recent] >= decision]
     if np.isnan(key_rates.on(today)[0]):
-        return _assumed_start(date, offer, fixings, recent, since, decision, usual)
+        return _level_without_key_rate(date, quoted, fixings, recent, since, decision, usual)
     unconfirmed = key_rates.given_on(today)[0] < decision
     known_from = min(key_rates.dates[0], decision)
-    # Before a decision takes effect, the fixings still tell of the gap, if not of the level.
+    # Before a decision takes effect, the fixings still show the gap, although not the new level.
     recent = recent if day > 0 else recent[fixings.dates[recent] >= known_from]
     keys = key_rates.on(np.maximum(fixings.dates[recent], key_rates.dates[0]))
     gaps, shown = fixings.rates_pct[recent] - keys, None
@@ -94,30 +102,32 @@ def find_start(
         whole = STEP_PCT * np.round((gaps - usual) / STEP_PCT)
         gaps, later = gaps - whole, whole[np.isin(recent, since)]
         shown = float(later[-1]) if len(later) > 1 and len(set(later[-3:])) == 1 else None
-    gap, doubt = usual, _GAP_DOUBTS_PCT[1]
+    gap, prior_sd = usual, _GAP_SD_PCT[1]
     if len(gaps):
-        gap, doubt = float(np.median(gaps)), _GAP_DOUBTS_PCT[0]
-    return Start(
-        key_rates, gap, doubt, day if unconfirmed else None, shown, len(gaps), known_from, ""
+        gap, prior_sd = float(np.median(gaps)), _GAP_SD_PCT[0]
+    return InitialLevel(
+        key_rates, gap, prior_sd, day if unconfirmed else None, shown, len(gaps), known_from, ""
     )
 
 
-def _assumed_start(
+def _level_without_key_rate(
     date: np.datetime64,
-    offer: Offer,
+    quoted: DayContracts,
     fixings: KeyRates,
     recent: Ints,
     since: Ints,
     decision: np.datetime64,
     usual_pct: float,
-) -> Start:
+) -> InitialLevel:
     """With no key rate. `since` are those of the `recent` fixings that follow the last decision."""
     today = np.array([date])
     if not len(recent):
-        nearest = min(offer.contracts, key=lambda contract: contract.days[-1])
+        nearest = min(quoted.contracts, key=lambda contract: contract.days[-1])
         level = KeyRates(today, np.array([nearest.rate_pct - usual_pct]))
-        doubt = _GAP_DOUBTS_PCT[2]
-        return Start(level, usual_pct, doubt, None, None, 0, decision, "the shortest quotes")
+        prior_sd = _GAP_SD_PCT[2]
+        return InitialLevel(
+            level, usual_pct, prior_sd, None, None, 0, decision, "the shortest quotes"
+        )
     # The median, as one fixing may be a quarter-end's spike.
     rates = fixings.rates_pct[since if len(since) else recent[-3:]]
     past = fixings.dates < date
@@ -126,10 +136,10 @@ def _assumed_start(
         np.append(fixings.rates_pct[past], np.median(rates)) - usual_pct,
     )
     day = None if len(since) else int((decision - date).astype(np.int64))
-    doubt = min(float(np.std(rates)), _GAP_DOUBTS_PCT[0])
+    prior_sd = min(float(np.std(rates)), _GAP_SD_PCT[0])
     known_from = min(fixings.dates[0], decision)
-    return Start(
-        key_rates, usual_pct, doubt, day, None, len(rates), known_from, "the overnight rate"
+    return InitialLevel(
+        key_rates, usual_pct, prior_sd, day, None, len(rates), known_from, "the overnight rate"
     )
 
 
@@ -142,26 +152,26 @@ def _last_decision(date: np.datetime64, market: Market) -> np.datetime64:
     return date
 
 
-def setting_of(
+def step_model_inputs(
     date: np.datetime64,
-    offer: Offer,
+    quoted: DayContracts,
     fixings: KeyRates,
-    start: Start,
-    coming: Coming,
+    start: InitialLevel,
+    upcoming: UpcomingMeetings,
     market: Market,
-) -> Setting:
-    first = min(0, *(int(contract.days[0]) for contract in offer.contracts))
-    last = max(int(contract.days[-1]) for contract in offer.contracts)
+) -> StepModelInputs:
+    first = min(0, *(int(contract.days[0]) for contract in quoted.contracts))
+    last = max(int(contract.days[-1]) for contract in quoted.contracts)
     past = date + np.arange(first, 0)
     fixed = past - fixings.given_on(past) < np.timedelta64(_FIXING_DAYS, "D")
     keys = start.key_rates.on(np.maximum(np.append(past, date), start.key_rates.dates[0]))
     known = np.append(np.where(fixed, fixings.on(past), keys[:-1]), np.full(last, keys[-1]))
-    day_count = market.instruments[offer.index].day_count
-    return Setting(
+    day_count = market.instruments[quoted.index].day_count
+    return StepModelInputs(
         first,
         known,
         np.append(fixed, np.zeros(last, dtype=bool)),
         1 / float(year_fraction(np.array([date]), np.array([date + 1]), day_count)[0]),
-        ((first, start.gap_pct, start.gap_doubt_pct),),
-        coming.step_days(last),
+        (Shift(first, start.gap_pct, start.gap_sd_pct),),
+        upcoming.step_days(last),
     )

@@ -12,33 +12,37 @@ import pandas as pd
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.definitions.market import Market
 from nokcurve.outlook.key_rates import QUARTER_DAYS, KeyRates
-from nokcurve.outlook.meetings import Coming, quarter_starts
-from nokcurve.outlook.overnight.contracts import Offer, offers, sound
+from nokcurve.outlook.meetings import UpcomingMeetings, quarter_starts
+from nokcurve.outlook.overnight.contracts import DayContracts, contracts_by_day, usable_quotes
 from nokcurve.outlook.overnight.initial_level import (
     PUBLISHED_DAYS,
     Decision,
-    Start,
+    InitialLevel,
     find_decision,
-    find_start,
-    setting_of,
+    initial_level,
+    step_model_inputs,
 )
-from nokcurve.outlook.overnight.step_model import ODD_PCT, Steps, fit_steps
+from nokcurve.outlook.overnight.step_model import OUTLIER_PCT, StepFit, fit_steps
 from nokcurve.quotes.columns import SelectedQuotes
 
-_FURTHEST_PCT = 1.5  # From the key rate. Beyond it, one of them is wrong.
-_UNUSUAL_GAP_PCT, _NOTED_GAP_PCT = 0.18, 0.07  # From the usual. The second is with no fixings.
+_MAX_DISTANCE_PCT = 1.5  # From the key rate. Beyond it, one of them is wrong.
+_UNUSUAL_GAP_PCT, _UNUSUAL_ESTIMATED_GAP_PCT = (
+    0.18,
+    0.07,
+)  # With fixings, and without.
 # With no calendar, a true step between two quotes can look like an error of this much.
-_ODD_UNDATED_PCT = 0.3
-_NOTED_NOISE_PCT = 0.01
-# Today's level may be so unsure before that is said, and before the first meeting has no odds.
-_NOTED_DOUBT_PCT, _WORST_DOUBT_PCT = 0.025, 0.08
-_REACH_DAYS = 46  # A quarter is held if the quotes reach its middle.
+_OUTLIER_WITHOUT_CALENDAR_PCT = 0.3
+_WARN_NOISE_PCT = 0.01
+# Today's level gets a warning above the first standard deviation. Above the second, the next
+# meeting has no probabilities.
+_WARN_LEVEL_SD_PCT, _MAX_LEVEL_SD_PCT = 0.025, 0.08
+_REACH_DAYS = 46  # A quarter is not extrapolated if the quotes reach its middle.
 _SPARE_DAYS = 800  # Swaps this far past the horizon still shape its end.
 _NEVER = np.datetime64("NaT", "D")
 
 
 @dataclass(frozen=True)
-class Priced:
+class OvernightDay:
     """One day. If the quotes could not be used, there are only `notes`."""
 
     notes: str
@@ -57,65 +61,69 @@ def price_days(
     key_rates: KeyRates,
     grid: Floats,
     market: Market,
-) -> dict[pd.Timestamp, Priced]:
-    found = offers(quotes, dates, market, round(365 * grid[-1]) + _SPARE_DAYS)
+) -> dict[pd.Timestamp, OvernightDay]:
+    found = contracts_by_day(quotes, dates, market, round(365 * grid[-1]) + _SPARE_DAYS)
     if not found:
         return {}
-    rows = sound(quotes, ("overnight",), market)
-    indices = {offer.index for offer in found.values()}
+    rows = usable_quotes(quotes, ("overnight",), market)
+    indices = {quoted.index for quoted in found.values()}
     fixings = {name: KeyRates.of(rows[rows["instrument"] == name]) for name in indices}
     return {
-        date: _price(np.datetime64(date, "D"), offer, fixings[offer.index], key_rates, grid, market)
-        for date, offer in found.items()
+        date: _price(
+            np.datetime64(date, "D"), quoted, fixings[quoted.index], key_rates, grid, market
+        )
+        for date, quoted in found.items()
     }
 
 
 def _price(
     date: np.datetime64,
-    offer: Offer,
+    quoted: DayContracts,
     fixings: KeyRates,
     key_rates: KeyRates,
     grid: Floats,
     market: Market,
-) -> Priced:
-    if offer.refusal:
-        return Priced(offer.refusal)
-    today, coming = np.array([date]), Coming.on(date, market)
-    start = find_start(date, offer, fixings, key_rates, market)
-    setting = setting_of(date, offer, fixings, start, coming, market)
-    days = date + setting.first_day + np.arange(len(setting.fixed))
-    unknown = ~setting.fixed & (days < min(start.known_from, date))
-    # A future is of no use if its period began under a rate that nothing here tells of.
-    contracts = [c for c in offer.contracts if not unknown[c.days[0] - setting.first_day :].any()]
+) -> OvernightDay:
+    if quoted.refusal:
+        return OvernightDay(quoted.refusal)
+    today, upcoming = np.array([date]), UpcomingMeetings.on(date, market)
+    start = initial_level(date, quoted, fixings, key_rates, market)
+    inputs = step_model_inputs(date, quoted, fixings, start, upcoming, market)
+    days = date + inputs.first_day + np.arange(len(inputs.fixed))
+    unknown = ~inputs.fixed & (days < min(start.known_from, date))
+    # A future is of no use if its period began before the first known rate.
+    contracts = [c for c in quoted.contracts if not unknown[c.days[0] - inputs.first_day :].any()]
     key, nearest = float(start.key_rates.on(today)[0]), min(contracts, key=lambda c: c.days[-1])
-    if abs(nearest.rate_pct - key) > _FURTHEST_PCT:
-        return Priced(
+    if abs(nearest.rate_pct - key) > _MAX_DISTANCE_PCT:
+        return OvernightDay(
             f"The overnight quotes were left out, as {nearest.name} at {nearest.rate_pct:.2f}% "
             f"cannot go with a key rate of {key:.2f}%."
         )
-    odd_pct = ODD_PCT if len(coming.announced) else _ODD_UNDATED_PCT
-    decision = find_decision(start, setting, contracts, odd_pct)
+    outlier_pct = OUTLIER_PCT if len(upcoming.announced) else _OUTLIER_WITHOUT_CALENDAR_PCT
+    decision = find_decision(start, inputs, contracts, outlier_pct)
     steps = fit_steps(
-        replace(setting, shifts=(*setting.shifts, *decision.shifts)), contracts, odd_pct=odd_pct
+        replace(inputs, shifts=(*inputs.shifts, *decision.shifts)),
+        contracts,
+        outlier_pct=outlier_pct,
     )
-    gap, usual = float(steps.shifts_pct[0]), market.instruments[offer.index].key_rate_gap_bp / 100
+    gap, usual = float(steps.shifts_pct[0]), market.instruments[quoted.index].key_rate_gap_bp / 100
     if start.assumed:
         key, gap = key + gap - usual, usual
     starts, reach = quarter_starts(grid), int(max(contract.days[-1] for contract in contracts))
     path = key + steps.mean_of_steps(starts, QUARTER_DAYS)
-    for day, size, _ in decision.shifts:
-        path += size * np.clip((starts + QUARTER_DAYS - day) / QUARTER_DAYS, 0, 1)
-    table = coming.table(steps, key + decision.size_pct, reach, "overnight")
-    if len(table) and (decision.unseen or steps.shift_doubts_pct[0] > _WORST_DOUBT_PCT):
+    for shift in decision.shifts:
+        path += shift.mean_pct * np.clip((starts + QUARTER_DAYS - shift.day) / QUARTER_DAYS, 0, 1)
+    table = upcoming.table(steps, key + decision.size_pct, reach, "overnight")
+    if len(table) and (decision.unidentified or steps.shift_sd_pct[0] > _MAX_LEVEL_SD_PCT):
         table.loc[0, "smoothed"] = True
         table.loc[0, table.columns.str.endswith("probability")] = np.nan
     outdated = decision.size_pct != 0 and (start.decision_day or 0) < -PUBLISHED_DAYS
     notes = [
-        *_of_start(start, decision, key, outdated=outdated),
-        *_of_gap(start, steps, key, gap - usual, gap),
-        *_of_quotes(steps),
+        *_key_rate_warnings(start, decision, key, outdated=outdated),
+        *_gap_warnings(start, steps, key, gap - usual, gap),
+        *_quote_warnings(steps),
     ]
-    return Priced(
+    return OvernightDay(
         " ".join(notes),
         key,
         _NEVER if start.assumed else key_rates.given_on(today)[0],
@@ -127,10 +135,12 @@ def _price(
     )
 
 
-def _of_start(start: Start, decision: Decision, key: float, *, outdated: bool) -> Iterator[str]:
+def _key_rate_warnings(
+    start: InitialLevel, decision: Decision, key: float, *, outdated: bool
+) -> Iterator[str]:
     if start.assumed:
         yield f"No key rate was given, so it is taken from {start.assumed}."
-    if decision.unseen:
+    if decision.unidentified:
         yield (
             f"No quote shows what the last meeting decided. If that was not {key:g}%, the "
             "difference is counted in the next meeting's change."
@@ -144,25 +154,27 @@ def _of_start(start: Start, decision: Decision, key: float, *, outdated: bool) -
         yield "Give the new key rate."
 
 
-def _of_gap(start: Start, steps: Steps, key: float, unusual: float, gap: float) -> Iterator[str]:
-    if abs(unusual) >= (_UNUSUAL_GAP_PCT if start.fixings else _NOTED_GAP_PCT):
+def _gap_warnings(
+    start: InitialLevel, steps: StepFit, key: float, unusual: float, gap: float
+) -> Iterator[str]:
+    if abs(unusual) >= (_UNUSUAL_GAP_PCT if start.fixings else _UNUSUAL_ESTIMATED_GAP_PCT):
         yield (
             f"The overnight rate seems to lie {100 * gap:+.0f} bp from the key rate of {key:.4g}%. "
             "Check the nearest quote and the key rate, which for a target range is its middle."
         )
-    elif steps.shift_doubts_pct[0] > _NOTED_DOUBT_PCT:
+    elif steps.shift_sd_pct[0] > _WARN_LEVEL_SD_PCT:
         yield (
             f"No fixing or quote shows today's overnight rate, so it is taken to be "
             f"{key + gap:.2f}%. Any error in that is in the next meeting's change."
         )
 
 
-def _of_quotes(steps: Steps) -> Iterator[str]:
+def _quote_warnings(steps: StepFit) -> Iterator[str]:
     if steps.left_out:
         yield f"Left out, as at odds with the other quotes: {', '.join(steps.left_out)}."
-    if steps.doubted:
-        yield f"Check {' or '.join(steps.doubted)}: only unusually large steps explain it."
-    if steps.noise_pct >= _NOTED_NOISE_PCT:
+    if steps.suspect:
+        yield f"Check {' or '.join(steps.suspect)}: only unusually large steps explain it."
+    if steps.noise_pct >= _WARN_NOISE_PCT:
         yield (
             f"The overnight quotes contradict each other by {100 * steps.noise_pct:g} bp or more, "
             "so the figures for single meetings are rough."
