@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from tests.flows.test_nightly import scheduled
-from tests.nokcurve.outlook.priced import World, day
+from tests.nokcurve.outlook.overnight_market import World, day
 from tests.support import Home
 
 NIGHTS = ["2025-03-26", "2025-03-27", "2025-03-28"]

@@ -5,22 +5,15 @@ import pandas as pd
 import pytest
 
 import nokcurve
-from nokcurve.instruments import simulation
 from nokcurve.outlook.key_rates import KeyRates
-from tests.support import LAST, NOK, read, simulated
-
-NAMES = ["nibor_1m", "nibor_3m", "nibor_6m", *(f"swap_{years}y" for years in (1, 2, 3, 5, 7, 10))]
-
-
-def flat_market(days, key_rate=4.0, premium=0.4, basis=0.1):
-    """No change is expected. The 6-month rate and the swaps hold a basis as well."""
-    dates = NOK.calendar.between(NOK.calendar.shift(LAST, 1 - days), LAST)
-    quotes = read(pd.DataFrame(1.0, pd.Index(dates, name="date"), NAMES))
-    curve = nokcurve.Svensson(beta0=key_rate + premium, beta1=0, beta2=0, tau1=1)
-    rates = simulation.fair_rates(quotes, curve, NOK) + basis * ~quotes["tenor"].isin(["1M", "3M"])
-    table = quotes.assign(rate=rates).astype({"name": "str"})
-    table = table.pivot(index="trade_date", columns="name", values="rate")[NAMES]
-    return table.rename_axis("date").assign(key_rate=key_rate)
+from tests.nokcurve.outlook.interbank_market import (
+    NAMES,
+    YEARS,
+    business_days,
+    flat_market,
+    quotes_on,
+)
+from tests.support import LAST, read, simulated
 
 
 def last_day(table, **settings):
@@ -145,3 +138,24 @@ def test_a_file_of_low_key_rates_is_in_percent_and_does_not_choose_the_market():
     euro = pd.DataFrame({"date": ["2020-03-20"], "EUR003M Index": [-0.37], "EUSA5": [-0.25]})
     quotes = read([key, euro])
     assert (quotes.attrs["market"], quotes["rate_pct"].iloc[0]) == ("eur-swap", 0.1)
+
+
+@pytest.mark.parametrize("pace", [-0.8, 0.8])
+def test_a_sloping_market_gives_its_slope_from_the_first_quarter_on(pace):
+    """The key rate is expected to move by `pace` a year at first, and to level out."""
+    expected = 4 + 3 * pace * (1 - np.exp(-YEARS / 3))
+    rows, day = last_day(quotes_on(business_days(1), expected + 0.4).assign(key_rate=4.0))
+    starts = np.array([0, 0.25, 0.5, 1])
+    assert rows["key_rate_pct"][starts].to_numpy() == pytest.approx(
+        np.interp(starts + 0.125, YEARS, expected) - [0, 0, 0, 0.04], abs=0.025
+    )
+    assert day["premium_today_bp"] == pytest.approx(40, abs=2.5)
+
+
+def test_a_spike_in_the_premium_fades_and_is_no_change_of_the_key_rate():
+    dates = business_days(330)
+    spike = 0.8 * np.clip(np.arange(len(dates)) - 230, 0, 20)[:, None] / 20
+    rows, day = last_day(quotes_on(dates, 4.3 + spike * 0.5**YEARS).assign(key_rate=4.0))
+    assert rows["key_rate_pct"][[0, 0.5, 1]].to_numpy() == pytest.approx([4, 4, 3.96], abs=0.09)
+    assert day["premium_long_run_bp"] == pytest.approx(30, abs=1) and "strained" in day["notes"]
+    assert rows["premium_bp"][0] - rows["premium_bp"][3] > 40

@@ -9,7 +9,7 @@ import pytest
 import nokcurve
 from benchmarks.overnight import ORE, against_fedwatch, nibor_less_nowa_bp, sonia_gaps_bp
 from nokcurve.definitions.meetings import Meetings
-from tests.nokcurve.outlook.priced import World, day
+from tests.nokcurve.outlook.overnight_market import World, day
 from tests.support import NOK, shared, simulated
 
 DATE = "2025-02-10"
@@ -136,6 +136,7 @@ def test_sonia_swaps_give_the_bank_of_englands_spot_rates():
     assert (sonia_gaps_bp().median() < 0.5).all()
 
 
+@pytest.mark.long
 def test_ores_files_as_they_are_give_a_curve_an_outlook_and_meetings(offline):
     files = [shared(name) for name in ORE]
     assert offline("fit", *files, "--date", DATE).status == 0
