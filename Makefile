@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PIP = $(BIN)/python -m pip --disable-pip-version-check install --quiet
 
-.PHONY: install demo test test-long lint bench
+.PHONY: install demo test test-long test-all test-oldest lint bench
 
 install: $(VENV)/installed
 
@@ -11,10 +11,23 @@ demo: $(VENV)/installed
 	$(BIN)/nokcurve demo
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not long"
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not long"
 
 test-long: $(VENV)/installed-test
-	$(BIN)/python -m pytest -n 2 --dist loadfile -m long
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder -m long
+
+test-all: test test-long
+
+# Each direct dependency at the oldest version that pyproject.toml allows, in an environment apart.
+OLDEST = $(VENV)/oldest
+OLDEST_TESTS = tests/nokcurve/definitions tests/nokcurve/readers tests/expectations tests/tasks
+test-oldest: export NUMBA_CACHE_DIR = $(abspath $(OLDEST))/numba
+test-oldest: $(VENV)/installed-test
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(OLDEST)
+	$(BIN)/uv pip install --quiet --system-certs --python $(OLDEST) --resolution lowest-direct -e . \
+		$(shell grep -E '^(hypothesis|pytest|quantlib|xlwt)==' requirements-test.txt)
+	NOKCURVE_HOME=$(abspath $(OLDEST))/home $(OLDEST)/bin/nokcurve demo >/dev/null
+	$(OLDEST)/bin/python -m pytest -m "not long" $(OLDEST_TESTS)
 
 lint: $(VENV)/installed-test
 	$(BIN)/ruff check .
