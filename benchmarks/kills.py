@@ -86,7 +86,7 @@ def main():
             for ours, theirs in zip(views(home), expected, strict=True):
                 pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
             assert Store(home).problems() == []
-            assert not Store(home).aside.exists(), "A kill was taken for damage."
+            assert not Store(home).quarantine_folder.exists(), "A kill was taken for damage."
             backfills += 1
             shutil.rmtree(home / "store")
             (home / "warehouse.duckdb").unlink()

@@ -1,4 +1,4 @@
-"""Where the warehouse's files lie in a home."""
+"""Names the warehouse's files and folders in a home."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -10,15 +10,17 @@ def utc_now() -> dt.datetime:
 
 
 def time_name() -> str:
-    """The time, for a file's name. Such names sort by age."""
+    """Return the time in UTC for use in a file's name. Such names sort by age."""
     return f"{utc_now():%Y%m%dT%H%M%S%f}"
 
 
 def wal(path: Path) -> Path:
+    """Return the path of a database file's write-ahead log."""
     return path.with_name(path.name + ".wal")
 
 
 def stamp(path: Path) -> str:
+    """Return the file's size and modification time, which any write changes."""
     status = path.stat()
     return f"{status.st_size} {status.st_mtime_ns}"
 
@@ -45,21 +47,22 @@ class HomePaths:
         return self.folder / "next.duckdb"
 
     @property
-    def store_seal(self) -> Path:
-        """Missing during a write, and after one that was cut short."""
+    def store_manifest(self) -> Path:
+        """This file is missing during a write, and after an interrupted one."""
         return self.folder / "store.seal"
 
     @property
-    def published_seal(self) -> Path:
+    def published_manifest(self) -> Path:
         return self.folder / "published.seal"
 
     @property
     def writing_mark(self) -> Path:
-        """There during a write, and after one that was cut short."""
+        """This file exists during a write, and after an interrupted one."""
         return self.folder / "writing"
 
     @property
     def unpublished_mark(self) -> Path:
+        """This file exists while the store has writes that are not published."""
         return self.folder / "unpublished"
 
     @property
@@ -68,7 +71,7 @@ class HomePaths:
 
     @property
     def generations(self) -> list[Path]:
-        """Earlier published copies, newest first. Each is named `<time>_<digest>.duckdb`."""
+        """These copy the last publications, newest first, as `<time>_<digest>.duckdb`."""
         return sorted(self.generation_folder.glob("*_*.duckdb"), reverse=True)
 
     @property
@@ -92,9 +95,12 @@ class HomePaths:
         return self.home / "received"
 
     @property
-    def aside(self) -> Path:
-        """Damaged and replaced files, which only an operator deletes."""
+    def quarantine_folder(self) -> Path:
+        """Damaged and replaced files are kept here until an operator deletes them."""
         return self.home / "aside"
+
+    def lock_file(self, name: str) -> Path:
+        return self.folder / f"{name}.lock"
 
     @property
     def exists(self) -> bool:

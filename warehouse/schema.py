@@ -26,12 +26,12 @@ def connect(path: Path, *, read_only: bool) -> Connection:
 
 
 def is_current(path: Path) -> bool:
-    """Refuses a file that is not a warehouse, or is from a later release."""
+    """Whether the file has every migration. It raises as `version` does."""
     return _known_version(path, stamp(path)) == len(MIGRATIONS)
 
 
 def migrate(path: Path) -> None:
-    """In place, so give it a copy. A file that is not there is created."""
+    """Migrate the file in place, so pass a copy. A file that does not exist is created."""
     done = version(path) if path.exists() else 0
     if done == len(MIGRATIONS):
         return
@@ -45,11 +45,15 @@ def migrate(path: Path) -> None:
 
 @lru_cache(maxsize=8)
 def _known_version(path: Path, stamp: str) -> int:
-    """Opening a file takes a while, and one that has not changed need not be asked again."""
+    """Cache the version by the file's stamp, because opening a file is slow."""
     return version(path)
 
 
 def version(path: Path, shown: Path | None = None) -> int:
+    """Return the schema version. Refuse a later release's file, or one that is not a warehouse.
+
+    The error names the file as `shown`, for when `path` is a temporary copy.
+    """
     with connect(path, read_only=True) as connection:
         try:
             row = connection.execute("SELECT max(schema_version) FROM audit.migrations").fetchone()
@@ -66,6 +70,7 @@ def version(path: Path, shown: Path | None = None) -> int:
 
 
 def _comment_views(connection: Connection) -> None:
+    """Give each view's columns the comments of the audit table with the same name."""
     columns = connection.execute(
         """
         SELECT v.table_name, v.column_name, t.comment

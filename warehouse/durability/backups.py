@@ -1,4 +1,4 @@
-"""Backups of a home: the warehouse, the configuration and every file received."""
+"""Backs up and restores a home: the warehouse, the configuration and every file received."""
 
 import json
 import logging
@@ -25,12 +25,12 @@ _POLL_SECONDS = 0.5
 @dataclass(frozen=True)
 class Backup:
     warehouse: Path
-    # By path from the warehouse's folder. A copy made by hand has none.
+    # The keys are paths from the warehouse's folder. A copy made by hand has no digests.
     digests: dict[str, str]
 
 
 def back_up(store: Store, folder: Path) -> Path:
-    """Write a new backup inside the folder. It gets its name only once it is whole."""
+    """Write a new backup inside the folder. It gets its name only once it is complete."""
     if not store.exists:
         raise ConfigError(f"There is no warehouse in {store.home} to back up.")
     target = folder / f"nokcurve-{time_name()}"
@@ -38,7 +38,7 @@ def back_up(store: Store, folder: Path) -> Path:
     permissions.close_to_others(partial)
     try:
         digests = {_WAREHOUSE: _copy_warehouse(store, partial / _WAREHOUSE)}
-        # After the warehouse, so that every file that it names is among them.
+        # These are copied after the warehouse, so that they include every file that it names.
         for name in _companions(store.home):
             (partial / name).parent.mkdir(exist_ok=True)
             digests[name] = db_files.copy(store.home / name, partial / name)
@@ -51,7 +51,7 @@ def back_up(store: Store, folder: Path) -> Path:
 
 
 def find(path: Path) -> Backup:
-    """A backup, the newest in a folder of them, or a warehouse file copied by hand."""
+    """Accept a backup, a folder of them (for the newest), or a warehouse file copied by hand."""
     if path.is_file():
         return Backup(path, {})
     folder = path if (path / _WAREHOUSE).exists() else max(path.glob("nokcurve-2*/"), default=path)
@@ -76,23 +76,23 @@ def problems(backup: Backup) -> list[str]:
             found.append(f"{path} is missing.")
         elif manifest.digest(path) != digest:
             found.append(f"{path} is damaged: its bytes are not those that were written.")
-    if not found and (damage := manifest.examine(backup.warehouse, []).damage):
+    if not found and (damage := integrity.read_copy_in_full(backup.warehouse)):
         found.append(f"{backup.warehouse} is damaged: {damage}.")
     return found
 
 
 def restore(store: Store, backup: Backup) -> list[str]:
-    """Make the backup the home's warehouse, once no run is active. Returns what was done."""
+    """Make the backup the home's warehouse, once no run is active. Return what was done."""
     if found := problems(backup):
         raise WarehouseDamagedError(f"{found[0]} Nothing was restored. Name another backup.")
-    told = False
+    logged = False
     while True:
         with store.lock("turn"), store.locked():
             if not permissions.run_is_active(store):
                 return _restore(store, backup)
-        if not told:
+        if not logged:
             logging.getLogger("nokcurve").info("A run is active. Waiting for it to end.")
-            told = True
+            logged = True
         time.sleep(_POLL_SECONDS)
 
 
@@ -102,7 +102,7 @@ def _restore(store: Store, backup: Backup) -> list[str]:
     store.scratch.chmod(store.scratch.stat().st_mode | stat.S_IRGRP)
     schema.version(store.scratch, backup.warehouse)
     schema.migrate(store.scratch)
-    lines = [f"Restored {backup.warehouse}.", recovery.what_may_lack(store.scratch)]
+    lines = [f"Restored {backup.warehouse}.", recovery.rerun_advice(store.scratch)]
     folder = backup.warehouse.parent
     for name in _companions(folder) if backup.warehouse.name == _WAREHOUSE else []:
         origin, target = folder / name, store.home / name
@@ -112,25 +112,25 @@ def _restore(store: Store, backup: Backup) -> list[str]:
             if name == CONFIG_FILE:
                 lines.append(f"Kept {target}, which differs from {origin}.")
                 continue
-            db_files.set_aside(store, target, "replaced")
+            db_files.quarantine(store, target, "replaced")
         target.parent.mkdir(exist_ok=True)
         partial = target.with_name(f".{target.name}.part")
         db_files.copy(origin, partial)
         partial.replace(target)
     for path in (store.path, store.published):
         if path.exists():
-            lines.append(f"Kept the earlier {db_files.set_aside(store, path, 'replaced')}.")
-    # Or the next mending could bring back what the restore was meant to undo.
+            lines.append(f"Kept the earlier {db_files.quarantine(store, path, 'replaced')}.")
+    # Otherwise a later recovery could bring back what the restore was meant to undo.
     for path in store.generations:
-        path.replace(db_files.aside_name(store, path, "replaced"))
+        path.replace(db_files.quarantine_path(store, path, "replaced"))
     store.unpublished_mark.touch()
     recovery.install(store)
-    snapshots.publish(store, recovery.mend_store(store), keep_old=False)
-    snapshots.copy_to_generations(store)
+    snapshots.publish(store, recovery.recover_store(store), keep_old=False)
     return lines
 
 
 def _companions(folder: Path) -> list[str]:
+    """List the files that are backed up beside the warehouse."""
     paths = [folder / CONFIG_FILE, *sorted(folder.glob("received/[!.]*"))]
     return [path.relative_to(folder).as_posix() for path in paths if path.is_file()]
 
@@ -138,12 +138,12 @@ def _companions(folder: Path) -> list[str]:
 def _copy_warehouse(store: Store, target: Path) -> str:
     if permissions.may_write(store):
         with store.locked():
-            recovery.mend_store(store)
+            recovery.recover_store(store)
             return db_files.copy(store.path, target)
-    verdict = integrity.of_published(store)
-    if verdict.damage:
+    report = integrity.check_published(store)
+    if report.damage:
         raise WarehouseDamagedError(
-            f"{store.published} is damaged: {verdict.damage}. Nothing was backed up. Run "
+            f"{store.published} is damaged: {report.damage}. Nothing was backed up. Run "
             "`nokcurve verify --mend` as the home's owner."
         )
-    return db_files.copy(store.published, target, verdict.seal.digest if verdict.seal else None)
+    return db_files.copy(store.published, target, report.entry.digest if report.entry else None)

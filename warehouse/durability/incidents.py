@@ -1,4 +1,7 @@
-"""Damage that was mended and is yet to be alerted, kept outside the store that suffered it."""
+"""Incidents describe damage that was repaired and has not been alerted yet.
+
+They are files, so that they do not depend on the store that was damaged.
+"""
 
 from dataclasses import dataclass
 
@@ -16,13 +19,13 @@ def record(files: HomePaths, subject: str, text: str) -> None:
     replace_file(files.incident_folder / f"{time_name()}-{subject}.txt", text.encode())
 
 
-def untold(files: HomePaths) -> list[Incident]:
-    """Oldest first."""
+def pending(files: HomePaths) -> list[Incident]:
+    """Return the incidents that have not been alerted, oldest first."""
     found = []
     for path in sorted(files.incident_folder.glob("*.txt")):
         try:
             found.append(Incident(path.stem, path.read_text(encoding="utf-8", errors="replace")))
-        except FileNotFoundError:  # A run has just told of it.
+        except FileNotFoundError:  # A run has just alerted it.
             continue
     return found
 

@@ -1,69 +1,70 @@
-"""Makes the store whole and current, from the best copy that there is. Hold the store's lock."""
+"""Creates, repairs and migrates the store, from the best copy that a home has.
+
+The caller of each function holds the store's lock.
+"""
 
 import datetime as dt
-import shutil
 from contextlib import suppress
 from pathlib import Path
 
 import duckdb
 
 from warehouse import schema
-from warehouse.durability import blocks, db_files, incidents, integrity, manifest
+from warehouse.durability import db_files, generations, incidents, integrity, manifest
 from warehouse.durability.db_files import WarehouseDamagedError
-from warehouse.durability.manifest import Seal, Verdict
+from warehouse.durability.integrity import IntegrityReport
+from warehouse.durability.manifest import Entry
 from warehouse.paths import HomePaths, stamp, wal
 
 
-def settle(files: HomePaths) -> None:
-    """Clear up after a write that was cut short: fold in its log, and wipe half-written blocks."""
-    if not integrity.was_interrupted(files):
-        return
+def replay_log(files: HomePaths) -> None:
+    """After an interrupted write, move the committed transactions from the log into the store."""
     if wal(files.path).exists():
-        schema.is_current(files.path)
+        schema.is_current(files.path)  # This refuses a later release's file before it is touched.
         files.writing_mark.touch()
-        files.store_seal.unlink(missing_ok=True)
+        files.store_manifest.unlink(missing_ok=True)
         with schema.connect(files.path, read_only=False) as connection:
             connection.execute("CHECKPOINT")
-    if torn := blocks.survey(files.path).bad_free_blocks:
-        blocks.wipe(files.path, torn)
     files.writing_mark.unlink(missing_ok=True)
 
 
-def mend_store(files: HomePaths) -> Verdict:
-    """Returns the verdict on the store as it is afterwards, which is never one of damage."""
+def recover_store(files: HomePaths) -> Entry:
+    """Leave an intact store with the current schema, and return its manifest's entry."""
     if not files.path.exists():
-        _rebuild(files)
-        verdict = integrity.of_store(files)
-    else:
-        verdict = _settled_verdict(files)
-    if verdict.damage:
-        if verdict.bad_free_blocks:
-            _wipe(files, verdict)
-        else:
-            _recover(files, f"was damaged: {verdict.damage}")
-        verdict = integrity.of_store(files)
-    if not schema.is_current(files.path):
+        _create(files)
+    report = _check(files)
+    if report.damage:
+        if not integrity.read_in_full(files.path):
+            schema.version(files.path)  # A later release's file is refused, and not replaced.
+        _rebuild(files, f"was damaged: {report.damage}")
+        report = _check(files)
+    if not report.damage and not schema.is_current(files.path):
         db_files.copy(files.path, files.scratch)
         schema.migrate(files.scratch)
         install(files)
-        verdict = integrity.of_store(files)
-    if verdict.damage:
+        report = _check(files)
+    if report.damage:
         raise WarehouseDamagedError(
-            f"The store {files.path} is damaged again as soon as it is written: {verdict.damage}. "
+            f"The store {files.path} is damaged again as soon as it is written: {report.damage}. "
             "Move the home to a sound disk."
         )
-    return verdict
+    entry = report.entry or manifest.entry_of(files.path)
+    with suppress(OSError):  # On a full disk, the store can still be read.
+        manifest.write(files.store_manifest, [entry])
+    return entry
 
 
 def install(files: HomePaths) -> None:
     """Make the scratch file the store."""
-    files.store_seal.unlink(missing_ok=True)
+    entry = manifest.entry_of(files.scratch)
+    files.store_manifest.unlink(missing_ok=True)
     db_files.replace(files.scratch, files.path)
     files.writing_mark.unlink(missing_ok=True)
+    manifest.write(files.store_manifest, [entry])
 
 
-def what_may_lack(path: Path) -> str:
-    """Which days to run again, once the store has been set back to this file."""
+def rerun_advice(path: Path) -> str:
+    """Say which days to run again, once the store has been set back to this file."""
     with schema.connect(path, read_only=True) as connection:
         rows = connection.execute(
             "SELECT curve, max(trade_date), max(recorded_at_utc) FROM audit.days "
@@ -80,91 +81,75 @@ def what_may_lack(path: Path) -> str:
     )
 
 
-def _settled_verdict(files: HomePaths) -> Verdict:
+def _check(files: HomePaths) -> IntegrityReport:
     try:
-        settle(files)
+        replay_log(files)
     except duckdb.Error as error:
-        verdict = integrity.of_store(files)
-        if verdict.damage:
-            return verdict
+        report = integrity.check_store(files)
+        if report.damage:
+            return report
         if isinstance(error, duckdb.SerializationException) or "Corrupt WAL" in str(error):
-            return Verdict(damage="its log cannot be read")
+            return IntegrityReport(damage="its log cannot be read")
         raise
-    return integrity.of_store(files)
+    report = integrity.check_store(files)
+    # A manifest that was made after a write would vouch for damage from before that write.
+    is_new = report.entry and files.unpublished_mark.exists()
+    if is_new and (damage := integrity.read_in_full(files.path)):
+        return IntegrityReport(damage=damage)
+    return report
 
 
-def _wipe(files: HomePaths, verdict: Verdict) -> None:
-    kept = db_files.aside_name(files, files.path, "damaged")
-    shutil.copy2(files.path, kept)
-    text = (
-        f"The store was damaged: {verdict.damage}. The block was wiped, and no day was lost. "
-        f"The damaged file is kept as {kept}."
-    )
-    incidents.record(files, "store", text)
-    files.store_seal.unlink(missing_ok=True)
-    blocks.wipe(files.path, verdict.bad_free_blocks)
-
-
-def _rebuild(files: HomePaths) -> None:
-    """There is no store: the home is new, was restored by hand, or has lost the file."""
+def _create(files: HomePaths) -> None:
+    """Make a store for a home that is new, was restored by hand, or has lost the file."""
     if not files.exists:
         db_files.remove(files.scratch)
         schema.migrate(files.scratch)
         install(files)
         return
-    verdict = integrity.of_published(files) if files.published.exists() else None
-    if verdict is None or verdict.damage or (verdict.seal and files.published_seal.exists()):
-        _recover(files, "was missing")
+    report = integrity.check_published(files) if files.published.exists() else None
+    if report is None or report.damage or (report.entry and files.published_manifest.exists()):
+        _rebuild(files, "was missing")
         return
     digest = db_files.copy(files.published, files.scratch)
     schema.version(files.scratch, files.published)
-    seal = Seal(digest, verdict.checkpoint, stamp(files.published))
     install(files)
-    manifest.write(files.published_seal, [seal])
-    manifest.write(files.store_seal, [seal])
+    manifest.write(files.published_manifest, [Entry(digest, stamp(files.published))])
 
 
-def _recover(files: HomePaths, what: str) -> None:
-    sealed = manifest.read(files.store_seal)
-    source = _best_copy(files, sealed)
+def _rebuild(files: HomePaths, what_happened: str) -> None:
+    """Replace the store by the best copy, and record an incident that names the days lost."""
+    source = _copy_best_to_scratch(files)
     if source is None:
         raise WarehouseDamagedError(
-            f"The store {files.path} {what}. Every other copy in the home is damaged or missing, "
-            "so nothing was touched. Bring back a backup with `nokcurve restore FOLDER`, or move "
-            "store/ and warehouse.duckdb away and run `nokcurve backfill`."
+            f"The store {files.path} {what_happened}. Every other copy in the home is damaged or "
+            "missing, so nothing was touched. Bring back a backup with `nokcurve restore FOLDER`, "
+            "or move store/ and warehouse.duckdb away and run `nokcurve backfill`."
         )
     schema.version(files.scratch, files.published)
-    fresh = manifest.seal_of(files.scratch)
-    same = any(seal.digest == fresh.digest for seal in sealed)
-    loss = "No day was lost." if same else what_may_lack(files.scratch)
-    text = f"The store {what}. It was rebuilt from {source}. {loss}"
+    last_written = [entry.digest for entry in manifest.read(files.store_manifest)]
+    is_same = manifest.digest(files.scratch) in last_written
+    loss = "No day was lost." if is_same else rerun_advice(files.scratch)
+    text = f"The store {what_happened}. It was rebuilt from {source}. {loss}"
     if files.path.exists():
-        text += f" The damaged file is kept as {db_files.set_aside(files, files.path, 'damaged')}."
+        kept = db_files.quarantine(files, files.path, "damaged")
+        text += f" The damaged file is kept as {kept}."
     incidents.record(files, "store", text)
     install(files)
-    manifest.write(files.store_seal, [fresh])
 
 
-def _best_copy(files: HomePaths, sealed: list[Seal]) -> str | None:
+def _copy_best_to_scratch(files: HomePaths) -> str | None:
     """Put the newest good copy in the scratch file, and say where it came from."""
-    published = integrity.of_published(files) if files.published.exists() else None
-    if published and published.seal:
-        db_files.copy(files.published, files.scratch, published.seal.digest)
+    published = integrity.check_published(files) if files.published.exists() else None
+    if published and published.entry:
+        db_files.copy(files.published, files.scratch, published.entry.digest)
         return "the published copy"
-    if published and sealed and files.path.exists():
-        db_files.remove(files.scratch)
-        blocks.splice(files.path, files.published, files.scratch)
-        db_files.sync(files.scratch)
-        if manifest.examine(files.scratch, sealed).seal:
-            return "the whole blocks of itself and of the published copy"
     for generation in files.generations:
         with suppress(WarehouseDamagedError):
-            db_files.copy(generation, files.scratch, integrity.generation_digest(generation))
+            db_files.copy(generation, files.scratch, generations.digest_in_name(generation))
             return f"the generation {generation.name}"
-    # Last, since an analyst may have changed its rows.
-    if published and (not published.damage or published.bad_free_blocks):
+    # This comes last, since an analyst may have changed its rows.
+    if published and not published.damage:
         db_files.copy(files.published, files.scratch)
-        blocks.wipe(files.scratch, published.bad_free_blocks)
         return "the published copy, which someone may have edited"
     db_files.remove(files.scratch)
     return None

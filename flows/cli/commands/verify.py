@@ -25,7 +25,7 @@ def verify(
     with slow_imports():
         from flows.cli.support.printing import print_line
         from nokcurve.config import home_folder
-        from warehouse.durability import backups, db_files, integrity, snapshots
+        from warehouse.durability import backups, db_files, generations, integrity
         from warehouse.ingest import archive
         from warehouse.operations import permissions
         from warehouse.store import Store
@@ -43,16 +43,14 @@ def verify(
     if mend:
         store.publish()
         with store.locked():
-            snapshots.set_damaged_generations_aside(store)
+            generations.quarantine_damaged(store)
             for path in archive.damaged(store.received):
-                moved = path.replace(db_files.aside_name(store, path, "damaged"))
+                moved = path.replace(db_files.quarantine_path(store, path, "damaged"))
                 print_line(
                     f"Moved to {moved}. If a source still has its file, the next run keeps it anew."
                 )
     problems = integrity.file_problems(store)
-    problems += [
-        f"The generation {path} is damaged." for path in integrity.damaged_generations(store)
-    ]
+    problems += [f"The generation {path} is damaged." for path in generations.damaged(store)]
     problems += [damaged_copy_line(path) for path in archive.damaged(store.received)]
     for incident in store.incidents():
         print_line(f"This has been mended, and the next run alerts it: {incident.text}")

@@ -17,8 +17,11 @@ from warehouse.store import Store
 def stored_curve(
     config: Config, name: str | None, as_of: dt.datetime | None = None
 ) -> Iterator[StoredCurve]:
-    """The named curve; else the first configured, or the warehouse's only one."""
-    with Store(config.home).reading() as connection:
+    """Open a curve as it was last published, without waiting for a run.
+
+    With no name, it is the warehouse's only curve, or else the first in the configuration.
+    """
+    with Store(config.home).reading_published() as connection:
         names = stored_names(connection)
         name = name or (names[0] if len(names) == 1 else config.one_curve(None).name)
         yield StoredCurve(connection, name, as_of)

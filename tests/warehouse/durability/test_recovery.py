@@ -1,4 +1,4 @@
-"""Damage is found, told and mended; backups are whole; a group can read. On simulated rows."""
+"""Damage is found, alerted and repaired, and backups are complete. The rows are simulated."""
 
 import gzip
 import os
@@ -9,15 +9,14 @@ import subprocess
 import sys
 import threading
 
-import duckdb
 import pytest
 from filelock import FileLock
 
 from benchmarks.damage import KINDS, TARGETS, add_day, content, damage, night, trial
 from nokcurve.errors import WarehouseError
 from tests.release.surface import unpack
-from warehouse.durability import backups, blocks
-from warehouse.durability.snapshots import KEPT_GENERATIONS
+from warehouse.durability import backups, integrity, manifest
+from warehouse.durability.generations import KEPT_GENERATIONS
 from warehouse.ingest import archive
 from warehouse.operations import permissions
 from warehouse.store import Store
@@ -25,21 +24,8 @@ from warehouse.store import Store
 FIRST_BLOCK, BLOCK = 3 * 4096, 256 * 1024
 
 
-@pytest.fixture(scope="module")
-def five_nights(tmp_path_factory):
-    store = Store(tmp_path_factory.mktemp("nights"))
-    assert [night(store) for _ in range(5)] == [[]] * 5
-    return store
-
-
-@pytest.fixture
-def store(five_nights, offline):
-    shutil.copytree(five_nights.home, offline.path, dirs_exist_ok=True)
-    return Store(offline.path)
-
-
 def spoil(path, *places):
-    """Leaves the size and the time as they were."""
+    """Overwrite bytes, and leave the file's size and time as they were."""
     status = path.stat()
     with path.open("r+b") as file:
         for place in places:
@@ -53,12 +39,12 @@ def every_block(path):
 
 
 def spoil_a_free_block(path):
-    whole = path.read_bytes()
-    for place in every_block(path):
+    intact = path.read_bytes()
+    for place in reversed(every_block(path)):
         spoil(path, place)
-        if blocks.survey(path).bad_free_blocks:
+        if integrity.read_in_full(path) is None:
             return
-        path.write_bytes(whole)
+        path.write_bytes(intact)
     pytest.fail("The file has no free block.")
 
 
@@ -66,7 +52,7 @@ def spoil_a_free_block(path):
 def test_damage_is_alerted_and_loses_no_day(store, target, kind):
     """`make bench ONLY=damage` does this 200 times."""
     assert trial(store, target, kind, random.Random(1)) == 0
-    assert list(store.aside.glob("*-damaged-*.duckdb"))
+    assert list(store.quarantine_folder.glob("*-damaged-*.duckdb"))
     assert len(store.generations) == KEPT_GENERATIONS
 
 
@@ -74,14 +60,14 @@ def test_with_both_gone_the_newest_good_generation_is_taken(store):
     for path in (store.path, store.published, store.generations[0]):
         os.truncate(path, 5000)
     store.prepare()
-    assert len(content(store.published)) == 3
-    told = store.incidents()
-    assert len(told) == 3 and "backfill --start 2024-01-04" in told[0].text
+    assert len(content(store.published)) == 4
+    found = store.incidents()
+    assert len(found) == 3 and "backfill --start 2024-01-05" in found[0].text
 
 
 def test_an_older_store_is_never_published_over_the_newer_copy(store):
     shutil.copy(store.generations[1], store.path)
-    assert "an older file" in store.problems()[0]
+    assert "is damaged" in store.problems()[0]
     store.publish()
     assert len(content(store.published)) == 5 and "No day was lost" in store.incidents()[0].text
 
@@ -90,7 +76,7 @@ def test_with_no_good_copy_nothing_is_touched(store):
     for path in store.home.rglob("*.duckdb"):
         os.truncate(path, 5000)
     before = {path: path.read_bytes() for path in store.home.rglob("*.duckdb")}
-    with pytest.raises(WarehouseError, match=r"damaged: it is cut short.*nokcurve restore"):
+    with pytest.raises(WarehouseError, match=r"damaged: its bytes.*nokcurve restore"):
         store.prepare()
     assert {path: path.read_bytes() for path in store.home.rglob("*.duckdb")} == before
 
@@ -113,35 +99,32 @@ def test_damage_during_a_run_is_named_and_never_published(store):
 def test_damage_that_duckdb_cannot_see_is_found_between_a_write_and_publishing(store):
     add_day(store)
     damage(store.path, "16 bytes that cancel", random.Random(2))
-    assert blocks.survey(store.path).fault is None
+    assert integrity.read_in_full(store.path) is None
     store.publish()
     assert len(store.incidents()) == 1 and len(content(store.published)) == 5
 
 
-@pytest.mark.parametrize("killed", [False, True])
-def test_a_bad_free_block_costs_no_unpublished_day_and_is_no_damage_after_a_kill(store, killed):
+def test_a_block_that_a_kill_left_half_written_is_not_damage(store):
     add_day(store)
-    if killed:
-        store.writing_mark.touch()
-        store.store_seal.unlink()
+    store.writing_mark.touch()
+    store.store_manifest.unlink()
     spoil_a_free_block(store.path)
     store.publish()
-    assert len(content(store.published)) == 6
-    assert len(store.incidents()) == (0 if killed else 1)
-    assert blocks.survey(store.published).bad_free_blocks == ()
+    assert len(content(store.published)) == 6 and store.problems() == []
 
 
-def test_an_analysts_edit_is_not_damage_and_not_a_generation(store):
-    with duckdb.connect(store.published) as connection:
-        connection.execute("DELETE FROM audit.days")
-    assert store.problems() == [] and night(store) == []
-    assert len(list(store.home.glob("warehouse-edited-*.duckdb"))) == 1
-    assert [len(content(path)) for path in store.generations] == [4, 3, 2]
+def test_damage_from_before_the_last_write_is_found_by_a_full_read(store):
+    add_day(store)
+    spoil(store.path, *every_block(store.path))
+    manifest.write(store.store_manifest, [manifest.entry_of(store.path)])
+    store.publish()
+    (incident,) = store.incidents()
+    assert "DuckDB cannot read" in incident.text and len(content(store.published)) == 5
 
 
 @pytest.mark.parametrize("file", ["warehouse.duckdb", "store/store.duckdb"])
-def test_the_first_releases_home_is_mended_without_a_seal(tmp_path, file):
-    store = Store(unpack(tmp_path).path)
+def test_the_first_releases_home_is_repaired_without_a_manifest(tmp_path, file):
+    store = Store(unpack(tmp_path, "45f72a1").path)
     before = content(store.path)
     assert store.problems() == []
     spoil(store.home / file, *every_block(store.home / file))
@@ -199,11 +182,17 @@ def test_a_restore_waits_for_the_run_and_keeps_what_it_replaces(store, offline, 
         assert restoring.is_alive() and len(content(store.published)) == 6
     restoring.join()
     assert len(content(store.published)) == 5 and gzip.decompress(copy.read_bytes()) == b"simulated"
-    assert sorted(len(content(path)) for path in store.aside.iterdir()) == [3, 4, 5, 6, 6]
+    assert sorted(len(content(path)) for path in store.quarantine_folder.iterdir()) == [
+        4,
+        5,
+        6,
+        6,
+        6,
+    ]
     assert store.problems() == []
 
 
-def test_mending_never_undoes_a_restore(store, tmp_path):
+def test_recovery_never_undoes_a_restore(store, tmp_path):
     backup = backups.back_up(store, tmp_path / "backups")
     night(store), night(store)
     backups.restore(store, backups.find(backup))
@@ -214,7 +203,7 @@ def test_mending_never_undoes_a_restore(store, tmp_path):
 
 
 def test_a_restore_writes_the_latest_report_again(tmp_path):
-    home = unpack(tmp_path)
+    home = unpack(tmp_path, "45f72a1")
     page = home.path / "reports" / "nok-latest.html"
     page.parent.mkdir(exist_ok=True)
     page.write_text("A day that the backup lacks")
@@ -233,18 +222,18 @@ def test_a_backup_fills_a_new_home_unless_it_is_damaged(store, offline, tmp_path
     assert len(content(store.published)) == 5
 
 
-def test_a_damaged_copy_of_a_received_file_is_found_and_set_aside(store, offline, tmp_path):
-    whole, broken = (archive.keep(store.received, random.Random(n).randbytes(999)) for n in (1, 2))
+def test_a_damaged_copy_of_a_received_file_is_found_and_quarantined(store, offline, tmp_path):
+    intact, broken = (archive.keep(store.received, random.Random(n).randbytes(999)) for n in (1, 2))
     assert offline("verify").status == 0
     spoil(store.received / f"{broken}.gz", 100)
     for words in (["verify"], ["backup", tmp_path / "backups"]):
         result = offline(*words)
-        assert result.status == 1 and broken in result.out and whole not in result.out
+        assert result.status == 1 and broken in result.out and intact not in result.out
     assert offline("verify", "--mend").status == 0
-    assert archive.kept_checksums(store.received) == {whole}
+    assert archive.kept_checksums(store.received) == {intact}
 
 
-def test_a_backup_of_a_damaged_store_says_that_it_mended_it(store, offline, tmp_path):
+def test_a_backup_of_a_damaged_store_says_that_it_repaired_it(store, offline, tmp_path):
     os.truncate(store.path, 5000)
     result = offline("backup", tmp_path / "backups")
     assert result.status == 1 and "has been mended" in result.out and "next run" not in result.out
@@ -252,8 +241,8 @@ def test_a_backup_of_a_damaged_store_says_that_it_mended_it(store, offline, tmp_
 
 def test_the_pipeline_says_that_it_cannot_run_on_windows(tmp_path):
     script = (
-        "import pathlib, sys; from flows.server import finding; sys.platform = 'win32';"
-        "finding.for_command(pathlib.Path(sys.argv[1])).__enter__()"
+        "import pathlib, sys; from flows.server import discovery; sys.platform = 'win32';"
+        "discovery.for_command(pathlib.Path(sys.argv[1])).__enter__()"
     )
     done = subprocess.run([sys.executable, "-c", script, tmp_path], capture_output=True, text=True)
     assert "ConfigError: The pipeline does not run on Windows" in done.stderr
