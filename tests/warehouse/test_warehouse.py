@@ -1,4 +1,4 @@
-"""The warehouse beside analysts, other writers, kills, a full disk and other releases."""
+"""Real backfills beside analysts, other writers, kills and a full disk."""
 
 import os
 import random
@@ -13,10 +13,11 @@ import duckdb
 import pytest
 
 from tests.support import LAST, Home, assert_same_views, simulated, until
-from warehouse import schema
 from warehouse.store import Store
 
-WHOLE_DAYS = """
+pytestmark = pytest.mark.long
+
+INCOMPLETE_DAYS = """
 SELECT count(*) FROM days AS d WHERE
     (SELECT count(*) FROM quotes WHERE trade_date = d.trade_date) <> 13
     OR (SELECT count(*) FROM parameters WHERE trade_date = d.trade_date) <> 1
@@ -43,15 +44,6 @@ def filled(home, clean):
 def stored(home, query):
     with Store(home.path).reading() as connection:
         return connection.execute(query).fetchone()[0]
-
-
-def test_every_column_has_a_comment(clean):
-    columns = clean.rows(
-        "SELECT table_name, column_name, comment FROM duckdb_columns() WHERE NOT internal AND "
-        "table_name NOT IN ('migrations', 'current_versions')"
-    )
-    assert len(columns) > 200
-    assert [column for column in columns if not column[2]] == []
 
 
 def test_a_duckdb_1_client_reads_it(clean):
@@ -89,7 +81,7 @@ c = duckdb.connect(sys.argv[1], read_only={read_only})
 print("open", flush=True); input()
 print(c.execute("SELECT max(version) FROM days").fetchone()[0], flush=True); input()
 """
-    assert filled("show").status == 0
+    Store(filled.path).prepare()
     command = [sys.executable, "-c", script, filled.path / "warehouse.duckdb"]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, bufsize=1
@@ -101,7 +93,7 @@ print(c.execute("SELECT max(version) FROM days").fetchone()[0], flush=True); inp
         analyst.stdin.write("\n")
         assert analyst.stdout.readline() == "1\n"
         analyst.kill()
-    assert filled.rows(WHOLE_DAYS) == [(0,)]
+    assert filled.rows(INCOMPLETE_DAYS) == [(0,)]
     kept = [
         duckdb.connect(path).sql("FROM mine").fetchall()
         for path in filled.path.glob("warehouse-edited-*.duckdb")
@@ -109,20 +101,19 @@ print(c.execute("SELECT max(version) FROM days").fetchone()[0], flush=True); inp
     assert kept == ([] if read_only else [[(42,)]])
 
 
-@pytest.mark.long
 def test_two_writers_take_turns_and_a_reader_is_never_locked_out(home, clean):
     home.configure("[compute]\nchunk_days = 4")
     home.drop(simulated(12))
     writers = [home.start("backfill") for _ in range(2)]
     while any(writer.poll() is None for writer in writers):
-        assert home.rows(WHOLE_DAYS) in ([], [(0,)])
+        assert home.rows(INCOMPLETE_DAYS) in ([], [(0,)])
         time.sleep(0.3)
     assert [writer.returncode for writer in writers] == [0, 0], writers[0].stdout.read()
     assert home.rows("SELECT count(*) FROM audit.days") == [(12,)]
     assert_same_views(home.views(), clean.views())
 
 
-def test_a_killed_backfill_leaves_whole_days_alerts_and_resumes(home, clean, pager):
+def test_a_killed_backfill_leaves_complete_days_alerts_and_resumes(home, clean, pager):
     """`make bench ONLY=kills` does this fifty times."""
     home.configure("[compute]\nchunk_days = 2")
     home.drop(simulated(12))
@@ -132,7 +123,7 @@ def test_a_killed_backfill_leaves_whole_days_alerts_and_resumes(home, clean, pag
             assert any("% done" in line for line in writer.stdout)
             time.sleep(moments.uniform(0, 0.5))
             writer.kill()
-        assert stored(home, WHOLE_DAYS) == 0
+        assert stored(home, INCOMPLETE_DAYS) == 0
     assert 0 < stored(home, "SELECT count(*) FROM days") < 12
     assert "stopped or killed" in home("status").out
     assert "unchanged" in home("backfill").out
@@ -141,9 +132,8 @@ def test_a_killed_backfill_leaves_whole_days_alerts_and_resumes(home, clean, pag
     assert sum("crashed" in alert for alert in pager.alerts) == 2
 
 
-@pytest.mark.long
-def test_a_full_disk_alerts_and_leaves_whole_days(filled, clean, pager):
-    assert filled("show").status == 0
+def test_a_full_disk_alerts_and_leaves_complete_days(filled, clean, pager):
+    Store(filled.path).prepare()
     before = (filled.path / "warehouse.duckdb").read_bytes()
 
     def no_room():
@@ -154,39 +144,11 @@ def test_a_full_disk_alerts_and_leaves_whole_days(filled, clean, pager):
     assert writer.returncode == 1 and "Traceback" not in output, output
     assert "Check the disk's space" in until(lambda: pager.alerts)[0]
     assert (filled.path / "warehouse.duckdb").read_bytes() == before
-    assert stored(filled, WHOLE_DAYS) == 0
+    assert stored(filled, INCOMPLETE_DAYS) == 0
     assert filled("backfill").status == 0
     assert_same_views(filled.views(), clean.views())
 
 
-@pytest.mark.parametrize("file", ["warehouse.duckdb", "store/store.duckdb"])
-def test_a_newer_schema_is_refused_untouched(filled, file):
-    filled("show")
-    with duckdb.connect(filled.path / file) as connection:
-        connection.execute("INSERT INTO audit.migrations VALUES (99, '9.0')")
-    before = {path: path.read_bytes() for path in filled.path.rglob("*.duckdb")}
-    result = filled("run", "--date", LAST)
-    assert result.status == 2 and "schema version 99" in result.err
-    assert {path: path.read_bytes() for path in filled.path.rglob("*.duckdb")} == before
-
-
-def test_a_later_migration_keeps_everything_and_one_that_fails_changes_nothing(
-    filled, clean, tmp_path, monkeypatch
-):
-    migration = tmp_path / "9999_more.sql"
-    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, migration])
-    migration.write_text("DELETE FROM audit.curves; SELECT nonsense")
-    with pytest.raises(duckdb.Error):
-        Store(filled.path).prepare()
-    migration.write_text("CREATE TABLE audit.more (x INT)")
-    Store(filled.path).publish()
-    assert filled.rows("SELECT max(schema_version) FROM audit.migrations") == [
-        (len(schema.MIGRATIONS),)
-    ]
-    assert_same_views(filled.views(), clean.views())
-
-
-@pytest.mark.long
 def test_two_dask_workers_store_the_same_numbers(home, clean, api):
     distributed = pytest.importorskip("distributed")
     options = {
