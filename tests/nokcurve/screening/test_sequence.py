@@ -1,6 +1,7 @@
 """The pipeline, `fit` and the Python API screen alike."""
 
 import pandas as pd
+import pytest
 
 import nokcurve
 from nokcurve.definitions.catalogue import Catalogue
@@ -18,6 +19,7 @@ def spoiled():
     return table
 
 
+@pytest.mark.long
 def test_the_api_and_fit_give_what_a_backfill_stores(home):
     path = home.drop(spoiled())
     home("backfill")
