@@ -1,70 +1,176 @@
-"""The manual's examples run, and its links and names are real."""
+"""The manual's examples print what it shows, and its links and names are real.
 
+In a `console` block, a command's output must match whole. A line of three dots stands for any
+lines, and three dots inside a line for any characters. A command must succeed unless `echo $?`
+follows it, and `cat FILE` creates the file that it shows. A `pycon` block is a doctest. Blocks of
+`sh`, `python` and `sql` show no output, and only have to run.
+"""
+
+import doctest
+import io
+import os
 import re
 import shlex
 import shutil
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from pathlib import Path
+from unittest.mock import patch
 
+import duckdb
 import pytest
 
+from flows.cli import main
 from flows.cli.app import app
 from nokcurve.config import Config, Settings
 from nokcurve.definitions.market import Instrument, Market
 from nokcurve.definitions.method import Method
 from nokcurve.definitions.source import Source
 from nokcurve.instruments import simulation
-from tests.support import LAST, NOK, ROOT, Home
+from tests.support import LAST, NOK, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+FIRST_BACKFILL = "nokcurve backfill --quotes docs/vendor.xlsx"
+SHOWN_HOME = "~/.nokcurve"
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
+def blocks(page):
+    """Each fenced block's language and text."""
+    return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text())
 
 
-def test_the_examples_run_in_order_on_a_workbook(api, tmp_path, monkeypatch):
-    home = Home(tmp_path / "home")
+def matches(shown, printed):
+    lines = (
+        r"(?:.*\n)*?" if line == "..." else ".*".join(map(re.escape, line.split("..."))) + "\n"
+        for line in shown
+    )
+    text = "".join(f"{line.rstrip()}\n" for line in printed.splitlines())
+    return re.fullmatch("".join(lines), text) is not None
+
+
+class Reader:
+    """Follows a page's examples in the working folder, and collects what differs from the page."""
+
+    def __init__(self, home):
+        self.home, self.names, self.faults = home, {}, []
+
+    def run(self, command):
+        """The exit status, and both output streams in the order that a terminal shows them."""
+        program, *words = shlex.split(command, comments=True)
+        assert program == "nokcurve", command
+        output = io.StringIO()
+        with (
+            redirect_stdout(output),
+            redirect_stderr(output),
+            chdir(Path.cwd()),
+            patch.dict(os.environ, NOKCURVE_HOME=str(self.home)),
+        ):
+            status = main(words)
+        return status, output.getvalue().replace(str(self.home), SHOWN_HOME)
+
+    def console(self, text):
+        steps = [step.rstrip().splitlines() for step in re.split(r"(?m)^\$ ", text)[1:]]
+        for (command, *shown), following in zip(steps, [*steps[1:], [""]], strict=True):
+            if command.startswith("cat "):
+                path = Path(command.removeprefix("cat ").replace(SHOWN_HOME, str(self.home)))
+                path.write_text("".join(f"{line}\n" for line in shown))
+            elif command != "echo $?":
+                expected = int(following[1]) if following[0] == "echo $?" else 0
+                status, printed = self.run(command)
+                if status != expected or not matches(shown, printed):
+                    self.faults.append(f"$ {command}\n{printed}(exit status {status})")
+
+    def sh(self, text):
+        for command in re.findall(r"(?m)^nokcurve .*", text):
+            status, printed = self.run(command)
+            if status or not printed:
+                self.faults.append(f"$ {command}\n{printed}(exit status {status})")
+
+    def pycon(self, text):
+        example = doctest.DocTestParser().get_doctest(text, self.names, "example", None, 0)
+        runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE)
+        runner.run(example, out=self.faults.append, clear_globs=False)
+        self.names = example.globs
+
+    def python(self, text):
+        exec(text, self.names)
+
+    def sql(self, text):
+        with duckdb.connect(self.home / "warehouse.duckdb", read_only=True) as connection:
+            for query in text.split(";")[:-1]:
+                if not connection.execute(query).fetchall():
+                    self.faults.append(f"No rows from {query}")
+
+
+def lay_out(folder):
+    """The files that the examples name."""
+    shutil.copytree(DOCS, folder / "docs")
+    simulation.simulate_cycle(NOK, LAST, 130).to_excel(folder / "rates.xlsx")
+
+
+@pytest.fixture(scope="module")
+def published(api, tmp_path_factory):
+    """The home that the README's first backfill leaves."""
+    folder = tmp_path_factory.mktemp("published")
+    lay_out(folder)
+    with chdir(folder):
+        status, printed = Reader(folder / "home").run(FIRST_BACKFILL)
+    assert status == 0, printed
+    return folder / "home"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if any(hasattr(Reader, language) for language, _ in blocks(page))],
+    ids=lambda page: page.stem,
+)
+def test_the_examples_print_what_the_page_shows(page, published, tmp_path, monkeypatch):
+    reader = Reader(tmp_path / "home")
+    if f"$ {FIRST_BACKFILL}" not in page.read_text():
+        shutil.copytree(published, reader.home)
+    lay_out(tmp_path)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("NOKCURVE_HOME", str(home.path))
-    simulation.simulate_cycle(NOK, LAST, 130).to_excel("rates.xlsx")
-    count = 0
-    for page in PAGES:
-        lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
-        for words in (shlex.split(line, comments=True) for line in lines):
-            if words[0] == "nokcurve":
-                result = home(*words[1:])
-                assert result.status == 0 and result.out, (page.name, words, result)
-                count += 1
-        names = {}
-        for block in blocks(page, "python"):
-            exec(block, names)
-        for query in (query for block in blocks(page, "sql") for query in block.split(";")[:-1]):
-            assert home.rows(query), query
-    assert count > 20
+    monkeypatch.setenv("NOKCURVE_HOME", str(reader.home))
+    for language, text in blocks(page):
+        if hasattr(reader, language):
+            getattr(reader, language)(text)
+    if reader.faults:
+        pytest.fail("\n\n".join(["These differ from the page:", *reader.faults]), pytrace=False)
 
 
-def test_the_worked_example_prints_what_the_manual_shows(home, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    shutil.copy(ROOT / "docs" / "vendor.xlsx", tmp_path)
-    sessions = "".join(blocks(ROOT / "docs" / "example.md", "console")).split("$ nokcurve ")[1:]
-    for command, *shown in map(str.splitlines, sessions):
-        result = home(*command.split())
-        printed = [line.rstrip() for line in (result.out + result.err).splitlines()]
-        assert [line for line in shown if line not in ("...", *printed)] == []
-    assert len(sessions) == 5 and (tmp_path / "report.html").exists()
+@pytest.mark.parametrize(
+    ("shown", "same"),
+    [
+        (["one", "two 2.5", "three"], True),
+        (["one", "..."], True),
+        (["...", "two ...", "..."], True),
+        (["one", "three"], False),
+        (["one", "two 2.5"], False),
+        (["three", "...", "one"], False),
+        (["one", "two 2.6", "three"], False),
+        (["one...three"], False),
+    ],
+)
+def test_only_three_dots_stand_for_output_that_is_left_out(shown, same):
+    assert matches(shown, "one\ntwo 2.5\nthree\n") == same
 
 
-def test_the_readmes_table_is_enough_for_a_curve(offline):
-    header, _, row = re.search(r"(?m)^\| Dato.*\n.*\n.*", PAGES[0].read_text())[0].split("\n")
+def test_the_smallest_table_is_enough_for_a_curve(offline):
+    table = re.search(r"(?m)^\| Dato.*\n.*\n.*", (DOCS / "example.md").read_text())[0]
+    header, _, row = table.split("\n")
     assert "published" in offline("fit", offline.drop(f"{header}\n{row}\n")).out
 
 
-@pytest.mark.parametrize("text", [text for page in PAGES for text in blocks(page, "toml")])
+@pytest.mark.parametrize(
+    "text", [text for page in PAGES for language, text in blocks(page) if language == "toml"]
+)
 def test_each_configuration_loads(offline, text):
     offline.configure(text)
     assert Config.load(offline.path).curves()
 
 
-def test_links_and_options_exist():
+def test_options_exist():
     def options(command):
         if command.default_command:
             for argument in command.assemble_argument_collection():
@@ -74,18 +180,28 @@ def test_links_and_options_exist():
 
     known = set(options(app))
     for page in PAGES:
-        text = page.read_text()
-        assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]+", text)) <= known, page
-        for target, _, anchor in (
-            link.partition("#") for link in re.findall(r"\]\((?!http)(.*?)\)", text)
-        ):
-            linked = page.parent / target
-            assert linked.exists(), (page, target)
-            assert not anchor or f"# {anchor.replace('-', ' ')}" in linked.read_text().lower()
+        assert set(re.findall(r"(?<![\w-])--[a-z][a-z-]+", page.read_text())) <= known, page
+
+
+def test_links_lead_to_a_file_and_a_heading():
+    for page in PAGES:
+        for link in re.findall(r"\]\((?!http)(.*?)\)", page.read_text()):
+            target, _, anchor = link.partition("#")
+            linked = page.parent / (target or page.name)
+            assert linked.exists(), (page, link)
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", linked.read_text().lower())
+                anchors = [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+                assert anchor in anchors, (page, link)
+
+
+def test_the_readme_lists_every_page():
+    text = PAGES[0].read_text()
+    assert [page.name for page in PAGES[1:] if f"](docs/{page.name})" not in text] == []
 
 
 def test_every_setting_is_documented():
-    text = (ROOT / "docs" / "configuration.md").read_text()
+    text = (DOCS / "configuration.md").read_text()
     schemas = [
         model.model_json_schema() for model in (Settings, Method, Market, Instrument, Source)
     ]
