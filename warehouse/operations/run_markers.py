@@ -1,8 +1,9 @@
-"""Which runs are using a home, and which died without a word."""
+"""Marker files show which runs are using a home, and which were killed."""
 
 import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 
 from filelock import FileLock, Timeout
 
@@ -12,6 +13,12 @@ from warehouse.operations.permissions import is_held
 from warehouse.store import Store
 
 _PUBLISH_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class ActiveRun:
+    title: str
+    started_at_utc: dt.datetime
 
 
 def is_free(store: Store, seconds: float) -> bool:
@@ -42,6 +49,18 @@ def running(store: Store, flow_run_id: str, title: str) -> Iterator[None]:
             forget_run(store, flow_run_id)
             raise
         forget_run(store, flow_run_id)
+
+
+def active_runs(store: Store) -> list[ActiveRun]:
+    """Return the runs that are using the home now, oldest first."""
+    active = []
+    for marker in store.running_folder.glob("*.run"):
+        if is_held(marker.with_suffix(".lock")):
+            with suppress(FileNotFoundError):  # It has just ended.
+                started = dt.datetime.fromtimestamp(int(marker.stat().st_mtime), dt.UTC)
+                title = marker.read_text(encoding="utf-8")
+                active.append(ActiveRun(title, started.replace(tzinfo=None)))
+    return sorted(active, key=lambda run: run.started_at_utc)
 
 
 def dead_runs(store: Store) -> dict[str, str]:

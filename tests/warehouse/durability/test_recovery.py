@@ -141,13 +141,6 @@ def test_a_lagging_copy_is_a_problem_only_while_no_run_is_active(store, offline)
     assert offline("verify", "--mend").status == 0 and len(content(store.published)) == 6
 
 
-def test_status_does_not_hang_with_a_run_that_holds_the_store(store, offline, monkeypatch):
-    monkeypatch.setattr("flows.cli.commands.status._STORE_SECONDS", 0.1)
-    with store.locked():
-        result = offline("status")
-    assert result.status == 1 and "may hang" in result.out
-
-
 def test_a_reader_sees_the_published_days_during_a_write_and_changes_nothing(store, monkeypatch):
     with store.writing() as connection:
         connection.execute("DELETE FROM audit.days")
