@@ -45,7 +45,7 @@ def add_day(store):
 
 
 def night(store):
-    """Returns the incidents that a run would alert."""
+    """Store and publish a day as a run does. Return the incidents that the run would alert."""
     store.prepare()
     add_day(store)
     store.publish()
@@ -88,7 +88,7 @@ def _change(before, kind, draw):
 
 
 def trial(store, target, kind, draw):
-    """Damage the home and run on. Returns how many of the stored days must be run again."""
+    """Damage the home and run on. Return how many of the published days were lost."""
     files = {"store": [store.path], "published copy": [store.published]}.get(target)
     files = files or draw.sample([store.path, store.published], 2)
     at_once = target == "both, on one night"
@@ -103,12 +103,7 @@ def trial(store, target, kind, draw):
         now = content(store.published)
         assert now == content(store.path) and store.problems() == []
         assert now[:-1] == stored[: len(now) - 1]
-        missing = len(stored) - len(now[:-1])
-        if missing:  # Neither copy of the last day was good, and the alert must name it.
-            assert at_once and missing == 1
-            assert f"backfill --start {stored[-1][0]}" in incidents[0].text
-            night(store)
-        lost += missing
+        lost += len(stored) - len(now[:-1])
     assert not list(store.home.glob("warehouse-edited-*"))
     return lost
 
@@ -129,3 +124,4 @@ def main():
         for target, count in trials.items()
     ]
     show("Damage", rows)
+    assert not any(lost.values()), "A published day was lost although its generation was intact."

@@ -29,7 +29,7 @@ WHERE quotes IS NULL OR (coalesce(fits, 0), coalesce(rates, 0))
 
 
 def start(home):
-    """A backfill that has just begun its work."""
+    """Start a backfill, and return its process once it has read its quotes."""
     home.mkdir(exist_ok=True)
     (home / "nokcurve.toml").write_text("[compute]\nchunk_days = 700")
     words = [
