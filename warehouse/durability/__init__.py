@@ -1,1 +1,1 @@
-"""Checksums, snapshots, recovery from damage, and backups."""
+"""Publishes the store, checks it for damage, recovers it and backs it up."""

@@ -1,1 +1,1 @@
-"""The files beside the store: undelivered alerts, active runs and permissions."""
+"""Manages the state that is kept beside the store: pending alerts, active runs and permissions."""

@@ -1,6 +1,6 @@
-"""Alerts that are still owed to a URL or to the warehouse.
+"""The outbox keeps each alert until it is delivered to every URL and recorded in the warehouse.
 
-They are files, so that they outlast a warehouse that cannot be written.
+Its messages are files, so that they survive when the warehouse cannot be written.
 """
 
 import datetime as dt
@@ -20,6 +20,8 @@ _RESERVES, _RESERVE_BYTES = 8, 2**14
 
 
 class OutboxMessage(BaseModel):
+    """An alert and the state of its delivery. The field names are stored, and cannot change."""
+
     kind: str
     curve: str | None
     trade_date: dt.date | None
@@ -28,28 +30,29 @@ class OutboxMessage(BaseModel):
     once_key: str | None
     flow_run_id: str | None
     raised_at_utc: dt.datetime = Field(default_factory=utc_now)
-    # Digests of the URLs that have had it. The URLs themselves are secret.
+    # URLs are secret, so these hold digests: of those that got it, and of all that should get it.
     reached: set[str] = Field(default_factory=set)
     owed_to: set[str] = Field(default_factory=set)
-    with_environment: bool = False  # Some of those came from the environment.
+    with_environment: bool = False  # Whether some of those URLs came from the environment.
     delivery: str = "failed"
-    recorded_as: str | None = None  # The delivery that the warehouse has.
+    recorded_as: str | None = None  # The value of `delivery` that the warehouse has recorded.
 
     def digest(self, url: str) -> str:
         return hashlib.sha256(f"{self.raised_at_utc} {url}".encode()).hexdigest()
 
     @property
     def owed(self) -> bool:
+        """Whether a URL has yet to receive this alert."""
         return self.delivery == "failed"
 
 
 def pending_messages(store: Store) -> list[OutboxMessage]:
-    """Oldest first."""
+    """Return the messages in the outbox, oldest first."""
     found = []
     for path in sorted(store.outbox_folder.glob("20??????T????????????.json")):
         try:
             found.append(OutboxMessage.model_validate_json(path.read_bytes()))
-        except OSError:  # Just delivered, or not this user's to read.
+        except OSError:  # It has just been delivered, or this account may not read it.
             continue
         except ValidationError:
             found.append(_unreadable(path))
@@ -57,7 +60,7 @@ def pending_messages(store: Store) -> list[OutboxMessage]:
 
 
 def save(store: Store, message: OutboxMessage) -> None:
-    """Keep it, or drop it if nothing is owed. A full disk must not stop a delivery."""
+    """Save a message, or delete it once it is delivered and recorded. A full disk is no error."""
     path = store.outbox_folder / f"{message.raised_at_utc:{_STAMP}}.json"
     if not message.owed and message.recorded_as == message.delivery:
         with suppress(OSError):
@@ -72,7 +75,7 @@ def save(store: Store, message: OutboxMessage) -> None:
 
 
 def reserve_disk_space(store: Store) -> None:
-    """Files that give way to letters when the disk is full."""
+    """Write filler files, which `save` deletes to make room for a message on a full disk."""
     for number in range(_RESERVES):
         path = store.outbox_folder / f"{number}.reserve"
         with suppress(OSError):
@@ -81,7 +84,7 @@ def reserve_disk_space(store: Store) -> None:
 
 
 def record(connection: Connection, message: OutboxMessage) -> None:
-    """Bring the warehouse up to date with it. Doing so twice does no harm."""
+    """Record an alert, or its late delivery, in the warehouse. Doing so twice adds nothing."""
     key = [message.raised_at_utc, message.title]
     stored = connection.execute(
         "SELECT delivery FROM alerts WHERE raised_at_utc = ? AND title = ?", key
@@ -97,7 +100,7 @@ def record(connection: Connection, message: OutboxMessage) -> None:
 
 
 def deliveries(connection: Connection, once_key: str) -> set[str]:
-    """What became of the alerts with this key."""
+    """Return the delivery states of the recorded alerts with this key."""
     sql = """
         SELECT shown.delivery
         FROM alerts AS shown JOIN audit.alerts AS raised USING (raised_at_utc, title)
@@ -107,7 +110,7 @@ def deliveries(connection: Connection, once_key: str) -> set[str]:
 
 
 def _unreadable(path: Path) -> OutboxMessage:
-    """In its place, word that there was one."""
+    """Return a message that reports the loss of the one in this damaged file."""
     raised = dt.datetime.strptime(path.stem, _STAMP)
     lines = [f"{path} held an alert, and is damaged.", "Next: see `nokcurve status`."]
     return OutboxMessage(

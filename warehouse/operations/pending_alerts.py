@@ -1,4 +1,4 @@
-"""Days that a run stored, and was stopped before it could tell of."""
+"""Finds the days that a run stored but did not alert, because it was stopped in between."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,9 +14,9 @@ from warehouse.store import Store
 
 @contextmanager
 def tracking(store: Store, flow: str, curve: str, flow_run_id: str) -> Iterator[pd.DataFrame]:
-    """Around the storing of days and the alerts about them. Gives those that earlier runs left.
+    """Wrap the storing of days and their alerts. Yield the days that earlier runs did not alert.
 
-    A run leaves a mark if the block does not end, and the next run of that flow takes it up.
+    If the block does not finish, its marker file stays, and the flow's next run finds it.
     """
     folder = store.folder / "untold" / flow / curve
     left = [mark for mark in folder.glob("[!.]*") if not run_markers.is_marked(store, mark.name)]

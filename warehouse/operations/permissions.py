@@ -1,4 +1,4 @@
-"""Who may read and write a home, and who is using it now."""
+"""Checks who may read and write a home, and whether a run is using it."""
 
 import os
 import stat
@@ -21,7 +21,10 @@ def is_open_to_others(folder: Path) -> bool:
 
 
 def close_to_others(folder: Path) -> None:
-    """Create it if need be. A folder that is someone else's, or shared like /tmp, is left alone."""
+    """Create the folder if need be, and deny access to all but its owner and group.
+
+    A folder that is someone else's, or is shared like /tmp, is left as it is.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     mode = stat.S_IMODE(folder.stat().st_mode)
     if is_open_to_others(folder) and not mode & stat.S_ISVTX:

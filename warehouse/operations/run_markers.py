@@ -22,7 +22,7 @@ class ActiveRun:
 
 
 def is_free(store: Store, seconds: float) -> bool:
-    """Whether the store can be had so soon. A run that hangs may hold it for ever."""
+    """Whether the store's lock is free within this time. A hung run may hold it for ever."""
     try:
         with store.lock("store").acquire(timeout=seconds):
             return True
@@ -31,7 +31,7 @@ def is_free(store: Store, seconds: float) -> bool:
 
 
 def publish_if_possible(store: Store) -> None:
-    """After an alert has been recorded. It has told of any trouble with the store already."""
+    """Publish an alert that was just recorded. Errors are ignored, having been alerted already."""
     with suppress(WarehouseError, OSError):
         if store.unpublished_mark.exists() and is_free(store, _PUBLISH_SECONDS):
             store.publish()
@@ -39,7 +39,7 @@ def publish_if_possible(store: Store) -> None:
 
 @contextmanager
 def running(store: Store, flow_run_id: str, title: str) -> Iterator[None]:
-    """Hold a marker for the life of a run. One left behind, unlocked, was stopped or killed."""
+    """Lock a marker while a run lasts. An unlocked marker means that it was stopped or killed."""
     marker = store.running_folder / f"{flow_run_id}.run"
     with FileLock(marker.with_suffix(".lock")):
         try:
@@ -64,7 +64,7 @@ def active_runs(store: Store) -> list[ActiveRun]:
 
 
 def dead_runs(store: Store) -> dict[str, str]:
-    """The titles of killed runs, by flow run."""
+    """Return the titles of the runs that were stopped or killed, by flow run ID."""
     dead = {}
     for marker in store.running_folder.glob("*.run"):
         if not is_held(marker.with_suffix(".lock")):
@@ -74,6 +74,7 @@ def dead_runs(store: Store) -> dict[str, str]:
 
 
 def is_marked(store: Store, flow_run_id: str) -> bool:
+    """Whether the run is active, or was killed and has not been alerted yet."""
     return (store.running_folder / f"{flow_run_id}.run").exists()
 
 
@@ -83,11 +84,12 @@ def forget_run(store: Store, flow_run_id: str) -> None:
 
 
 def note_night(store: Store, curve: str) -> None:
-    """That a nightly run has come to this curve, even if it then stores nothing new."""
+    """Record that a nightly run has reached this curve, even if it then stores nothing new."""
     replace_file(store.folder / "nights" / curve, b"")
 
 
 def had_no_night_since(store: Store, curve: str, moment: dt.datetime) -> bool:
+    """Whether the last nightly run to reach this curve did so before this moment."""
     try:
         return (store.folder / "nights" / curve).stat().st_mtime < moment.timestamp()
     except FileNotFoundError:  # Nothing is known, as after an upgrade.

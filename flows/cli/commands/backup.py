@@ -29,15 +29,15 @@ def backup(
     before = integrity.file_problems(store)
     target = backups.back_up(store, Path(folder).expanduser().resolve())
     print_line(f"Wrote and verified {target}")
-    mended = [f"The home has been mended: {incident.text}" for incident in store.incidents()]
+    repaired = [f"The home has been repaired: {incident.text}" for incident in store.incidents()]
     left = [problem for problem in integrity.file_problems(store) if problem in before]
     if before:
         print_line(
             "\n".join(
-                ["It is of the last good copy, which may lack the latest days.", *mended, *left]
+                ["It is of the last good copy, which may lack the latest days.", *repaired, *left]
             )
         )
-    spoiled = archive.damaged(store.received)
-    for path in spoiled:
+    damaged = archive.damaged(store.received)
+    for path in damaged:
         print_line(damaged_copy_line(path))
-    return 1 if before or spoiled else 0
+    return 1 if before or damaged else 0

@@ -18,7 +18,7 @@ def verify(
     backup: Annotated[str | None, option("check this backup and not the home", "FOLDER")] = None,
     /,
     *,
-    mend: Annotated[bool, flag("mend the home now, as the next run would")] = False,
+    mend: Annotated[bool, flag("repair the home now, as the next run would")] = False,
     home: Home = None,
 ) -> int:
     """Check every byte of the warehouse or of a backup; exit 1 on damage."""
@@ -32,10 +32,10 @@ def verify(
 
     if backup is not None:
         if mend:
-            raise ConfigError("A backup cannot be mended. Leave out --mend, or the folder.")
+            raise ConfigError("A backup cannot be repaired. Leave out --mend, or the folder.")
         found = backups.find(Path(backup).expanduser())
         problems = backups.problems(found)
-        print_line("\n".join(problems) or f"The backup {found.warehouse.parent} is whole.")
+        print_line("\n".join(problems) or f"The backup {found.warehouse.parent} is intact.")
         return 1 if problems else 0
     store = Store(home_folder(home))
     if not store.exists:
@@ -53,9 +53,9 @@ def verify(
     problems += [f"The generation {path} is damaged." for path in generations.damaged(store)]
     problems += [damaged_copy_line(path) for path in archive.damaged(store.received)]
     for incident in store.incidents():
-        print_line(f"This has been mended, and the next run alerts it: {incident.text}")
+        print_line(f"This has been repaired, and the next run alerts it: {incident.text}")
     kept = len(store.generations)
-    print_line("\n".join(problems) or f"The warehouse is whole. Earlier generations kept: {kept}.")
+    print_line("\n".join(problems) or f"The warehouse is intact. Generations kept: {kept}.")
     if permissions.is_open_to_others(store.home):
         print_line(
             f"Every account may enter the home. Close it: chmod o= {shlex.quote(str(store.home))}"

@@ -1,4 +1,4 @@
-"""The words for damage that `verify` and `backup` both find."""
+"""Describes damage that both `verify` and `backup` report."""
 
 from pathlib import Path
 
@@ -6,5 +6,5 @@ from pathlib import Path
 def damaged_copy_line(path: Path) -> str:
     return (
         f"The copy {path} of a file that was received is damaged. No curve depends on it. Take it "
-        "from an earlier backup, or move it aside with `nokcurve verify --mend`."
+        "from an earlier backup, or move it to aside/ with `nokcurve verify --mend`."
     )
