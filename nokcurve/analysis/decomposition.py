@@ -12,8 +12,8 @@ from nokcurve.analysis.curves import Curves
 from nokcurve.core.arrays import Ints
 from nokcurve.errors import InputError
 from nokcurve.fitting.results import Fit, Fits
+from nokcurve.models.stored import zero_rates
 from nokcurve.models.svensson import PARAMETERS
-from nokcurve.models.zero_rates import zero_rates
 from nokcurve.outlook.term_premium import sample as samples
 from nokcurve.outlook.term_premium.regressions import (
     FACTORS,

@@ -17,21 +17,15 @@ from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.definitions.source import ReadOptions, Unit
 from nokcurve.errors import ConfigError, InputError, InputWarning, NokcurveError
-from nokcurve.fitting.batch import (
-    as_date,
-    choose_method,
-    dated,
-    default_method,
-    fit_days,
-    one_day,
-    without_bare_key_rates,
-)
+from nokcurve.fitting.batch import fit_days
 from nokcurve.fitting.fast_path import fit_day
 from nokcurve.fitting.fast_path.plain_day import PlainDay
 from nokcurve.fitting.fast_path.prepared import built_in_method, prepared
 from nokcurve.fitting.inputs import GivenRates
+from nokcurve.fitting.method_choice import choose_method, default_method
 from nokcurve.fitting.results import Fit, Fits
 from nokcurve.fitting.settings import Settings
+from nokcurve.fitting.trade_dates import as_date, dated, one_day, without_bare_key_rates
 from nokcurve.outlook.combine import meetings_on
 from nokcurve.quotes.columns import ReadQuotes
 

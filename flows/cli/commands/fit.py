@@ -50,7 +50,7 @@ def fit(
     with slow_imports():
         import pandas as pd
 
-        from flows.cli.support import file_input
+        from flows.cli.support import file_input, fit_output
         from flows.cli.support.overwrite_guard import refuse_overwriting
         from flows.cli.support.printing import print_table
         from nokcurve.analysis import decay
@@ -72,8 +72,8 @@ def fit(
         tau = decay.common_tau(fits)
         log.info(f"The common tau is {tau:.4f} years, a decay of {1 / (12 * tau):.4f} a month.")
         fits = fit_days(given.quotes, given.market, decay.with_tau(fits.method, tau), filtered=True)
-    file_input.log_unused(fits)
-    file_input.log_remarks(fits)
+    fit_output.log_unused(fits)
+    fit_output.log_remarks(fits)
     if format == "json":
         by_date = dict(list(fits.rates.groupby("trade_date", dropna=False)))
         days = exports.records(fits.days.drop(columns="longest_years"))
@@ -84,7 +84,7 @@ def fit(
     else:
         print_table(fits.days[SUMMARY], format)
     if format == "table" and len(fits) == 1 and len(fits.rates):
-        file_input.print_rates(fits)
+        fit_output.print_rates(fits)
     if plot and fits.days["status"].isin(WITH_CURVE).any():
         replace_file(Path(plot), fits_picture(fits, Path(plot).suffix.lower().removeprefix(".")))
         log.info(f"The chart is {plot}")

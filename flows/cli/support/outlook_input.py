@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from flows.cli.support import file_input
+from flows.cli.support import file_input, fit_output
 from flows.cli.support.options import Origin
 from flows.cli.support.stored import stored_curve
 from nokcurve.config import Config
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.meetings import calendar_warning
 from nokcurve.errors import FitError, WarehouseError
-from nokcurve.fitting.batch import dated
+from nokcurve.fitting.trade_dates import dated
 from nokcurve.outlook import meetings
 from nokcurve.outlook.combine import COLUMNS, Outlooks, meetings_on
 from nokcurve.outlook.key_rates import KeyRates
@@ -98,7 +98,7 @@ def _from_files(
     days = fits.full_days[fits.full_days["trade_date"].isin(traded)]
     if days.empty:
         raise FitError("An outlook needs swaps or futures, and these files have only fixings.")
-    file_input.log_remarks(replace(fits, full_days=days))
+    fit_output.log_remarks(replace(fits, full_days=days))
     found, last = fits.outlooks, days["trade_date"][days["status"] != "skipped"].max()
     return Found(
         found.days, found.rows, found.meetings, fits.market, lambda: fits.rates, lambda: fits.days,

@@ -12,8 +12,8 @@ from nokcurve import InputError, analysis
 from nokcurve.analysis import scoring
 from nokcurve.analysis.decomposition import forward_premia
 from nokcurve.models.splines import CubicSpline, ExponentialSpline
+from nokcurve.models.stored import zero_rates
 from nokcurve.models.svensson import PARAMETERS
-from nokcurve.models.zero_rates import zero_rates
 from nokcurve.outlook.term_premium import regressions as model
 from nokcurve.readers.layouts.series import read_series
 from nokcurve.report.page import render

@@ -1,0 +1,52 @@
+"""Chooses the method for quotes whose caller has named none."""
+
+import math
+from collections.abc import Collection
+
+from nokcurve.definitions.catalogue import Catalogue
+from nokcurve.definitions.market import ON_OVERNIGHT, Market
+from nokcurve.definitions.method import Method
+from nokcurve.instruments.build import instrument_named
+from nokcurve.quotes.columns import ReadQuotes
+
+ALL_YIELDS, _OVERNIGHT = "all-yields", "overnight"
+_MIN_HORIZON_YEARS = 2
+_AGEING_YEARS = 0.5  # A list's longest bond may be long enough on its first dates only.
+
+
+def choose_method(
+    quotes: ReadQuotes, market: Market, method: str | Method | None, catalogue: Catalogue
+) -> Method:
+    """The one named, else the market's. A plain table of yields has all its rows fitted.
+
+    With no other swaps, those on the overnight rate are fitted alone. A list of securities that
+    ends early asks for the short end, so it lacks no long quote.
+    """
+    if isinstance(method, Method):
+        return method
+    if method:
+        return catalogue.method(method)
+    usual = catalogue.method(default_method(list(quotes["instrument"].unique()), market))
+    if years := short_reach_years(quotes, usual):
+        horizon = max(math.ceil(years), _MIN_HORIZON_YEARS)
+        return usual.replace(coverage={"longest_years": 0}, horizon_years=horizon)
+    return usual
+
+
+def short_reach_years(quotes: ReadQuotes, method: Method) -> float:
+    """The longest term of a list of securities that stops short of the method's need. Else 0."""
+    if "maturity" not in quotes or quotes["maturity"].hasnans:
+        return 0
+    days = (quotes["maturity"] - quotes["trade_date"]).dt.days
+    by_date, need = days.groupby(quotes["trade_date"]).max() / 365, method.coverage.longest_years
+    short = 0 < by_date.min() < need and by_date.max() < need + _AGEING_YEARS
+    return float(by_date.max()) if short else 0
+
+
+def default_method(instruments: Collection[str], market: Market) -> str:
+    if set(instruments) <= {"zero", "par"}:
+        return ALL_YIELDS
+    kinds = {instrument_named(name, market).kind for name in instruments}
+    if kinds & set(ON_OVERNIGHT) and not kinds & {"swap", "bond"}:
+        return _OVERNIGHT
+    return market.method
