@@ -180,15 +180,22 @@ def errors_by_maturity(quotes: pd.DataFrame, edges: Sequence[float] = _BUCKETS) 
     return daily.groupby("years").mean()
 
 
-def _rates(
-    curves: Curves, years: Sequence[float], length: float | None, compounding: Compounding
-) -> pd.DataFrame:
+def parameter_rows(curves: Curves) -> pd.DataFrame:
+    """Return a row of parameters for each day that has a curve, in date order."""
     curves = curves.as_fits if isinstance(curves, Fit) else curves
     rows = curves.days if isinstance(curves, Fits) else curves
-    rows = rows.reindex(columns=["trade_date", "spline", *PARAMETERS])
+    rows = rows.reindex(columns=["trade_date", "longest_years", "spline", *PARAMETERS])
     rows = rows[rows["beta0"].notna() | rows["spline"].notna()].sort_values("trade_date")
     if rows["trade_date"].duplicated().any():
         raise InputError("These rows hold several curves for one day. Select one curve.")
+    return rows
+
+
+def _rates(
+    curves: Curves, years: Sequence[float], length: float | None, compounding: Compounding
+) -> pd.DataFrame:
+    """Return zero rates, or with `length` forward rates, with a row per day."""
+    rows = parameter_rows(curves)
     maturities = np.asarray(years, dtype=np.float64)
     start, span = (0 * maturities, maturities) if length is None else (maturities, length)
     values = forward_rates(rows, start, span, compounding)

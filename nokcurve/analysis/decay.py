@@ -6,6 +6,7 @@ from nokcurve.definitions.method import Method
 from nokcurve.errors import ConfigError, FitError
 from nokcurve.estimation.estimator import solve
 from nokcurve.estimation.problem import Problem
+from nokcurve.estimation.scalar_search import minimise_near_grid
 from nokcurve.fitting.results import Fits
 from nokcurve.quotes.table import WITH_CURVE
 
@@ -27,8 +28,6 @@ def common_tau(fits: Fits) -> float:
         >>> tau = analysis.common_tau(fits)
         >>> factors = nokcurve.fit_many("rates.xlsx", model="nelson-siegel", fixed_taus=[tau])
     """
-    from scipy.optimize import minimize_scalar  # It is slow to load.
-
     method, days, quotes = fits.method, fits.full_days, fits.full_quotes
     if not method.parametric:
         raise ConfigError(f"A {method.model} has no tau. Name a method such as diebold-li.")
@@ -48,12 +47,7 @@ def common_tau(fits: Fits) -> float:
         return total if np.isfinite(total) else np.inf
 
     grid = np.log(np.geomspace(*method.bounds.tau, _GRID_POINTS))
-    best = int(np.argmin([squares(value) for value in grid]))
-    around = (grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
-    refined = minimize_scalar(
-        squares, bounds=around, method="bounded", options={"xatol": _LOG_TAU_TOLERANCE}
-    )
-    return tau_at(min(refined.x, grid[best], key=squares))
+    return tau_at(minimise_near_grid(squares, grid, _LOG_TAU_TOLERANCE))
 
 
 def with_tau(method: Method, tau: float) -> Method:

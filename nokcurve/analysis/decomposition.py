@@ -8,12 +8,10 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from nokcurve.analysis.curves import Curves
+from nokcurve.analysis.curves import Curves, parameter_rows
 from nokcurve.core.arrays import Ints
 from nokcurve.errors import InputError
-from nokcurve.fitting.results import Fit, Fits
 from nokcurve.models.stored import zero_rates
-from nokcurve.models.svensson import PARAMETERS
 from nokcurve.outlook.term_premium import sample as samples
 from nokcurve.outlook.term_premium.regressions import (
     FACTORS,
@@ -135,12 +133,7 @@ def _whole_months(years: Sequence[float]) -> Ints:
 
 def _yields(curves: Curves) -> tuple[pd.DataFrame, list[str]]:
     """The zero yields of the days that are quoted far enough, and a note of the others."""
-    curves = curves.as_fits if isinstance(curves, Fit) else curves
-    days = curves.days if isinstance(curves, Fits) else curves
-    days = days.reindex(columns=["trade_date", "longest_years", "spline", *PARAMETERS])
-    days = days[days["beta0"].notna() | days["spline"].notna()].sort_values("trade_date")
-    if days["trade_date"].duplicated().any():
-        raise InputError("These rows hold several curves for one day. Select one curve.")
+    days = parameter_rows(curves)
     short = days["longest_years"] < samples.SHORTEST_REACH_YEARS
     dates = pd.DatetimeIndex(days["trade_date"][~short]).as_unit("s")
     yields = pd.DataFrame(zero_rates(days[~short], MONTHS / 12), dates)

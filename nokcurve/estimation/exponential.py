@@ -15,15 +15,16 @@ exactly.
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from nokcurve.core.arrays import Floats
 from nokcurve.definitions.method import Method
 from nokcurve.estimation.problem import Problem
+from nokcurve.estimation.scalar_search import minimise_near_grid
 from nokcurve.estimation.solution import Solution
 from nokcurve.models.splines import ExponentialSpline
 
 _ALPHA_BOUNDS = (0.005, 0.3)
+_LOG_ALPHA_TOLERANCE = 1e-5
 _FAILED = 1e100
 _PENALTY_POINTS = 60
 # On eleven Canadian bonds, any value from 0.03 up removes an oscillation of 450 bp.
@@ -52,10 +53,7 @@ def _best_alpha(problem: Problem, method: Method, penalty: float) -> tuple[float
         return _fit_at_alpha(problem, method, float(np.exp(log_alpha)), penalty)[0]
 
     grid = np.log(np.geomspace(*_ALPHA_BOUNDS, method.search.grid))
-    best = int(np.argmin([squares(value) for value in grid]))
-    around = (grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
-    refined = minimize_scalar(squares, bounds=around, method="bounded").x
-    alpha = float(np.exp(min(refined, grid[best], key=squares)))
+    alpha = float(np.exp(minimise_near_grid(squares, grid, _LOG_ALPHA_TOLERANCE)))
     return _fit_at_alpha(problem, method, alpha, penalty)
 
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 BACKFILL = """
 import logging
-from flows.cli.console import logging_to_standard_error
+from flows.cli.support.console import logging_to_standard_error
 
 log = logging.getLogger("nokcurve")
 with logging_to_standard_error():
