@@ -29,6 +29,8 @@ Kind = Literal[
 ]  # fmt: skip
 ON_OVERNIGHT = ("ois", "overnight_future")
 FUTURES = ("future", "overnight_future")
+# Yields by maturity. Every market has these instruments, and they need no trade date.
+PLAIN_YIELDS = frozenset({"zero", "par"})
 Frequency = Literal[1, 2, 4, 12]
 
 

@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from nokcurve.conventions.dates import year_fraction
 from nokcurve.core.arrays import Floats, Ints, gather
@@ -57,9 +58,7 @@ class Problem:
         dates, bounds = day_bounds(fitted)
         flows = cash_flows(fitted, market, method.bill_withholding_tax)
         weight = np.nan_to_num(numbers_of(fitted, "weight"), nan=1.0)
-        for name, factor in method.weights.items():
-            named = (fitted["name"] == name) | (fitted["instrument"] == name)
-            weight[named.to_numpy()] *= factor
+        apply_named_weights(weight, fitted["name"], fitted["instrument"], method)
         anchor = np.full(len(dates), np.nan)
         if method.anchor in ANCHORS:
             anchors = quotes[accepted(quotes) & ~rows]
@@ -159,6 +158,14 @@ class Repriced:
     yield_error_pct: Floats  # (quotes,) The fitted less the observed yield.
     errors: Floats  # (quotes,) r
     flow_jacobian: Floats  # (flows,) dr[j] / dI(t[k]), for each cash flow k of quote j.
+
+
+def apply_named_weights(
+    weight: Floats, names: ArrayLike, instruments: ArrayLike, method: Method
+) -> None:
+    """Multiply `weight`, in place, by the method's factors for each quote's name and instrument."""
+    for name, factor in method.weights.items():
+        weight[(np.asarray(names) == name) | (np.asarray(instruments) == name)] *= factor
 
 
 def _scales(weight: Floats, flows: CashFlows, method: Method) -> Floats:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from nokcurve.conventions.tenors import restart_as_years, run_like_months
+from nokcurve.conventions.tenors import restart_as_years
 from nokcurve.core.arrays import Floats
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.source import Unit
@@ -18,6 +18,7 @@ from nokcurve.errors import InputError
 from nokcurve.fitting.fast_path.plain_day import PlainDay
 from nokcurve.fitting.fast_path.prepared import PreparedMarket
 from nokcurve.quotes.columns import ReadQuotes
+from nokcurve.readers.parse.maturities import look_like_months
 
 if TYPE_CHECKING:  # The readers are loaded only if there is something to read.
     from nokcurve.readers.detect.quote_names import QuoteName
@@ -27,7 +28,6 @@ QuoteType = Literal["zero", "par"]
 _PLAIN_YEARS = (0.001, 100)
 _LARGEST_PLAIN_PCT = 40
 _YEAR = dt.timedelta(days=365)
-_LONG_MONTHS = 59
 # The reader suspects decimals where under 15% of the rates are too large to be such.
 _LARGE_SHARE = 0.2
 
@@ -74,7 +74,7 @@ class GivenRates:
             )
         kinds = set(map(type, keys))
         if all(issubclass(kind, Real) for kind in kinds):
-            if run_like_months(keys, past=_LONG_MONTHS):
+            if look_like_months(keys):
                 raise InputError("These maturities look like months. Give them in years.")
             if restart_as_years(keys):
                 raise InputError(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 
 from nokcurve.definitions.catalogue import Catalogue
-from nokcurve.definitions.market import ON_OVERNIGHT, Market
+from nokcurve.definitions.market import ON_OVERNIGHT, PLAIN_YIELDS, Market
 from nokcurve.definitions.method import Method
 from nokcurve.instruments.build import instrument_named
 from nokcurve.quotes.columns import ReadQuotes
@@ -44,7 +44,7 @@ def short_reach_years(quotes: ReadQuotes, method: Method) -> float:
 
 
 def default_method(instruments: Collection[str], market: Market) -> str:
-    if set(instruments) <= {"zero", "par"}:
+    if set(instruments) <= PLAIN_YIELDS:
         return ALL_YIELDS
     kinds = {instrument_named(name, market).kind for name in instruments}
     if kinds & set(ON_OVERNIGHT) and not kinds & {"swap", "bond"}:

@@ -4,7 +4,7 @@ import datetime as dt
 
 import pandas as pd
 
-from nokcurve.definitions.market import Market, instruments_of_kind
+from nokcurve.definitions.market import PLAIN_YIELDS, Market, instruments_of_kind
 from nokcurve.errors import ConfigError, InputError
 from nokcurve.quotes.columns import ReadQuotes
 from nokcurve.quotes.table import UNDATED
@@ -28,7 +28,7 @@ def as_date(date: dt.date | str) -> dt.date:
 def dated(quotes: ReadQuotes, date: dt.date) -> ReadQuotes:
     """Give undated rows this date. Only yields by maturity can do without a real one."""
     undated = quotes["trade_date"].isna()
-    if date == UNDATED.date() and not quotes["instrument"][undated].isin(["zero", "par"]).all():
+    if date == UNDATED.date() and not quotes["instrument"][undated].isin(PLAIN_YIELDS).all():
         raise InputError(
             f"{quotes['source'][undated].iloc[0]} has no dates. Add a date column, put the date "
             "in the file's name (quotes-2024-01-31.csv) or pass --date."

@@ -77,12 +77,29 @@ def single_payment(years: Floats, amount: Floats, price: Floats) -> CashFlows:
 def deposits(
     settlement: Dates, rate_pct: Floats, tenor: Tenor, instrument: Instrument, market: Market
 ) -> CashFlows:
+    """Return the cash flows of deposits, FRAs or futures of one tenor, one for each settlement."""
     start, end = period(settlement, tenor, instrument, market)
+    return deposits_between(settlement, start, end, rate_pct, instrument, forward=bool(tenor.start))
+
+
+def deposits_between(
+    settlement: Dates,
+    start: Dates,
+    end: Dates,
+    rate_pct: Floats,
+    instrument: Instrument,
+    *,
+    forward: bool,
+) -> CashFlows:
+    """Lend 1 from `start` to `end`. It is the price, or if `forward` the first cash flow.
+
+    A future's rate is first lowered by the convexity adjustment, volatility^2 t_start t_end / 2.
+    """
     start_years, end_years = (days_between(settlement, day) / 365 for day in (start, end))
     convexity_pct = instrument.volatility_pct**2 / 100 * start_years * end_years / 2
     growth = simple_growth(rate_pct - convexity_pct, start, end, instrument)
     count = len(growth)
-    if not tenor.start:
+    if not forward:
         return single_payment(end_years, growth, np.ones(count))
     return CashFlows(
         2 * np.arange(count + 1),
@@ -101,16 +118,23 @@ def payment_dates(settlement: Dates, tenor: Tenor, instrument: Instrument, marke
     )
 
 
+def fixed_leg(
+    settlement: Dates, tenor: Tenor, instrument: Instrument, market: Market
+) -> tuple[Floats, Floats]:
+    """Return a swap's payment times in years and accrual fractions, each (settlements, periods)."""
+    start, dates = settlement[:, None], payment_dates(settlement, tenor, instrument, market)
+    starts = np.concatenate([start, dates[:, :-1]], axis=1)
+    return days_between(start, dates) / 365, year_fraction(starts, dates, instrument.day_count)
+
+
 def swaps(
     settlement: Dates, rate_pct: Floats, tenor: Tenor, instrument: Instrument, market: Market
 ) -> CashFlows:
     """The fixed leg plus the notional, priced at par."""
-    start, dates = settlement[:, None], payment_dates(settlement, tenor, instrument, market)
-    accrual = year_fraction(np.hstack([start, dates[:, :-1]]), dates, instrument.day_count)
+    years, accrual = fixed_leg(settlement, tenor, instrument, market)
     amount = rate_pct[:, None] / 100 * accrual
     amount[:, -1] += 1
-    bounds = dates.shape[1] * np.arange(len(rate_pct) + 1)
-    years = days_between(start, dates) / 365
+    bounds = years.shape[1] * np.arange(len(rate_pct) + 1)
     return CashFlows(bounds, years.ravel(), amount.ravel(), np.ones(len(rate_pct)))
 
 

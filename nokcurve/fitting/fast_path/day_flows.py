@@ -4,7 +4,6 @@ import datetime as dt
 
 import numpy as np
 
-from nokcurve.conventions.dates import days_between, year_fraction
 from nokcurve.conventions.tenors import Tenor
 from nokcurve.core.arrays import Dates, Floats, expand, offsets
 from nokcurve.definitions.market import Instrument, Market
@@ -49,8 +48,9 @@ def _deposits(
         ]
     months = np.array([round(tenor.end) for tenor in tenors])
     end = market.calendar.add_months(settlement, months, instrument.end_of_month)
-    growth = rates.simple_growth(rate_pct, settlement, end, instrument)
-    return [rates.single_payment(days_between(settlement, end) / 365, growth, np.ones(len(end)))]
+    return [
+        rates.deposits_between(settlement, settlement, end, rate_pct, instrument, forward=False)
+    ]
 
 
 def _swaps(
@@ -63,11 +63,9 @@ def _swaps(
             rates.swaps(settlement, rate_pct[[row]], tenor, instrument, market)
             for row, tenor in enumerate(tenors)
         ]
-    dates = rates.payment_dates(settlement, tenors[-1], instrument, market)[0]
-    accrual = year_fraction(np.concatenate([settlement, dates[:-1]]), dates, instrument.day_count)
+    years, accrual = rates.fixed_leg(settlement, tenors[-1], instrument, market)
     counts = np.array([round(tenor.end) // step for tenor in tenors])
     (quote, period), bounds = expand(counts), offsets(counts)
-    amount = rate_pct[quote] / 100 * accrual[period]
+    amount = rate_pct[quote] / 100 * accrual[0][period]
     amount[bounds[1:] - 1] += 1
-    years = days_between(settlement, dates)[period] / 365
-    return [CashFlows(bounds, years, amount, np.ones(len(tenors)))]
+    return [CashFlows(bounds, years[0][period], amount, np.ones(len(tenors)))]

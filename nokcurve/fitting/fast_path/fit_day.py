@@ -10,11 +10,11 @@ import numpy as np
 
 from nokcurve.conventions.tenors import parse_tenor
 from nokcurve.core.arrays import Floats
-from nokcurve.definitions.market import Market
+from nokcurve.definitions.market import PLAIN_YIELDS, Market
 from nokcurve.definitions.method import Method
 from nokcurve.estimation.attempts import few_quotes, too_few_for_svensson
 from nokcurve.estimation.estimator import estimate_briefly
-from nokcurve.estimation.problem import Problem
+from nokcurve.estimation.problem import Problem, apply_named_weights
 from nokcurve.fitting.fast_path.day_flows import KINDS, day_flows
 from nokcurve.fitting.fast_path.plain_day import PlainDay
 from nokcurve.fitting.fast_path.prepared import PreparedMarket
@@ -69,8 +69,7 @@ def _problem(day: PlainDay, ready: PreparedMarket, method: Method) -> Problem | 
     date = day.date or UNDATED.date()
     flows = day_flows(date, instruments, [tenors[row] for row in rows], rate_pct, market)
     weight = np.ones(len(rows))
-    for name, factor in method.weights.items():
-        weight[[name in (day.names[row], day.instruments[row]) for row in rows]] *= factor
+    apply_named_weights(weight, [day.names[row] for row in rows], instruments, method)
     periods = np.array([ready.periods[name] for name in instruments])
     return Problem.of_flows(np.array([0, len(rows)]), flows, periods, weight, method)
 
@@ -78,7 +77,7 @@ def _problem(day: PlainDay, ready: PreparedMarket, method: Method) -> Problem | 
 def _is_open(day: PlainDay, market: Market) -> bool:
     """Only yields by maturity can do without a date."""
     if day.date is None:
-        return set(day.instruments) <= {"zero", "par"}
+        return set(day.instruments) <= PLAIN_YIELDS
     return day.date != UNDATED.date() and bool(market.calendar.is_open(day.date))
 
 
