@@ -1,4 +1,4 @@
-"""The home folder, and the configuration in it."""
+"""Finds the home folder, and loads the configuration in it."""
 
 import datetime as dt
 import json
@@ -39,33 +39,41 @@ class Alerts(Definition):
 
     @classmethod
     def of_home(cls, home: Path) -> "Alerts":
-        """Even if the configuration is broken: the URLs in it, or the last that `serve` saw."""
+        """Return the home's alert settings, even if its configuration is broken.
+
+        In that case the URLs are picked out of the file's text, or else are the last that `serve`
+        saw.
+        """
         with suppress(ConfigError):
             return Config.load(home).settings.alerts
         with suppress(OSError, ValueError):
             text = (home / CONFIG_FILE).read_text(encoding="utf-8-sig", errors="replace")
             if listed := _URLS.search(text):
-                return _Salvaged(urls=tomllib.loads(listed[1])["urls"])
-        return _Salvaged(urls=json.loads(os.environ.get(_LAST_SEEN_VARIABLE, "[]")))
+                return _RecoveredAlerts(urls=tomllib.loads(listed[1])["urls"])
+        return _RecoveredAlerts(urls=json.loads(os.environ.get(_LAST_SEEN_VARIABLE, "[]")))
 
     @property
     def is_whole(self) -> bool:
-        return not isinstance(self, _Salvaged)
+        """Whether these came from a valid configuration, so that no URL is missing."""
+        return not isinstance(self, _RecoveredAlerts)
 
     def hand_down(self) -> None:
-        """To the runs that this process starts, for when they cannot read the configuration."""
+        """Pass the URLs to child processes, in case they cannot read the configuration."""
         os.environ[_LAST_SEEN_VARIABLE] = json.dumps([url.get_secret_value() for url in self.urls])
 
     def all_urls(self) -> list[str]:
-        """These and the environment's. A URL may hold spaces; a scheme starts the next."""
+        """Return the configured URLs and those in the environment.
+
+        A URL may hold spaces, so a list is split only at a new line or where a new scheme starts.
+        """
         lists = [url.get_secret_value() for url in self.urls]
         lists.append(os.environ.get(ALERT_URLS_VARIABLE, ""))
         urls = re.split(r"\n|[\s,](?=[A-Za-z0-9+]+://)", "\n".join(lists))
         return list(dict.fromkeys(filter(None, (url.strip(" ,\t\r") for url in urls))))
 
 
-class _Salvaged(Alerts):
-    """From a broken configuration, so a URL that it lacks may not have been removed."""
+class _RecoveredAlerts(Alerts):
+    """URLs recovered from a broken configuration. A missing one may still be wanted."""
 
 
 class Keep(Definition):
@@ -147,11 +155,11 @@ class Config:
         return [self.curve(name) for name in names]
 
     def one_curve(self, name: str | None) -> CurveSpec:
-        """The named curve, or else the first."""
+        """Return the named curve, or else the first."""
         return self.curves(name)[0]
 
     def only_curve(self, name: str | None) -> CurveSpec:
-        """The named curve, or the only one."""
+        """Return the named curve. The name may be left out only if there is one curve."""
         first, *others = curves = self.curves(name)
         if others:
             names = ", ".join(curve.name for curve in curves)
@@ -159,7 +167,7 @@ class Config:
         return first
 
     def curve(self, name: str) -> CurveSpec:
-        """A configured curve. A market's name also serves, with that market's defaults."""
+        """Return a configured curve. A market's name gives a curve with that market's defaults."""
         where = f"{self.home / CONFIG_FILE}, curve {name!r}"
         if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,49}", name):
             raise ConfigError(
@@ -189,19 +197,19 @@ class Config:
         return CurveSpec(name, market, method, sources, key_rate)
 
     def _key_rate_source(
-        self, given: str | Source | None, market: Market, where: str
+        self, setting: str | Source | None, market: Market, where: str
     ) -> Source | None:
-        if not isinstance(given, str):
-            return given and self.source(given)
-        if given in market.key_rate_sources:
-            return market.key_rate_sources[given]
-        if not Path(given).suffix or "://" in given:
+        if not isinstance(setting, str):
+            return setting and self.source(setting)
+        if setting in market.key_rate_sources:
+            return market.key_rate_sources[setting]
+        if not Path(setting).suffix or "://" in setting:
             known = "".join(f'"{name}", ' for name in market.key_rate_sources)
             raise ConfigError(f"{where}: key_rate must be {known}a file, or a table like a source.")
-        return self.source(Source(path=given))
+        return self.source(Source(path=setting))
 
     def source(self, source: Source) -> Source:
-        """With `[read]` filling in what it leaves unset, and its path taken from the home."""
+        """Fill a source's unset options from `[read]`, and resolve its path from the home."""
         fields = merged(
             self.settings.read.model_dump(exclude_unset=True), source.model_dump(exclude_unset=True)
         )
@@ -228,7 +236,7 @@ def _fields_in(home: Path) -> dict[str, Any]:
 
 
 def inbox_of(curve: str) -> str:
-    """Each curve has its own, since a name like swap_5y does not tell the currency."""
+    """Return a curve's inbox. Each has its own, as swap_5y does not tell the currency."""
     return "inbox" if curve == DEFAULT_MARKET else f"inbox/{curve}"
 
 

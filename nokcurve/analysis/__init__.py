@@ -1,4 +1,4 @@
-"""Analysis of many days' curves.
+"""Analyses the curves of many days.
 
 `curves` is a `Fits`, a `Fit`, or a DataFrame with a row of parameters per `trade_date`: the
 warehouse's `parameters` view, or what `read_parameters` returns.

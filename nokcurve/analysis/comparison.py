@@ -1,4 +1,4 @@
-"""Out-of-sample fit: to compare methods, and to choose a spline's penalty."""
+"""Measures out-of-sample fit, to compare methods and to choose a spline's penalty."""
 
 import itertools
 
@@ -15,11 +15,11 @@ from nokcurve.quotes.table import WITH_CURVE
 
 _MAX_FOLDS = 64
 # Among penalties that predict this nearly as well as the best, the smoothest is chosen.
-_AS_GOOD = 1.02
+_NEAR_BEST_RATIO = 1.02
 
 
 def held_out_errors_bp(problem: Problem, method: Method, folds: int = _MAX_FOLDS) -> Floats:
-    """Each quote's yield error under a curve fitted without it, for a problem of one day.
+    """Return each quote's yield error under a curve fitted without it, on one day.
 
     The shortest and longest quotes stay in, as leaving them out tests extrapolation. With more
     quotes than folds, every `folds`-th quote is left out at once.
@@ -41,7 +41,7 @@ def held_out_errors_bp(problem: Problem, method: Method, folds: int = _MAX_FOLDS
 
 
 def score(fit: Fit) -> dict[str, float]:
-    """Leave-one-out RMSE, and the forward curve's root-mean-square curvature from 1 year on."""
+    """Return the leave-one-out RMSE, and the RMS curvature of the forward curve from 1 year on."""
     fits = fit.as_fits
     method = fits.method.model_copy(update={"model": fit.model})
     errors = held_out_errors_bp(Problem.build(fits.full_quotes, fits.market, method), method)
@@ -54,7 +54,7 @@ def score(fit: Fit) -> dict[str, float]:
     }
 
 
-def tune_penalty(fits: Fits, most_days: int = 6) -> pd.DataFrame:
+def tune_penalty(fits: Fits, max_days: int = 6) -> pd.DataFrame:
     """Try the continuous penalty's three parameters on days spread over the sample, best first.
 
     As at the Bank of England, the best is the smoothest of those that predict about equally well.
@@ -65,7 +65,7 @@ def tune_penalty(fits: Fits, most_days: int = 6) -> pd.DataFrame:
     dates = fits.full_days["trade_date"][fits.full_days["status"].isin(WITH_CURVE)]
     if dates.empty:
         raise ConfigError(f"No day has a curve to tune on. {fits.full_days['reason'].iloc[0]}.")
-    chosen = dates.iloc[np.unique(np.linspace(0, len(dates) - 1, most_days).astype(int))]
+    chosen = dates.iloc[np.unique(np.linspace(0, len(dates) - 1, max_days).astype(int))]
     quotes = fits.full_quotes
     problems = [
         Problem.build(quotes[quotes["trade_date"] == d], fits.market, method) for d in chosen
@@ -79,5 +79,5 @@ def tune_penalty(fits: Fits, most_days: int = 6) -> pd.DataFrame:
         used = (days["n_quotes"] - days["degrees_of_freedom"]).mean()
         rows.append({**penalty, "held_out_bp": np.sqrt(np.mean(errors**2)), "parameters": used})
     table = pd.DataFrame(rows)
-    table["worse"] = np.maximum(table["held_out_bp"], _AS_GOOD * table["held_out_bp"].min())
+    table["worse"] = np.maximum(table["held_out_bp"], _NEAR_BEST_RATIO * table["held_out_bp"].min())
     return table.sort_values(["worse", "parameters"], ignore_index=True).drop(columns="worse")

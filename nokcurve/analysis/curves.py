@@ -1,4 +1,4 @@
-"""Rates, spreads and statistics of many days' curves."""
+"""Computes rates, spreads and statistics from the curves of many days."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -109,7 +109,7 @@ def principal_components(rates: pd.DataFrame, changes: bool = False) -> Componen
     Example:
         >>> shares = analysis.principal_components(analysis.spot_pct(fits)).explained_pct
     """
-    data = _enough(rates.diff() if changes else rates)
+    data = _at_least_three_days(rates.diff() if changes else rates)
     centred = data - data.mean()
     _, sizes, vectors = np.linalg.svd(centred.to_numpy(), full_matrices=False)
     vectors *= np.where(vectors[:, -1:] < 0, -1, 1)  # Each component raises the longest rate.
@@ -121,7 +121,7 @@ def principal_components(rates: pd.DataFrame, changes: bool = False) -> Componen
 
 
 def autocorrelations(rates: pd.DataFrame, lags: Sequence[int] = (1, 5, 21)) -> pd.DataFrame:
-    """A row per lag. NaN where the table is too short.
+    """Return autocorrelations with a row per lag. They are NaN if the table is too short.
 
     Args:
         rates: A row per day and a column per maturity, as from `spot_pct`.
@@ -130,7 +130,7 @@ def autocorrelations(rates: pd.DataFrame, lags: Sequence[int] = (1, 5, 21)) -> p
     Example:
         >>> table = analysis.autocorrelations(analysis.spot_pct(fits), lags=[1, 5])
     """
-    rates = _enough(rates)
+    rates = _at_least_three_days(rates)
     rows = [
         rates.corrwith(rates.shift(lag)) if len(rates) > lag + 2 else rates.iloc[0] * np.nan
         for lag in lags
@@ -147,7 +147,7 @@ def volatilities(rates: pd.DataFrame) -> pd.DataFrame:
     Example:
         >>> table = analysis.volatilities(analysis.spot_pct(fits))
     """
-    rates = _enough(rates)
+    rates = _at_least_three_days(rates)
     step = 100 * rates.diff().std()
     rows_a_year = (len(rates) - 1) * 365.25 / (rates.index[-1] - rates.index[0]).days
     return pd.DataFrame({"step_bp": step, "yearly_bp": step * np.sqrt(rows_a_year)})
@@ -213,7 +213,7 @@ def _on_common_days(
     return one.loc[common], other.loc[common]
 
 
-def _enough(rates: pd.DataFrame) -> pd.DataFrame:
+def _at_least_three_days(rates: pd.DataFrame) -> pd.DataFrame:
     rates = rates.dropna()
     if len(rates) < 3:
         raise InputError(f"This needs at least 3 days with a curve, and there are {len(rates)}.")

@@ -1,4 +1,4 @@
-"""One Nelson-Siegel decay for a whole panel, as in Diebold and Li's model."""
+"""Estimates one Nelson-Siegel decay for all days together, as in Diebold and Li's model."""
 
 import numpy as np
 
@@ -51,5 +51,5 @@ def common_tau(fits: Fits) -> float:
 
 
 def with_tau(method: Method, tau: float) -> Method:
-    """The method as Nelson-Siegel with this tau."""
+    """Return the method changed to Nelson-Siegel with this fixed tau."""
     return method.replace(model="nelson-siegel", fixed_taus=[tau], f_test=0)

@@ -1,4 +1,4 @@
-"""Zero rates split into the expected short rate and a term premium."""
+"""Splits zero rates into the expected short rate and a term premium."""
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
@@ -23,15 +23,15 @@ from nokcurve.outlook.term_premium.regressions import (
 )
 
 YEARS = (2.0, 5.0, 10.0)
-# So that 0.083 and 0.0833 are both one month.
 # No month has moved the US 5 or 10-year rate so far, even in 1980.
-_LEAP_MONTHS, _LEAP_PCT = np.array([60, 120]), 2.5
+_JUMP_MONTHS, _JUMP_PCT = np.array([60, 120]), 2.5
+# With this tolerance, 0.083 and 0.0833 years are both one month.
 _MONTH_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True)
 class TermPremium:
-    """The split, and what its reader should know.
+    """Zero rates split into expectation and term premium, with notes on their reliability.
 
     Attributes:
         rows: By `trade_date` and `maturity_years`, the model's `yield_pct`, which is
@@ -104,7 +104,7 @@ def term_premium(
 
 
 def forward_premia(curves: Curves, years: Sequence[float], length: float = 0.25) -> pd.DataFrame:
-    """`term_premium_bp` in the forward rate from each `maturity_years`, as known on each day."""
+    """Return the term premium in the forward rate from each of `years`, as known each day."""
     starts = [start for start in years if start + length <= MONTHS[-1] / 12]
     maturities = sorted({*starts, *(start + length for start in starts)} - {0})
     rows = term_premium(curves, maturities, as_known=True).rows
@@ -132,7 +132,7 @@ def _whole_months(years: Sequence[float]) -> Ints:
 
 
 def _yields(curves: Curves) -> tuple[pd.DataFrame, list[str]]:
-    """The zero yields of the days that are quoted far enough, and a note of the others."""
+    """Return the zero yields of the days with long enough quotes, and a note on the others."""
     days = parameter_rows(curves)
     short = days["longest_years"] < samples.SHORTEST_REACH_YEARS
     dates = pd.DatetimeIndex(days["trade_date"][~short]).as_unit("s")
@@ -148,26 +148,28 @@ def _yields(curves: Curves) -> tuple[pd.DataFrame, list[str]]:
 def _as_known(
     yields: pd.DataFrame, months: Ints, sample_for: Callable[[pd.Timestamp], pd.DataFrame]
 ) -> tuple[pd.DataFrame, Model, list[str]]:
-    """The rows, the last model, and notes."""
+    """Estimate a model for each month on earlier ones. Return the rows, last model and notes."""
     parts: list[pd.DataFrame] = []
     models: list[Model] = []
-    refusals: list[InputError] = []
-    lost = 0
+    errors: list[InputError] = []
+    failed_months = 0
     for _, days in yields.groupby(pd.DatetimeIndex(yields.index).to_period("M")):
         sample = sample_for(days.index[0])
         try:
             models.append(estimate(sample))
-        except InputError as refusal:
-            refusals.append(refusal)
+        except InputError as error:
+            errors.append(error)
             if len(steps(sample)) >= MIN_STEPS:
-                lost += 1
+                failed_months += 1
         else:
             parts.append(_rows(models[-1], days, months))
     if not models:
-        raise refusals[-1]
+        raise errors[-1]
     notes = []
-    if lost:
-        notes.append(f"Months left out, as their model could not reproduce the yields: {lost}.")
+    if failed_months:
+        notes.append(
+            f"Months left out, as their model could not reproduce the yields: {failed_months}."
+        )
     explosive = sum(model.persistence >= 1 for model in models)
     if explosive:
         notes.append(
@@ -193,7 +195,7 @@ def _rows(model: Model, yields: pd.DataFrame, months: Ints) -> pd.DataFrame:
 def _sensitivity(
     sample: pd.DataFrame, model: Model, day: pd.DataFrame, months: Ints
 ) -> pd.DataFrame:
-    """A sample on which the model fails has a row with no figures."""
+    """Return the day's premia under each shorter sample. A sample that fails has no figures."""
 
     def describe(part: pd.DataFrame, found: Model | None) -> dict[str, object]:
         row = {"sample_start": part.index[0], "sample_end": part.index[-1], "months": len(part)}
@@ -220,11 +222,11 @@ def _sample_notes(sample: pd.DataFrame, model: Model) -> Iterator[str]:
             f"Months with no curve in their last week: {len(missing)}, the first being "
             f"{missing[0]}. No change is taken across a gap."
         )
-    leaps = sample.iloc[:, _LEAP_MONTHS - 1].diff().abs().max(axis=1)[1:]
-    if leaps.max() > _LEAP_PCT:
+    jumps = sample.iloc[:, _JUMP_MONTHS - 1].diff().abs().max(axis=1)[1:]
+    if jumps.max() > _JUMP_PCT:
         yield (
-            f"Long rates move by {leaps.max():.1f} points in a month, first by over "
-            f"{_LEAP_PCT:g} on {leaps.index[leaps > _LEAP_PCT][0]:%Y-%m-%d}. One wrong curve "
+            f"Long rates move by {jumps.max():.1f} points in a month, first by over "
+            f"{_JUMP_PCT:g} on {jumps.index[jumps > _JUMP_PCT][0]:%Y-%m-%d}. One wrong curve "
             "shifts every premium, so correct or remove it."
         )
     factors = model.weights.shape[1]

@@ -26,7 +26,7 @@ CREDIT_YEARS = (0.5, 1.0, 2.0, 4.0)
 
 @dataclass(frozen=True)
 class Estimate:
-    """Means over `dates`, by time to settlement."""
+    """A premium's mean over `dates` and its standard error, for each time to settlement."""
 
     years: tuple[float, ...]
     mean_bp: Floats
@@ -40,7 +40,7 @@ class Estimate:
 
 
 def credit_premium(swap: Curves, government: Curves) -> Estimate:
-    """The mean gap in 3-month forwards, less the gap at six months."""
+    """Estimate the mean swap less government 3-month forward, relative to that at 6 months."""
     gaps = spread_bp(swap, government, CREDIT_YEARS, 0.25)
     return _mean(gaps.sub(gaps.iloc[:, 0], axis=0))
 
@@ -48,14 +48,14 @@ def credit_premium(swap: Curves, government: Curves) -> Estimate:
 def key_rate_spread(
     quotes: pd.DataFrame, key_rate_pct: pd.Series, market: Market
 ) -> Estimate | None:
-    """The mean of the 3-month rate less the key rate. None if no day has both.
+    """Estimate the mean of the 3-month rate less the key rate. None if no day has both.
 
     The path is annually compounded, so the 3-month rate is made so too. The key rate stays as it
     is announced, which is what the path less this spread should then be read against.
     """
     deposits = instruments_of_kind(market, "deposit")
-    sound = quotes["reason"].isna() | quotes["reason"].isin(["", *reasons.ROUTINE])
-    rows = quotes[quotes["instrument"].isin(deposits) & (quotes["tenor"] == "3M") & sound]
+    usable = quotes["reason"].isna() | quotes["reason"].isin(["", *reasons.ROUTINE])
+    rows = quotes[quotes["instrument"].isin(deposits) & (quotes["tenor"] == "3M") & usable]
     rows = rows.drop_duplicates("trade_date")
     year_days = {
         name: 360 if market.instruments[name].day_count != "ACT/365" else 365 for name in deposits
@@ -67,7 +67,7 @@ def key_rate_spread(
 
 
 def fra_check(quotes: pd.DataFrame, curve: Curve, market: Market, method: Method) -> pd.DataFrame:
-    """One day's FRAs beside the curve's forward for the same dates and day count.
+    """Compare one day's FRAs with the curve's forward rates for the same dates and day count.
 
     `gap_bp` is the curve less the FRA. `unexplained_bp` is that less the basis premium, which is
     for 3-month periods only.
@@ -119,7 +119,7 @@ def fra_check(quotes: pd.DataFrame, curve: Curve, market: Market, method: Method
 
 
 def basis_table(check: pd.DataFrame, trade_date: dt.date) -> Premium | None:
-    """The 3-month FRAs' gaps as a premium table. It starts at zero, as 3-month NIBOR is fitted."""
+    """Turn the 3-month FRAs' gaps into a premium table. It starts at 0, as NIBOR is fitted."""
     rows = check[(check["months"] == 3) & (check["years"] >= 0.005)]
     gaps = rows.groupby(rows["years"].round(2))["gap_bp"].mean().round(1)
     if gaps.empty:
@@ -138,7 +138,10 @@ def as_toml(table: Premium, curve: str) -> str:
 
 
 def _mean(gaps: pd.DataFrame) -> Estimate:
-    """Gaps persist from day to day, so n of them are worth n (1 - r) / (1 + r) independent ones."""
+    """Return each column's mean and its standard error.
+
+    With a first-order autocorrelation of r, n days count as n (1 - r) / (1 + r) independent ones.
+    """
     centred, count = (gaps - gaps.mean()).to_numpy(), len(gaps)
     squares = (centred**2).sum(axis=0)
     lagged = (centred[1:] * centred[:-1]).sum(axis=0)

@@ -1,4 +1,4 @@
-"""The track record: what was expected of the key rate, against what it then did."""
+"""Scores the expected key rate against what the key rate then did."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -47,7 +47,7 @@ def outcomes(
     last_quoted: dt.date,
     years: Sequence[float],
 ) -> pd.DataFrame:
-    """The outlook's rows whose quarter is over, with the other expectations and `outcome_pct`."""
+    """Return the outlook's rows whose quarter is over, with rival forecasts and `outcome_pct`."""
     if outlook.empty:
         raise InputError("There is no outlook to score. It needs swaps and the key rate.")
     absent = sorted(set(years) - set(outlook["maturity_years"]))
@@ -77,7 +77,7 @@ def with_term_premium(rows: pd.DataFrame, curves: Curves) -> pd.DataFrame:
 
 
 def premium_verdict(rows: pd.DataFrame) -> str:
-    """One sentence on rows from `with_term_premium`."""
+    """Say in a sentence whether subtracting the term premium would have lowered the RMSE."""
     known = rows.dropna(subset="term_premium_bp")
     if known.empty:
         return (
@@ -102,7 +102,7 @@ def premium_verdict(rows: pd.DataFrame) -> str:
 
 
 def summarise(rows: pd.DataFrame, splits: Sequence[dt.date | str] | None) -> pd.DataFrame:
-    """A row per period, maturity and forecast. The first period is the whole of them."""
+    """Return a row per period, maturity and forecast. The first period is the whole sample."""
     if rows.empty:
         raise InputError("No outlook's quarter is over yet, so there is nothing to score.")
     dates = rows["trade_date"]

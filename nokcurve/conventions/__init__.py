@@ -1,1 +1,1 @@
-"""Calendars, day counts and tenors, on arrays of dates."""
+"""Implements calendars, day counts and tenors, on arrays of dates."""

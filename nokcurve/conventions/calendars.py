@@ -1,4 +1,4 @@
-"""Business days."""
+"""Tells which days are business days, and moves dates by them."""
 
 import datetime as dt
 from functools import cache
@@ -56,7 +56,11 @@ class Calendar(Definition):
         return np.asarray(np.busday_offset(dates, 0, rule, busdaycal=_business_days(self)))
 
     def add_months(self, dates: Dates, months: Ints, end_of_month: bool) -> Dates:
-        """Modified following. With `end_of_month`, a month's last open day maps to another's."""
+        """Add months, and roll by the modified following convention.
+
+        With `end_of_month`, a month's last business day maps to the last business day of the other
+        month.
+        """
         moved = add_months(dates, months)
         if end_of_month:
             last = dates >= self.roll(month_end(dates), "preceding")
@@ -64,7 +68,7 @@ class Calendar(Definition):
         return self.roll(moved)
 
     def between(self, start: dt.date, end: dt.date) -> list[dt.date]:
-        """The open days from start to end, both included."""
+        """List the business days from start to end, both included."""
         days = np.arange(np.datetime64(start, "D"), np.datetime64(end, "D") + ONE_DAY, ONE_DAY)
         return list(days[self.is_open(days)].tolist())
 
@@ -72,7 +76,7 @@ class Calendar(Definition):
         return cast(dt.date, self.advance(day, days).item())
 
     def last_open(self, day: dt.date) -> dt.date:
-        """This day if it is open, else the last open one before it."""
+        """Return this day if it is a business day, or else the last one before it."""
         return cast(dt.date, self.roll(day, "preceding").item())
 
     def _closed_in(self, years: range) -> set[dt.date]:

@@ -1,4 +1,4 @@
-"""Date arithmetic that needs no calendar, and day counts."""
+"""Implements day counts, and date arithmetic that needs no calendar."""
 
 from typing import Literal
 
@@ -28,14 +28,17 @@ def days_between(start: Dates, end: Dates) -> Ints:
 
 
 def add_months(dates: Dates, months: Ints) -> Dates:
-    """The same day of another month, or that month's last day if it is shorter."""
+    """Return the same day of another month, or that month's last day if it is shorter."""
     index = month_index(dates)
     same_day = month_start(index + months) + (dates - month_start(index))
     return np.asarray(np.minimum(same_day, month_start(index + months + 1) - ONE_DAY))
 
 
 def year_fraction(start: Dates, end: Dates, day_count: DayCount) -> Floats:
-    """ACT/ACT needs a coupon schedule (see `instruments.bonds`); without one it is ACT/365."""
+    """Return the years from start to end by a day count.
+
+    ACT/ACT needs a coupon schedule (see `instruments.bonds`). Here it is treated as ACT/365.
+    """
     if not day_count.startswith("30"):
         return days_between(start, end) / (360.0 if day_count == "ACT/360" else 365.0)
     month1, month2 = month_index(start), month_index(end)

@@ -1,4 +1,4 @@
-"""Tenors, in the one spelling that nokcurve stores.
+"""Parses tenors, in the one spelling that nokcurve stores.
 
 `ON`, `7D`, `1W`, `3M` and `5Y` run from settlement. `3X6` runs from month 3 to month 6, `IMM1X2`
 from the first IMM date to the second, and `H24` for three months from the March 2024 IMM date, or
@@ -68,13 +68,13 @@ def parse_tenor(text: str) -> Tenor:
 
 
 def run_like_months(counts: Collection[float], *, past: float) -> bool:
-    """Maturities with no unit that hold 12 and 24, go on in quarters, and end `past` this."""
+    """Check that the counts hold 12 and 24, only multiples of 3 above 12, and one above `past`."""
     in_quarters = not any(count % 3 for count in counts if count > 12)
     return in_quarters and {12, 24} <= set(counts) and max(counts) > past
 
 
 def restart_as_years(counts: Sequence[float]) -> bool:
-    """Maturities like 1, 3, 6, 1, 2, 5, 10: months and then years, with the units left off."""
+    """Check for months and then years without their units, as in 1, 3, 6, 1, 2, 5, 10."""
     falls = [place for place in range(1, len(counts)) if counts[place] < counts[place - 1]]
     if len(falls) != 1:
         return False

@@ -1,4 +1,4 @@
-"""Holidays by rule, for those that the `holidays` package lacks."""
+"""Defines holidays by a yearly rule, for those that the `holidays` package lacks."""
 
 import datetime as dt
 from collections.abc import Set
@@ -36,7 +36,7 @@ class YearlyHoliday(Definition):
         return self
 
     def dates(self, years: range, week: str, closed: Set[dt.date]) -> list[dt.date]:
-        """`week` and `closed` are the calendar's working week and its other holidays."""
+        """List the holiday's dates, given the calendar's working week and other holidays."""
         found = []
         for year in range(max(years.start, self.since), min(years.stop, self.until + 1)):
             date = self._plain_date(year)

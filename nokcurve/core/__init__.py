@@ -1,1 +1,1 @@
-"""What every layer uses: arrays, compiled kernels and checked definitions."""
+"""Holds what every layer uses: array helpers, numba options and the base of all settings."""

@@ -1,4 +1,4 @@
-"""What every definition shares: it is checked when built, and never changes."""
+"""Defines the base class of markets, methods and settings: validated when built, then immutable."""
 
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -36,7 +36,7 @@ class Definition(BaseModel):
             raise ConfigError(f"{where}: {'; '.join(problems)}.") from None
 
     def replace(self, /, **changes: Any) -> Self:
-        """A checked copy. Tables are merged key by key; anything else is replaced."""
+        """Return a validated copy with changes. Tables are merged key by key."""
         return self.build(merged(self.model_dump(), changes), "settings")
 
 
@@ -45,6 +45,7 @@ def _setting_names(model: type[BaseModel] = Definition) -> set[str]:
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return `base` with `changes` applied, merging nested tables key by key."""
     result = dict(base)
     for key, value in changes.items():
         both_tables = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)

@@ -1,4 +1,4 @@
-"""Writing files safely."""
+"""Replaces files atomically."""
 
 import os
 from pathlib import Path

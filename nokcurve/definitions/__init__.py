@@ -1,1 +1,1 @@
-"""Markets and methods. The built-in ones are the TOML files beside this module."""
+"""Defines markets, methods, sources and schedules. The built-in ones are TOML files here."""

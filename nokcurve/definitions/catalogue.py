@@ -18,7 +18,7 @@ Tables = Mapping[str, Mapping[str, Any]]
 
 @dataclass(frozen=True)
 class Catalogue:
-    """The built-in definitions under a configuration's `[markets.*]` and `[methods.*]` tables."""
+    """The built-in markets and methods, overlaid by `[markets.*]` and `[methods.*]` tables."""
 
     markets: Tables = field(default_factory=dict)
     methods: Tables = field(default_factory=dict)

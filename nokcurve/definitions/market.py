@@ -1,4 +1,4 @@
-"""A market: its calendar, its conventions and the names of its quotes."""
+"""Defines a market: its calendar, its conventions and the names of its quotes."""
 
 import datetime as dt
 import re
@@ -62,7 +62,7 @@ class Instrument(Definition):
     index: str | None = None
     # A future on a calendar month's mean, and not on a quarter's compounded rate.
     averaged: bool = False
-    # For an overnight rate: how far it usually lies above the key rate, until its fixings show it.
+    # For an overnight rate: its usual spread over the key rate, used when fixings do not show it.
     key_rate_gap_bp: float = 0
 
     @field_validator("names")
@@ -116,7 +116,8 @@ class Market(Definition):
 
     @model_validator(mode="before")
     @classmethod
-    def _given_days_win(cls, fields: Any) -> Any:
+    def _reconcile_settlement(cls, fields: Any) -> Any:
+        """Let `settlement_days` override the lags, or else derive it from them."""
         if not isinstance(fields, dict):
             return fields
         if fields.get("settlement_days") is not None:
@@ -147,7 +148,7 @@ class Market(Definition):
     # Not a field's serializer, under which `exclude_defaults` keeps the field and hashes change.
     @model_serializer(mode="wrap")
     def _days_only_if_constant(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        """Written beside the lags, `settlement_days` would win over them when read back."""
+        """Omit `settlement_days` beside lags, which it would override when read back."""
         fields: dict[str, Any] = dump(self)
         if self.settlement_lags and "settlement_days" in fields:
             fields["settlement_days"] = None
@@ -175,7 +176,7 @@ class Market(Definition):
         return super().replace(**changes)
 
     def settlement(self, trade_dates: Any) -> Dates:
-        """When trades of these dates settle, each by the lag of its own date."""
+        """Return the settlement dates, each by the lag in force on its trade date."""
         trades = np.asarray(trade_dates, "datetime64[D]")
         settled = self.calendar.advance(trades, self._first_lag)
         for lag in self.settlement_lags[1:]:
@@ -184,7 +185,10 @@ class Market(Definition):
         return settled
 
     def trade_dates(self, settlement: Dates) -> Dates:
-        """The reverse. When a lag is cut, two days settle together, and this is the later."""
+        """Return the trade dates that settle on these dates.
+
+        When the lag is shortened, two trade dates settle together, and the later one is returned.
+        """
         trades = self.calendar.advance(settlement, -self._first_lag)
         for lag in self.settlement_lags[1:]:
             by_this_lag = self.calendar.advance(settlement, -lag.days)

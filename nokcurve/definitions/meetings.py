@@ -1,4 +1,4 @@
-"""A central bank's calendar of decisions."""
+"""Holds a central bank's calendar of policy meetings."""
 
 import datetime as dt
 
@@ -16,7 +16,7 @@ WARNING_DAYS = 180
 
 
 class Meetings(Definition):
-    """By the date of the announcement. `add` and `remove` correct the built-in `dates`."""
+    """The announcement dates of decisions. `add` and `remove` correct the built-in `dates`."""
 
     dates: tuple[dt.date, ...] = ()
     add: tuple[dt.date, ...] = ()
@@ -28,10 +28,11 @@ class Meetings(Definition):
         return np.array(sorted({*self.dates, *self.add} - set(self.remove)), "datetime64[D]")
 
     def effective(self, announced: Dates, calendar: Calendar) -> Dates:
+        """Return the dates on which these decisions take effect."""
         return calendar.roll(announced + np.timedelta64(self.effective_days, "D"), "following")
 
     def after(self, date: dt.date) -> Dates:
-        """The coming meetings, as far as the calendar is known to lack none."""
+        """Return the meetings after this date, up to the first hole in the calendar."""
         day, known = np.datetime64(date, "D"), self.announced()
         first = int(np.searchsorted(known, day, "right"))
         start = known[first - 1] if first else day + _LONGEST_WAIT_FOR_FIRST - _LONGEST_GAP
@@ -39,13 +40,14 @@ class Meetings(Definition):
         return known[first : first + holes[0]] if len(holes) else known[first:]
 
     def ends(self, date: dt.date) -> dt.date | None:
-        """The last meeting that is known from this date on, or else the last before it."""
+        """Return the last meeting in `after(date)`, or else the last up to the date."""
         known = self.announced()
         known = np.append(known[known <= np.datetime64(date, "D")], self.after(date))
         return known[-1].item() if len(known) else None
 
 
 def calendar_warning(ends: dt.date | None, date: dt.date, market: str) -> str | None:
+    """Return a warning if the calendar ends within `WARNING_DAYS` of the date."""
     if ends is None or (ends - date).days > WARNING_DAYS:
         return None
     verb = "ends" if ends > date else "ended"

@@ -1,4 +1,4 @@
-"""A method: which quotes it takes, and how it turns them into a curve."""
+"""Defines a method: which quotes it takes, and how it turns them into a curve."""
 
 import datetime as dt
 from itertools import pairwise
@@ -44,7 +44,7 @@ class Use(Definition):
 
 
 class Filters(Definition):
-    """Rules on a security's terms. Each needs a column, and says so if that is absent."""
+    """Rules on a security's terms. A day that lacks a rule's column gets a note instead."""
 
     min_amount_outstanding: float | None = None
     max_distance_from_par_bp: float | None = None
@@ -61,9 +61,9 @@ class Screening(Definition):
     stale_fixing_observations: int = Field(default=20, ge=1, le=250)
     gross_error_bp: PositiveFloat = 50
     level_jump_bp: PositiveFloat = 300
-    # A quote that stands still is stale only if its neighbours have moved it by this much.
+    # An unchanged quote is stale only if its neighbours imply a move of at least this much.
     left_behind_bp: NonNegativeFloat = 1.5
-    # A move is unusual past so many times the quote's usual one, but within these two limits.
+    # A move is unusual above this multiple of the quote's usual move, clipped to the two limits.
     unusual_move_times: PositiveFloat = 6
     least_unusual_move_bp: PositiveFloat = 15
     unusual_move_bp: PositiveFloat = 60
@@ -71,6 +71,8 @@ class Screening(Definition):
 
 
 class Coverage(Definition):
+    """The fewest quotes that a day needs, and the maturities that they must span."""
+
     min_quotes: int = Field(default=5, ge=3)
     shortest_years: PositiveFloat = 1
     longest_years: NonNegativeFloat = 5
@@ -91,7 +93,7 @@ class Limits(Definition):
 
 
 class Bounds(Definition):
-    """`short` bounds beta0 + beta1. If `beta1` is given, it is bounded instead."""
+    """Bounds on the parameters. `short` is for beta0 + beta1, unless `beta1` is bounded instead."""
 
     beta0: Interval = (0.0, 15.0)
     short: Interval = (0.0, 30.0)
@@ -103,13 +105,15 @@ class Bounds(Definition):
 
 
 class Search(Definition):
+    """The grid points for each tau, the local minima to refine, and the steps for each."""
+
     grid: int = Field(default=32, ge=2, le=512)
     basins: int = Field(default=32, ge=1, le=1000)
     max_iterations: int = Field(default=100, ge=1)
 
 
 class Ridge(Definition):
-    """The stabilised fit's pull on beta0..beta3 (in percent) and on the log taus."""
+    """The stabilised fit's ridge penalty on beta0 to beta3, in percent, and on the log taus."""
 
     beta_weights: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = (
         1.3e-4,
@@ -119,7 +123,7 @@ class Ridge(Definition):
 
 
 class LongRidge(Ridge):
-    """For a day with quotes this long, where the second hump is needed at the long end."""
+    """The penalty on days with quotes of `from_years` or more, which need a late second hump."""
 
     from_years: PositiveFloat = 15
     beta_weights: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = (
@@ -130,6 +134,8 @@ class LongRidge(Ridge):
 
 
 class Spline(Definition):
+    """The settings of the two spline models. `terms` is the exponential spline's only one."""
+
     terms: int = Field(default=9, ge=2, le=15)
     on: Literal["forward", "zero"] = "forward"
     quotes_per_knot: PositiveFloat = 3
@@ -169,18 +175,18 @@ class Premium(Definition):
 
 
 class Outlook(Definition):
-    """The few constants of the expected key rate."""
+    """The constants of the model of the expected key rate."""
 
-    # Of 6-month over 3-month fixings, on a day when nothing quotes it. By default the market's.
+    # The 6-month over 3-month basis, on a day with no quote for it. By default the market's.
     basis_bp: float | None = None
-    # The first quarter's mean lies this share of a quarter's later change from today's key rate.
+    # The first quarter's mean is today's key rate plus this share of the path's slope per quarter.
     slope_weight: NonNegativeFloat = 0.6
-    # How much of a short rate's departure from its recent premium is a coming decision: for the
-    # 1-week rate, the 1-month rate, and the step from one month to three.
+    # The share of a short rate's deviation from its recent premium that counts as an expected move:
+    # for the 1-week rate, the 1-month rate, and the step from one month to three.
     short_weights: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = (0.25, 0.3, 0.3)
-    # Banks seldom turn within three months of a change, so only this share of such a move counts.
+    # A predicted move that reverses a rate change of the last 91 days is multiplied by this.
     turn_weight: float = Field(default=0.25, ge=0, le=1)
-    # Today's premium fades to its median over the long run.
+    # Today's premium decays with this half-life to its median over the last `long_run_years`.
     half_life_years: PositiveFloat = 1
     long_run_years: float = Field(default=3, gt=0, le=30)
     # Half the 80% range at 0, 0.25, 0.5, 1, 2 and 10 years, until the curve has its own errors.

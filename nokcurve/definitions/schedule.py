@@ -1,4 +1,4 @@
-"""When the night's run starts, and when it counts as missed."""
+"""Defines when the nightly run starts, and when it counts as missed."""
 
 import datetime as dt
 import math
@@ -57,16 +57,16 @@ class Schedule(Definition):
             raise ConfigError(f"{date} is in the future.")
 
     def last_overdue(self, now: dt.datetime) -> dt.datetime:
-        """The latest scheduled time whose run should have finished by now."""
+        """Return the latest scheduled time whose run should have finished by now."""
         allowed = dt.timedelta(minutes=self.wait_minutes + self.grace_minutes)
         moment = (now.astimezone(dt.UTC) - allowed).astimezone(ZoneInfo(self.timezone))
         scheduled: dt.datetime = croniter(self.cron, moment).get_prev(dt.datetime)
         return scheduled
 
     def watchdog_crons(self) -> list[str]:
-        """Each day, a minute after a night can have become overdue.
+        """Return cron schedules that fire each day one minute after the nightly run can be overdue.
 
-        And an hour later, for the night when the clocks go forward.
+        They fire again an hour later, for the night when the clocks go forward.
         """
         minutes, hours = croniter.expand(self.cron)[0][:2]
         delay = math.ceil(self.wait_minutes + self.grace_minutes) + 1

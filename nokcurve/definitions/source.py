@@ -1,4 +1,4 @@
-"""Where quotes come from, and what a file cannot say about itself."""
+"""Defines the sources of quotes, and the options for reading them."""
 
 import datetime as dt
 import re
@@ -21,10 +21,10 @@ class ReadOptions(Definition):
     encoding: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     quote_type: Literal["zero", "par"] | None = None
-    # Of plain zero rates. By default, continuous.
+    # The compounding of plain zero rates. By default, continuous.
     compounding: Compounding | None = None
     price_format: PriceFormat | None = None
-    # Of maturities that are bare numbers.
+    # The unit of maturities that are bare numbers.
     maturity_unit: Literal["years", "months", "days"] | None = None
     # Patterns of file names, best first, for files that disagree on a quote.
     prefer: tuple[str, ...] = ()
@@ -34,13 +34,13 @@ class ReadOptions(Definition):
     def _is_a_date_format(cls, value: str | None) -> str | None:
         day = dt.datetime(2005, 8, 31)
         try:
-            sound = value is None or dt.datetime.strptime(day.strftime(value), value) in (
+            is_valid = value is None or dt.datetime.strptime(day.strftime(value), value) in (
                 day,
                 day.replace(day=1),
             )
         except re.error:  # It has a part twice.
-            sound = False
-        if not sound:
+            is_valid = False
+        if not is_valid:
             raise ValueError(
                 'it must hold a month and a year, like "%d/%m/%Y" or for month-ends "%Y%m"'
             )
@@ -87,5 +87,5 @@ class Source(ReadOptions):
 
     @property
     def label(self) -> str:
-        """How logs and the warehouse name it. A URL's path and query may hold a secret."""
+        """The name for logs and the warehouse. A URL's path and query may hold a secret."""
         return self.name or self.path or str(urlsplit(self.url or "").hostname)

@@ -1,1 +1,1 @@
-"""From quotes to fits, and their results."""
+"""Turns quotes into `Fit` and `Fits`, without the pipeline. Start at `api.py`."""

@@ -1,4 +1,4 @@
-"""The Python API's `fit` and `fit_many`."""
+"""Defines `fit`, `fit_many` and `meetings` of the Python API."""
 
 import datetime as dt
 import warnings
@@ -20,8 +20,8 @@ from nokcurve.errors import ConfigError, InputError, InputWarning, NokcurveError
 from nokcurve.fitting.batch import fit_days
 from nokcurve.fitting.fast_path import fit_day
 from nokcurve.fitting.fast_path.plain_day import PlainDay
-from nokcurve.fitting.fast_path.prepared import built_in_method, prepared
-from nokcurve.fitting.inputs import GivenRates
+from nokcurve.fitting.fast_path.prepared import built_in_method, prepare_market
+from nokcurve.fitting.inputs import InputRates
 from nokcurve.fitting.method_choice import choose_method, default_method
 from nokcurve.fitting.results import Fit, Fits
 from nokcurve.fitting.settings import Settings
@@ -57,7 +57,7 @@ def fit(
         screen: Apply the pipeline's filters, with the earlier days in `quotes` as history.
         quote_type: What rates by years or by tenor are. In a dict, a Series or `yields` they are
             by default zero rates, but with `market` a tenor means what it does in its files.
-        unit: That of the rates. By default percent, and refused if unclear.
+        unit: The unit of the rates. By default percent; rates that look otherwise are refused.
         **settings: Changes to the method, as in `stabilised=True`.
 
     Raises:
@@ -69,60 +69,62 @@ def fit(
         >>> fit = nokcurve.fit([0.25, 1, 2, 5, 10], [4.6, 4.3, 4.0, 3.7, 3.6])
     """
     _refuse_read_options(settings)
-    given: GivenRates | Inputs
+    inputs: InputRates | Inputs
     if yields is not None or isinstance(quotes, Mapping | pd.Series):
-        given = GivenRates.of(quotes, yields, quote_type, unit)
+        inputs = InputRates.of(quotes, yields, quote_type, unit)
         if date is None and isinstance(quotes, pd.Series) and isinstance(quotes.name, dt.date):
             date = quotes.name
-        if market is None and given.is_the_treasurys:
-            market, given = "us-treasury", replace(given, quote_type="par")
+        if market is None and inputs.has_treasury_tenors:
+            market, inputs = "us-treasury", replace(inputs, quote_type="par")
     elif quote_type or unit:
-        given = _read_with(cast("Inputs", quotes), market, quote_type, unit)
+        inputs = _read_with(cast("Inputs", quotes), market, quote_type, unit)
     else:
         # A copy, as the fit's tables may be made after the caller has changed the original.
         is_table = isinstance(quotes, pd.DataFrame)
-        given = cast(pd.DataFrame, quotes).copy(deep=False) if is_table else cast("Inputs", quotes)
-    in_full = partial(_fit_in_full, given, date, market, method, screen, deepcopy(settings))
+        inputs = cast(pd.DataFrame, quotes).copy(deep=False) if is_table else cast("Inputs", quotes)
+    in_full = partial(_fit_in_full, inputs, date, market, method, screen, deepcopy(settings))
     if not screen:
-        with suppress(NokcurveError):  # The full path words every error.
-            found = _fit_quickly(given, date, market, method, settings)
+        with suppress(NokcurveError):  # The full path raises it again, with a fuller message.
+            found = _fit_by_fast_path(inputs, date, market, method, settings)
             if found:
                 return Fit(*found, in_full)
     return in_full()
 
 
-def _fit_quickly(
-    given: "GivenRates | Inputs",
+def _fit_by_fast_path(
+    inputs: "InputRates | Inputs",
     date: dt.date | str | None,
     market: str | Market | None,
     method: str | Method | None,
     settings: Settings,
-) -> fit_day.Headline | None:
+) -> fit_day.FitSummary | None:
+    """Fit an ordinary day without pandas. Return None if the day needs the full path."""
     trade_date = None if date is None else as_date(date)
-    if isinstance(given, GivenRates):
-        ready = prepared(market or DEFAULT_MARKET)
-        day = given.plain_day(trade_date, ready, market_is_named=market is not None)
-    elif isinstance(given, pd.DataFrame):
-        ready = prepared(market or given.attrs.get("market", DEFAULT_MARKET))
-        day = PlainDay.from_table(given, trade_date)
+    if isinstance(inputs, InputRates):
+        prepared = prepare_market(market or DEFAULT_MARKET)
+        day = inputs.plain_day(trade_date, prepared, market_is_named=market is not None)
+    elif isinstance(inputs, pd.DataFrame):
+        prepared = prepare_market(market or inputs.attrs.get("market", DEFAULT_MARKET))
+        day = PlainDay.from_table(inputs, trade_date)
     else:
         return None
     if day is None:
         return None
     if not isinstance(method, Method):
-        method = built_in_method(method or default_method(day.instruments, ready.market))
-    return fit_day.fit_day(day, ready, method.replace(**settings) if settings else method)
+        method = built_in_method(method or default_method(day.instruments, prepared.market))
+    return fit_day.fit_day(day, prepared, method.replace(**settings) if settings else method)
 
 
 def _fit_in_full(
-    given: "GivenRates | Inputs",
+    inputs: "InputRates | Inputs",
     date: dt.date | str | None,
     market: str | Market | None,
     method: str | Method | None,
     screen: bool,
     settings: Settings,
 ) -> Fit:
-    quotes = given.read(market) if isinstance(given, GivenRates) else given
+    """Fit one day through `fit_days`, which handles every case and makes the tables."""
+    quotes = inputs.read(market) if isinstance(inputs, InputRates) else inputs
     quotes, market = _as_quotes(quotes, market)
     quotes = without_bare_key_rates(quotes, market)
     day = one_day(quotes, date)
@@ -154,7 +156,7 @@ def fit_many(
         threads: By default, one for each core.
         screen: Apply the pipeline's filters, which gives what a backfill would store.
         quote_type: What rates by years or by tenor are, as for `read_quotes`.
-        unit: That of the rates, likewise.
+        unit: The unit of the rates, as for `read_quotes`.
         **settings: Changes to the method, as in `stabilised=True`.
 
     Example:
@@ -176,9 +178,9 @@ def meetings(
     market: str | Market | None = None,
     method: str | Method | None = None,
 ) -> pd.DataFrame:
-    """What is priced for each coming decision: a row per meeting, as in the `meetings` view.
+    """Return what is priced for each coming policy meeting, as in the `meetings` view.
 
-    Any doubt about the day's quotes or key rate comes as an InputWarning.
+    Each warning about the day's quotes or key rate is issued as an InputWarning.
 
     Args:
         quotes: What `read_quotes` returns, or anything that it takes.
@@ -236,6 +238,7 @@ def _read_with(
 
 
 def _is_read(quotes: "Inputs") -> TypeGuard[ReadQuotes]:
+    """Return whether this is a table that `read_quotes` returned."""
     return isinstance(quotes, pd.DataFrame) and {"name", "reason", "source"} <= set(quotes)
 
 
@@ -247,4 +250,4 @@ def _as_quotes(quotes: "Inputs", market: str | Market | None) -> tuple[ReadQuote
     if quotes.empty:
         raise InputError("There are no quotes to fit.")
     chosen = market or quotes.attrs.get("market", DEFAULT_MARKET)
-    return quotes, prepared(chosen).market
+    return quotes, prepare_market(chosen).market

@@ -1,4 +1,4 @@
-"""Screens and fits a table of quotes, with no pipeline."""
+"""Screens and fits a table of quotes, by the pipeline's steps but without Prefect."""
 
 import datetime as dt
 import os
@@ -59,7 +59,10 @@ def fit_days(
 def conclude(
     screened: Screened, fitted: Iterable[tuple[pd.DataFrame, FittedQuotes]]
 ) -> tuple[pd.DataFrame, FittedQuotes]:
-    """The fitted and the refused days in date order, with screening's remarks; and their quotes."""
+    """Combine the fitted days with those that screening refused. Return the days and the quotes.
+
+    Both tables are in date order, and the days carry screening's remarks and shortfalls.
+    """
     parts = list(fitted)
     if screened.refusals:
         dates = pd.DatetimeIndex(sorted(screened.refusals)).as_unit("s")
@@ -83,7 +86,7 @@ def conclude(
 
 
 def _degraded(days: pd.DataFrame, shortfalls: dict[pd.Timestamp, Reason]) -> pd.DataFrame:
-    """A shortfall leads the reason of a day that has a curve."""
+    """Mark as degraded the days that have a curve and a shortfall, and put that reason first."""
     rows = days["trade_date"].isin(shortfalls) & (days["status"] != "failed")
     causes = []
     for date, also in zip(days["trade_date"][rows], days["reason"][rows], strict=True):
@@ -96,6 +99,7 @@ def _degraded(days: pd.DataFrame, shortfalls: dict[pd.Timestamp, Reason]) -> pd.
 
 
 def _with_history(day: ReadQuotes, quotes: ReadQuotes, method: Method) -> ReadQuotes:
+    """Add to one day's quotes the earlier days that the filters look back on."""
     dates = quotes["trade_date"]
     earlier = dates[dates < day["trade_date"].iloc[0]].drop_duplicates()
     return pd.concat([quotes[dates.isin(earlier.nlargest(history_days(method)))], day])

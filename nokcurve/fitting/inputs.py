@@ -1,4 +1,4 @@
-"""Rates given as a dict, a Series or two arrays. They mean what they would in a file."""
+"""Accepts rates as a dict, a Series or two arrays, with the meaning that they have in a file."""
 
 import datetime as dt
 import re
@@ -24,16 +24,18 @@ if TYPE_CHECKING:  # The readers are loaded only if there is something to read.
     from nokcurve.readers.detect.quote_names import QuoteName
 
 QuoteType = Literal["zero", "par"]
-# Outside these, the reader has something to say about a maturity or a rate.
+# Outside these limits the reader may warn or refuse, so the fast path is not used.
 _PLAIN_YEARS = (0.001, 100)
 _LARGEST_PLAIN_PCT = 40
 _YEAR = dt.timedelta(days=365)
-# The reader suspects decimals where under 15% of the rates are too large to be such.
+# The reader suspects decimals if under 15% of the rates are too large to be decimals.
 _LARGE_SHARE = 0.2
 
 
 @dataclass(frozen=True)
-class GivenRates:
+class InputRates:
+    """One day's rates, each with a maturity in years, a tenor or a name."""
+
     keys: list[float] | list[str]  # Years, or else tenors and names.
     rates: Floats
     quote_type: QuoteType | None
@@ -42,7 +44,8 @@ class GivenRates:
     @classmethod
     def of(
         cls, quotes: Any, yields: Any, quote_type: QuoteType | None, unit: Unit | None
-    ) -> "GivenRates":
+    ) -> "InputRates":
+        """Check the arguments of `fit`, and bring their several forms to one."""
         if yields is None and isinstance(quotes, Mapping):
             quotes, yields = list(quotes), list(quotes.values())
         elif isinstance(quotes, pd.Series) and isinstance(yields, pd.Series):
@@ -92,12 +95,13 @@ class GivenRates:
         return isinstance(self.keys[0], float)
 
     @property
-    def is_the_treasurys(self) -> bool:
-        """A row of its par yields, by the tenors that only it writes so: `3 Mo`, `10 Yr`."""
+    def has_treasury_tenors(self) -> bool:
+        """Whether the tenors are spelled as in the US Treasury's par yields: `3 Mo`, `10 Yr`."""
         own = (re.fullmatch(r"[\d.]+ (Mo|Month|Yr)", str(key)) for key in self.keys)
         return self.quote_type is None and all(own) and str(self.keys[-1]).endswith(("Yr", "Mo"))
 
     def read(self, market: str | Market | None) -> ReadQuotes:
+        """Convert to a table of quotes through the readers."""
         from nokcurve.readers.api import read_quotes
 
         column = "maturity_years" if self.by_years else "name"
@@ -106,10 +110,10 @@ class GivenRates:
         return read_quotes(table, market=market, quote_type=quote_type, unit=self.unit)
 
     def plain_day(
-        self, date: dt.date | None, ready: PreparedMarket, *, market_is_named: bool
+        self, date: dt.date | None, prepared: PreparedMarket, *, market_is_named: bool
     ) -> PlainDay | None:
-        """What `read` gives, or None wherever the reader might convert, warn or refuse."""
-        quotes = self._quote_names(ready, self._quote_type(market_is_named=market_is_named))
+        """Return the same quotes as `read`, or None if a reader might convert, warn or refuse."""
+        quotes = self._quote_names(prepared, self._quote_type(market_is_named=market_is_named))
         if quotes is None or self.unit not in (None, "percent"):
             return None
         present = ~np.isnan(self.rates)
@@ -121,11 +125,11 @@ class GivenRates:
             [quote.tenor for quote in quotes],
             self.rates[present],
         )
-        kinds = [ready.market.instruments[name].kind for name in day.instruments]
+        kinds = [prepared.market.instruments[name].kind for name in day.instruments]
         # A lone swap may be a deposit that is named by its tenor.
         if not quotes or len(set(day.names)) < len(quotes) or kinds.count("swap") == 1:
             return None
-        return day if self._plainly_percent(day) else None
+        return day if self._is_clearly_percent(day) else None
 
     def _quote_type(self, *, market_is_named: bool) -> QuoteType | None:
         if self.quote_type is None and (self.by_years or not market_is_named):
@@ -133,7 +137,7 @@ class GivenRates:
         return self.quote_type
 
     def _quote_names(
-        self, ready: PreparedMarket, quote_type: QuoteType | None
+        self, prepared: PreparedMarket, quote_type: QuoteType | None
     ) -> "list[QuoteName] | None":
         from nokcurve.readers.detect.quote_names import QuoteName, years_tenor
 
@@ -144,12 +148,12 @@ class GivenRates:
             if not all(_PLAIN_YEARS[0] <= one <= _PLAIN_YEARS[1] for one in years):
                 return None
             return [QuoteName(str(quote_type), years_tenor(one)) for one in years]
-        found = map(ready.name_reader(quote_type), map(str, self.keys))
+        found = map(prepared.name_reader(quote_type), map(str, self.keys))
         mids = [q for q in found if q and q == QuoteName(q.instrument, q.tenor)]
         return mids if len(mids) == len(self.keys) else None
 
-    def _plainly_percent(self, day: PlainDay) -> bool:
-        """Each instrument has rates too large for decimals, and none is like a price."""
+    def _is_clearly_percent(self, day: PlainDay) -> bool:
+        """Check that no instrument looks like decimals, and no rate like a price."""
         from nokcurve.readers.parse.units import LARGEST_DECIMAL, like_discount_factors
 
         sizes = np.abs(day.rate_pct).tolist()

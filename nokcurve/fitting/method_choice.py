@@ -17,10 +17,10 @@ _AGEING_YEARS = 0.5  # A list's longest bond may be long enough on its first dat
 def choose_method(
     quotes: ReadQuotes, market: Market, method: str | Method | None, catalogue: Catalogue
 ) -> Method:
-    """The one named, else the market's. A plain table of yields has all its rows fitted.
+    """Return the method that is named, or else the default for these quotes.
 
-    With no other swaps, those on the overnight rate are fitted alone. A list of securities that
-    ends early asks for the short end, so it lacks no long quote.
+    If the quotes are securities that all mature sooner than the default method requires, the user
+    wants the short end. The requirement is then dropped, and the horizon is shortened to match.
     """
     if isinstance(method, Method):
         return method
@@ -34,7 +34,7 @@ def choose_method(
 
 
 def short_reach_years(quotes: ReadQuotes, method: Method) -> float:
-    """The longest term of a list of securities that stops short of the method's need. Else 0."""
+    """Return the longest maturity if the securities are too short for the method, or 0."""
     if "maturity" not in quotes or quotes["maturity"].hasnans:
         return 0
     days = (quotes["maturity"] - quotes["trade_date"]).dt.days
@@ -44,6 +44,11 @@ def short_reach_years(quotes: ReadQuotes, method: Method) -> float:
 
 
 def default_method(instruments: Collection[str], market: Market) -> str:
+    """Name the method that suits these instruments.
+
+    Plain zero or par yields are all fitted. Overnight swaps and futures are fitted alone if there
+    are no other swaps and no bonds. Anything else gets the market's method.
+    """
     if set(instruments) <= PLAIN_YIELDS:
         return ALL_YIELDS
     kinds = {instrument_named(name, market).kind for name in instruments}

@@ -1,4 +1,4 @@
-"""How fits show themselves in a notebook: as a chart, and as a table."""
+"""Draws fits as charts and renders them as HTML tables, for notebooks."""
 
 from html import escape
 from typing import TYPE_CHECKING
@@ -30,7 +30,7 @@ def html_table(heading: str, table: pd.DataFrame) -> str:
 def draw_curve(
     curve: Curve, quotes: pd.DataFrame, unquoted: tuple[Span, ...], title: str, ax: "Axes | None"
 ) -> "Axes":
-    """As far as the longest quote, and dotted where no quote holds the curve."""
+    """Draw a curve up to its longest quote. It is dotted where it has no quotes nearby."""
     ax = ax or _new_axes()
     fitted = quotes[quotes["error_bp"].notna()]
     maturities = numbers_of(fitted, "maturity_years")
@@ -53,7 +53,7 @@ def draw_curve(
 
 
 def draw_history(days: pd.DataFrame, title: str, ax: "Axes | None") -> "Axes":
-    """Of days that have a curve. A rate that no quote holds leaves a gap."""
+    """Draw zero rates by date, leaving a gap where a maturity has no quotes nearby."""
     ax = ax or _new_axes()
     terms = _HISTORY_TERMS
     longest = float(numbers_of(days, "longest_years").min())

@@ -1,4 +1,4 @@
-"""The table of rates by day and maturity, with the expected paths and their bands."""
+"""Builds the table of rates by day and maturity, with the expected paths and their bands."""
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ _BLOCK_DAYS = 500
 
 
 def rate_table(days: pd.DataFrame, market: Market, method: Method) -> pd.DataFrame:
-    """The `curves` view's rows for the fitted days, at least one of which has a curve."""
+    """Return the rows of the `curves` view for these days. At least one must have a curve."""
     days = days[days["status"].isin(WITH_CURVE)]
     grid = np.arange(0, method.horizon_years + 1e-9, 0.25)
     parametric = days[days["spline"].isna()]

@@ -1,4 +1,4 @@
-"""The results of fitting: one day's, and many days'."""
+"""Defines the results of fitting: `Fit` for one day, and `Fits` for many."""
 
 import datetime as dt
 from collections.abc import Callable
@@ -40,7 +40,7 @@ _QUOTE_COLUMNS = [
 class Fits:
     """Fits of many days. A failed day has a row in `days`, with its reason, but no curve."""
 
-    # For the engine: the tables with every column that it works with.
+    # These two have the internal columns too. `days` and `quotes` are the documented tables.
     full_days: pd.DataFrame
     full_quotes: pd.DataFrame
     market: Market
@@ -51,7 +51,7 @@ class Fits:
     def days(self) -> pd.DataFrame:
         """A row per day: its status and reason, parameters and statistics."""
         days = self.full_days.reindex(columns=[*SUMMARY, "reason", "notes", *STATISTICS])
-        return _shown(
+        return _blank_placeholder_date(
             days.astype({"n_quotes": "Int64", "notes": "str"})
             .fillna({"notes": ""})
             .reset_index(drop=True)
@@ -61,14 +61,16 @@ class Fits:
     def quotes(self) -> pd.DataFrame:
         """A row per quote: whether it was accepted, and its observed less fitted yield."""
         quotes = self.full_quotes.assign(accepted=self.full_quotes["reason"] == "")
-        return _shown(quotes.reindex(columns=_QUOTE_COLUMNS).reset_index(drop=True))
+        return _blank_placeholder_date(
+            quotes.reindex(columns=_QUOTE_COLUMNS).reset_index(drop=True)
+        )
 
     @cached_property
     def rates(self) -> pd.DataFrame:
         """A row per day with a curve and maturity, like the warehouse's `curves` view."""
         if not self.full_days["status"].isin(WITH_CURVE).any():
             return pd.DataFrame({"trade_date": self.full_days["trade_date"][:0]})
-        return _shown(rate_table(self.full_days, self.market, self.method))
+        return _blank_placeholder_date(rate_table(self.full_days, self.market, self.method))
 
     @cached_property
     def outlook(self) -> pd.DataFrame:
@@ -105,7 +107,7 @@ class Fits:
         return estimate_outlooks(curves, self.full_quotes, key_rates, self.market, self.method)
 
     def on(self, date: dt.date | str) -> "Fit":
-        """One day's fit. Raises FitError if the day has no curve.
+        """Return one day's fit, or raise FitError if the day has no curve.
 
         Args:
             date: The trade date.
@@ -163,7 +165,7 @@ class Fit:
     reason: str
     model: str
     rmse_bp: float
-    # The day's tables, or what makes them when they are first asked for.
+    # The fast path makes no tables, so it passes a function that makes them on first use.
     _tables: Fits | Callable[[], "Fit"]
 
     @cached_property
@@ -177,7 +179,7 @@ class Fit:
 
     @property
     def parameters(self) -> Svensson:
-        """beta0 to beta3, tau1 and tau2."""
+        """The Svensson parameters: beta0 to beta3, tau1 and tau2."""
         if not isinstance(self.curve, Svensson):
             raise FitError(f"A {self.model} has no Svensson parameters. Use its `curve`.")
         return self.curve
@@ -202,7 +204,7 @@ class Fit:
         return notebook.draw_curve(self.curve, self.quotes, day["unquoted"], title, ax)
 
     def to_quantlib(self) -> Any:
-        """`curve.to_quantlib` from the day's settlement date, if the quotes have a date."""
+        """Return the curve as a QuantLib curve that starts on the settlement date, if any."""
         days = self.as_fits.full_days
         if days["trade_date"].iloc[0] == UNDATED:
             return self.curve.to_quantlib()
@@ -217,5 +219,5 @@ class Fit:
         return f"<Fit: {self.model}, {self.status}, RMSE {self.rmse_bp:.2f} bp>"
 
 
-def _shown(table: pd.DataFrame) -> pd.DataFrame:
+def _blank_placeholder_date(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(trade_date=table["trade_date"].mask(table["trade_date"] == UNDATED))

@@ -1,4 +1,4 @@
-"""The keywords that `fit` and `fit_many` take, for editors and type checkers."""
+"""Declares the keywords that `fit` and `fit_many` take, for editors and type checkers."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict

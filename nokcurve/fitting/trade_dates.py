@@ -11,7 +11,7 @@ from nokcurve.quotes.table import UNDATED
 
 
 def without_bare_key_rates(quotes: ReadQuotes, market: Market) -> ReadQuotes:
-    """A date that has a key rate and nothing else is no day, unless there is no other."""
+    """Drop the dates that have only a key rate, unless that would leave no quotes."""
     policy = quotes["instrument"].isin(instruments_of_kind(market, "policy"))
     if policy.all() or not policy.any():
         return quotes
@@ -37,6 +37,7 @@ def dated(quotes: ReadQuotes, date: dt.date) -> ReadQuotes:
 
 
 def one_day(quotes: ReadQuotes, date: dt.date | str | None) -> ReadQuotes:
+    """Return the quotes of `date`. Without a date, the quotes must all be of one day."""
     dates = quotes["trade_date"].dropna()
     span = f"{dates.min().date()} to {dates.max().date()}" if len(dates) else ""
     if date is None:

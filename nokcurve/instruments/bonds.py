@@ -1,4 +1,4 @@
-"""Securities with a maturity date: coupon bonds, strips and bills."""
+"""Prices securities that have a maturity date: coupon bonds, strips and bills."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -27,7 +27,7 @@ _ODD_COUPON = 0.002
 
 @dataclass(frozen=True)
 class Bonds:
-    """Rows of one instrument. Coupon dates are counted back from maturity, which is number 0."""
+    """The quotes of one bond instrument. Coupons are numbered backwards, with 0 at maturity."""
 
     quotes: pd.DataFrame
     settlement: Dates
@@ -36,14 +36,14 @@ class Bonds:
 
     @cached_property
     def accrued(self) -> Floats:
-        """Per 100 of face value, from the terms alone. Negative when ex-dividend."""
+        """Accrued interest per 100, computed from the bond's terms. It is negative ex-dividend."""
         earned = self._interest(self._accrual_start, self.settlement)
         lost = self._interest(self.settlement, self._coupon_date(self._next))
         return np.where(self._ex_dividend, -lost, earned)
 
     @cached_property
     def dirty_price(self) -> Floats:
-        """From the dirty price, else the clean price, else the quoted yield."""
+        """The quoted dirty price, or else the one implied by the clean price or the yield."""
         price = numbers_of(self.quotes, "dirty_price")
         from_clean = numbers_of(self.quotes, "clean_price") + self.accrued + self._odd_coupon
         price = np.where(np.isnan(price), from_clean, price)
@@ -81,7 +81,13 @@ class Bonds:
 
     @cached_property
     def _final_year(self) -> tuple[Bools, Floats, Floats, Floats]:
-        """Where a simple yield applies; the term; all payments; and those times their wait."""
+        """The inputs of the simple yield r that some markets quote in a bond's last year.
+
+            price (1 + r term) = paid + r waiting
+
+        Returns whether it applies, the years to maturity, the sum of the payments, and the sum of
+        each payment times the years from it to maturity.
+        """
         flows, term = self._dated, self._dated.maturity_years
         waiting = flows.total(flows.amount * (flows.per_flow(term) - flows.years))
         simple = self.instrument.simple_final_year & (term < 1)
@@ -151,7 +157,7 @@ class Bonds:
 
     @cached_property
     def _odd_coupon(self) -> Floats:
-        """What the file's own accrued interest adds to the next coupon, where the terms lack it."""
+        """The quoted less the computed accrued interest, if that reveals an odd first coupon."""
         stated = numbers_of(self.quotes, "accrued")
         implied = numbers_of(self.quotes, "dirty_price") - numbers_of(self.quotes, "clean_price")
         gap = np.where(np.isnan(stated), implied, stated) - self.accrued
@@ -166,7 +172,7 @@ class Bonds:
 
     @cached_property
     def _street(self) -> CashFlows:
-        """The payments, timed in coupon periods. They have no price yet."""
+        """The payments as dealers time them, in coupon periods divided by the frequency."""
         bond, number = self._payments
         regular = self._coupon_pct / self._frequency
         odd = self._accrual_start != self._coupon_date(self._next + 1)
@@ -187,7 +193,10 @@ def bills(
     market: Market,
     withholding_tax: float,
 ) -> CashFlows:
-    """From a price, else from the quoted rate. Tax withheld at issue is repaid at redemption."""
+    """Return bills' cash flows, priced by the quoted price or else by the quoted rate.
+
+    Tax that is withheld at issue is repaid at redemption.
+    """
     end = market.calendar.roll(dates_of(quotes, "maturity"), "following")
     price = 100 / simple_growth(numbers_of(quotes, "rate_pct"), settlement, end, instrument)
     for column in ("clean_price", "dirty_price"):

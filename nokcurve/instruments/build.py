@@ -1,4 +1,4 @@
-"""From a table of quotes to cash flows, whatever the instruments."""
+"""Converts a table of quotes of any instruments to cash flows."""
 
 from collections.abc import Iterator
 
@@ -23,7 +23,7 @@ def settlement_dates(quotes: pd.DataFrame, market: Market) -> Dates:
 
 
 def nominal_years(quotes: pd.DataFrame, market: Market) -> Floats:
-    """The maturity that cut-offs go by: the tenor, or a security's time to maturity.
+    """Return the maturity that cut-offs use: the tenor, or a security's time to maturity.
 
     It is zero or less for what has matured, or started, by the settlement date.
     """
@@ -42,7 +42,7 @@ def nominal_years(quotes: pd.DataFrame, market: Market) -> Floats:
 
 
 def cash_flows(quotes: pd.DataFrame, market: Market, bill_tax: float = 0.0) -> CashFlows:
-    """The cash flows of every row, in the rows' order. Time runs from settlement, in days / 365."""
+    """Return every row's cash flows, in order. Time is days from settlement, divided by 365."""
     all_settlement = settlement_dates(quotes, market)
     all_rates = numbers_of(quotes, "rate_pct")
     parts, positions = [], []
@@ -69,7 +69,7 @@ def cash_flows(quotes: pd.DataFrame, market: Market, bill_tax: float = 0.0) -> C
 
 
 def yield_periods(quotes: pd.DataFrame, market: Market) -> Floats:
-    """How often each quote's yield is compounded when its error is measured.
+    """Return how many times a year each quote's yield is compounded in its error.
 
     Once a year, as in the Staff Memo, except that zero and par yields stay as they are quoted.
     """
@@ -94,6 +94,7 @@ def instrument_named(name: str, market: Market) -> Instrument:
 
 
 def _groups(quotes: pd.DataFrame, market: Market) -> Iterator[tuple[Ints, Instrument, str]]:
+    """Yield the row positions, the instrument and the tenor of each group that shares those two."""
     instrument_codes, instruments = quotes["instrument"].factorize()
     tenor_codes, tenors = quotes["tenor"].factorize()
     codes = instrument_codes * len(tenors) + tenor_codes

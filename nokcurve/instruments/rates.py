@@ -1,4 +1,4 @@
-"""Quotes given as a rate and a tenor, as synthetic bonds."""
+"""Converts quotes of a rate and a tenor, such as deposits and swaps, to cash flows."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from nokcurve.instruments.cashflows import CashFlows
 def period(
     settlement: Dates, tenor: Tenor, instrument: Instrument, market: Market
 ) -> tuple[Dates, Dates]:
-    """The dates between which a rate is earned. Past the last known meeting, they are NaT."""
+    """Return the start and end dates of a rate. Past the last known meeting they are NaT."""
     calendar = market.calendar
     if tenor.unit == "meetings":
         return _between_meetings(settlement, round(tenor.start), market)
@@ -49,7 +49,10 @@ def period(
 
 
 def _between_meetings(settlement: Dates, number: int, market: Market) -> tuple[Dates, Dates]:
-    """As at the close, so a decision of the trade date itself is past."""
+    """Return the effective dates of the `number`-th coming decision and of the next.
+
+    Quotes are closing prices, so a decision on the trade date itself counts as past.
+    """
     meetings, calendar = market.meetings, market.calendar
     found = np.full((len(settlement), 2), np.datetime64("NaT", "D"))
     for row, day in enumerate(market.trade_dates(settlement)):
@@ -60,6 +63,7 @@ def _between_meetings(settlement: Dates, number: int, market: Market) -> tuple[D
 
 
 def simple_growth(rate_pct: Floats, start: Dates, end: Dates, instrument: Instrument) -> Floats:
+    """Return what 1 grows to from `start` to `end`, by the instrument's quoting convention."""
     years = year_fraction(start, end, instrument.day_count)
     if instrument.quoted_yield == "effective":
         return np.asarray((1 + rate_pct / 100) ** years)
@@ -110,7 +114,7 @@ def deposits_between(
 
 
 def payment_dates(settlement: Dates, tenor: Tenor, instrument: Instrument, market: Market) -> Dates:
-    """A swap's, with a row for each settlement date. An odd period comes first."""
+    """Return a swap's payment dates, a row per settlement date. An odd period comes first."""
     months, step = max(round(tenor.years * 12), 1), 12 // market.frequency(instrument)
     schedule = np.arange(months, 0, -step)[::-1]
     return market.calendar.add_months(
@@ -130,7 +134,7 @@ def fixed_leg(
 def swaps(
     settlement: Dates, rate_pct: Floats, tenor: Tenor, instrument: Instrument, market: Market
 ) -> CashFlows:
-    """The fixed leg plus the notional, priced at par."""
+    """Treat each swap as a bond at par, which pays the fixed leg and then the notional."""
     years, accrual = fixed_leg(settlement, tenor, instrument, market)
     amount = rate_pct[:, None] / 100 * accrual
     amount[:, -1] += 1
@@ -144,7 +148,7 @@ def zero_yields(years: Floats, rate_pct: Floats, instrument: Instrument) -> Cash
 
 
 def par_yields(years: Floats, rate_pct: Floats, frequency: int) -> CashFlows:
-    """Bonds at par with exactly these maturities. An odd first period pays pro rata."""
+    """Treat each par yield as the coupon of a bond at par. An odd first period pays pro rata."""
     counts = np.maximum(np.ceil(years * frequency - 1e-9), 1).astype(np.int64)
     quote, position = expand(counts)
     remaining = counts[quote] - 1 - position

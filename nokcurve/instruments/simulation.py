@@ -1,4 +1,4 @@
-"""Simulated NIBOR and swap quotes, for the demo and the example file."""
+"""Simulates NIBOR and swap quotes, for the demo and the example file."""
 
 import datetime as dt
 
@@ -15,7 +15,7 @@ _TENORS = [("nibor", f"{m}M") for m in (1, 3, 6)] + [("swap", f"{y}Y") for y in 
 
 
 def fair_rates(quotes: pd.DataFrame, curve: Svensson, market: Market) -> pd.Series:
-    """The rates at which these instruments are worth their price on the curve."""
+    """Return the rates at which the curve prices these instruments exactly."""
 
     def surplus(rate_pct: float) -> np.ndarray:
         flows = cash_flows(quotes.assign(rate_pct=rate_pct), market)
@@ -27,7 +27,7 @@ def fair_rates(quotes: pd.DataFrame, curve: Svensson, market: Market) -> pd.Seri
 
 
 def simulate(market: Market, end: dt.date, days: int, seed: int = 2005) -> pd.DataFrame:
-    """A wide table of quotes around a curve that wanders, for the business days up to `end`."""
+    """Simulate a wide table of quotes for the business days up to `end`, with random-walk betas."""
     random = np.random.default_rng(seed)
     dates = market.calendar.between(market.calendar.shift(end, -days), end)[-days:]
     betas = np.array([3.9, 0.5, -1.9, 1.2]) + np.cumsum(
@@ -38,18 +38,18 @@ def simulate(market: Market, end: dt.date, days: int, seed: int = 2005) -> pd.Da
 
 
 def simulate_cycle(market: Market, end: dt.date, days: int, seed: int = 2005) -> pd.DataFrame:
-    """The same with a `key_rate`, which rises and falls in steps that the curve half foresees."""
+    """Like `simulate`, with a `key_rate` that rises and falls, as the curve partly predicts."""
     random = np.random.default_rng(seed)
     dates = market.calendar.between(market.calendar.shift(end, -days), end)[-days:]
     phase = np.linspace(-1.3, 2.5, days)
-    aim, pace = 2.9 + 1.4 * np.sin(phase), 1.4 * np.cos(phase) * 3.8 * 252 / days
+    target, pace = 2.9 + 1.4 * np.sin(phase), 1.4 * np.cos(phase) * 3.8 * 252 / days
     # The bank meets every sixth week, and sets the rate that it aims at until the next meeting.
     meeting = np.minimum(np.arange(days) // 30 * 30 + 15, days - 1)
-    key_rate = np.round(4 * aim[meeting]) / 4
-    wander = np.cumsum(random.normal(0, [0.012, 0.01, 0.04], (days, 3)), axis=0)
-    wander[:, 1] -= pd.Series(wander[:, 1]).ewm(span=60).mean()  # The premium comes back.
-    level, short = 3.7 + wander[:, 0], (aim + key_rate) / 2 + 0.28 + wander[:, 1]
-    hump = 0.9 * pace + short - level + wander[:, 2]
+    key_rate = np.round(4 * target[meeting]) / 4
+    random_walk = np.cumsum(random.normal(0, [0.012, 0.01, 0.04], (days, 3)), axis=0)
+    random_walk[:, 1] -= pd.Series(random_walk[:, 1]).ewm(span=60).mean()  # It reverts.
+    level, short = 3.7 + random_walk[:, 0], (target + key_rate) / 2 + 0.28 + random_walk[:, 1]
+    hump = 0.9 * pace + short - level + random_walk[:, 2]
     curves = np.column_stack([level, short - level, hump, np.zeros(days), np.ones((days, 2))])
     return _quotes(market, dates, curves, random).assign(key_rate=key_rate)
 
@@ -57,7 +57,7 @@ def simulate_cycle(market: Market, end: dt.date, days: int, seed: int = 2005) ->
 def _quotes(
     market: Market, dates: list[dt.date], curves: Floats, random: np.random.Generator
 ) -> pd.DataFrame:
-    """From a row of Svensson parameters per date."""
+    """Price the quotes on a row of Svensson parameters per date, and add noise."""
     day = pd.DataFrame(_TENORS, columns=["instrument", "tenor"])
     quotes = pd.DataFrame({"trade_date": pd.DatetimeIndex(dates)}).merge(day, how="cross")
     flows = cash_flows(quotes.assign(rate_pct=0.0), market)

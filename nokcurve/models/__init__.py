@@ -1,1 +1,1 @@
-"""The shapes a fitted curve can take."""
+"""Defines the curves that a fit can produce: Svensson's, and two kinds of spline."""

@@ -1,4 +1,4 @@
-"""What every fitted curve can tell, from its integrated forward rate alone."""
+"""Derives every rate and discount factor from a model's integrated forward rate."""
 
 import datetime as dt
 from abc import ABC, abstractmethod
@@ -105,18 +105,19 @@ class Curve(ABC):
         """
         return discount_curve(self.discount_factor, settlement)
 
-    # A model supplies these three. They are for the engine, and take arrays that are checked.
+    # A model supplies these three. They are internal, and do not check their arguments.
 
     @abstractmethod
     def integral(self, years: Floats) -> Floats:
-        """The forward rate integrated from 0: the spot rate times the maturity."""
+        """Return the forward rate integrated from 0, which is the spot rate times the maturity."""
 
     @abstractmethod
-    def instantaneous(self, years: Floats) -> Floats: ...
+    def instantaneous(self, years: Floats) -> Floats:
+        """Return the instantaneous forward rate, continuously compounded."""
 
     @abstractmethod
     def gradients(self, years: Floats) -> tuple[Floats, Floats]:
-        """The derivatives of the two above by each parameter, along a last axis."""
+        """Return the derivatives of those two by each parameter, along a last axis."""
 
 
 def compound(continuous_pct: Floats, compounding: Compounding, length: Floats) -> Floats:
@@ -136,10 +137,10 @@ def compound(continuous_pct: Floats, compounding: Compounding, length: Floats) -
 
 
 def _maturities(years: ArrayLike) -> Floats:
-    given = np.asarray(years)
+    array = np.asarray(years)
     try:
         # NumPy would make a number of a date or a length of time, in whatever unit it has.
-        values = given.astype(np.float64, copy=False) if given.dtype.kind not in "mM" else None
+        values = array.astype(np.float64, copy=False) if array.dtype.kind not in "mM" else None
     except (TypeError, ValueError):
         values = None
     if values is None:

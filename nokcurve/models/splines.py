@@ -1,4 +1,4 @@
-"""Spline curves. Beyond the last quote the forward rate stays at its last value."""
+"""Defines the spline curves. Beyond the last quote, the forward rate stays at its last value."""
 
 import json
 from abc import abstractmethod
@@ -24,11 +24,14 @@ class SplineCurve(Curve):
 
     @abstractmethod
     def _inside(self, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """Up to `end_years`: the integral, the forward rate, and the gradient of each."""
+        """Return the integral, the forward rate and their gradients, up to `end_years`."""
 
     @abstractmethod
-    def integral_alone(self, years: Floats) -> Floats:
-        """`integral` to within rounding, and many times as fast, as it makes no gradients."""
+    def fast_integral(self, years: Floats) -> Floats:
+        """Return `integral` many times faster, by not evaluating each basis function.
+
+        It sums in another order and so differs in the last bits. Stored rates come from `integral`.
+        """
 
     def _extended(self, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         inside = np.minimum(years, self.end_years)
@@ -62,7 +65,7 @@ class CubicSpline(SplineCurve):
     def _padded_knots(self) -> Floats:
         return np.array([self.knots[0]] * 3 + list(self.knots) + [self.knots[-1]] * 3, np.float64)
 
-    def integral_alone(self, years: Floats) -> Floats:
+    def fast_integral(self, years: Floats) -> Floats:
         spline = BSpline.construct_fast(self._padded_knots, np.array(self.coefficients), 3)
         inside, end = np.minimum(years, self.end_years), self.end_years
         if self.on == "forward":
@@ -91,12 +94,12 @@ class ExponentialSpline(SplineCurve):
     alpha: float
 
     def _variables(self, years: Floats) -> tuple[Floats, Floats, float]:
-        """x; x scaled to run from 1 to -1 over the curve; and how far x itself runs."""
+        """Return x, x rescaled to run from 1 to -1, and the width of x's range."""
         x = np.asarray(np.exp(-self.alpha * years))
         width = -np.expm1(-self.alpha * self.end_years)
         return x, 1 - 2 * (1 - x) / width, width
 
-    def integral_alone(self, years: Floats) -> Floats:
+    def fast_integral(self, years: Floats) -> Floats:
         if years.max() > self.end_years:
             return self.integral(years)
         x, scaled, _ = self._variables(years)
@@ -104,7 +107,7 @@ class ExponentialSpline(SplineCurve):
         return np.asarray(-100 * np.log(discount))
 
     def discount_basis(self, years: Floats) -> tuple[Floats, Floats, Floats]:
-        """x, the terms that the coefficients multiply, and those terms' slopes in x."""
+        """Return x, the terms that the coefficients multiply, and their derivatives by x."""
         x, scaled, width = self._variables(years)
         identity = np.eye(len(self.coefficients))
         value = np.moveaxis(chebyshev.chebval(scaled, identity), 0, -1)
@@ -114,15 +117,15 @@ class ExponentialSpline(SplineCurve):
         return x, arch * value, (1 - 2 * column) * value + arch * slope * 2 / width
 
     def _inside(self, years: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        x, terms, slopes = self.discount_basis(years)
+        x, terms, derivatives = self.discount_basis(years)
         weights = np.array(self.coefficients)
         discount = np.asarray(x + (terms * weights).sum(-1))
         scale = np.asarray(100 * self.alpha * x / discount)
-        forward = np.asarray(scale * (1 + (slopes * weights).sum(-1)))
+        forward = np.asarray(scale * (1 + (derivatives * weights).sum(-1)))
         relative = terms / discount[..., None]
         with np.errstate(invalid="ignore"):  # A negative discount factor fails the curve checks.
             integral = -100 * np.log(discount)
-        d_forward = scale[..., None] * slopes - forward[..., None] * relative
+        d_forward = scale[..., None] * derivatives - forward[..., None] * relative
         return integral, forward, -100 * relative, d_forward
 
 

@@ -1,4 +1,4 @@
-"""Curves from rows of stored parameters."""
+"""Rebuilds curves from rows of stored parameters, and evaluates many of them at once."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -34,7 +34,7 @@ def curve_from_row(row: "Mapping[Any, Any] | pd.Series[Any]") -> Curve:
 def forward_rates(
     rows: pd.DataFrame, start: Floats, length: Floats | float, compounding: Compounding
 ) -> Floats:
-    """A row per curve and a column per start."""
+    """Return forward rates in percent, with a row per curve and a column per start."""
     splines = rows["spline"].notna().to_numpy()
     values = np.empty((len(rows), len(start)))
     stacked = Svensson.stacked(rows[list(PARAMETERS)].to_numpy(np.float64)[~splines])
@@ -47,7 +47,10 @@ def forward_rates(
 
 
 def zero_rates(rows: pd.DataFrame, years: Floats) -> Floats:
-    """Continuous, in percent, with a row per curve. The maturities are above zero."""
+    """Return continuous zero rates in percent, with a row per curve. Maturities must be above 0.
+
+    On splines it is much faster than `forward_rates`, and equal to it within rounding.
+    """
     splines = rows["spline"].notna().to_numpy()
     values = np.empty((len(rows), len(years)))
     values[~splines] = forward_rates(rows[~splines], np.zeros_like(years), years, "continuous")
@@ -55,5 +58,5 @@ def zero_rates(rows: pd.DataFrame, years: Floats) -> Floats:
         from nokcurve.models.splines import spline_from_json  # SciPy is slow to import.
 
         curves = map(spline_from_json, rows["spline"][splines])
-        values[splines] = [curve.integral_alone(years) / years for curve in curves]
+        values[splines] = [curve.fast_integral(years) / years for curve in curves]
     return values

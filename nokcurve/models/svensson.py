@@ -1,4 +1,4 @@
-"""Svensson's curve, of which Nelson-Siegel is the case beta3 = 0."""
+"""Defines Svensson's curve. Nelson-Siegel is its special case with beta3 = 0."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -31,7 +31,7 @@ class Svensson(Curve):
 
     @classmethod
     def stacked(cls, parameters: Floats) -> "Svensson":
-        """Many curves at once, from a row of parameters each. Results have a row per curve."""
+        """Hold many curves, from a (curves, 6) array. Each result then has a row per curve."""
         return cls(**dict(zip(PARAMETERS, parameters.T.copy()[:, :, None], strict=True)))
 
     def integral(self, years: Floats) -> Floats:
@@ -47,7 +47,7 @@ class Svensson(Curve):
         return np.asarray(self.beta0 + first + self.beta3 * x2 * np.exp(-x2))
 
     def gradients(self, years: Floats) -> tuple[Floats, Floats]:
-        """By the four betas and the two log taus."""
+        """Differentiate `integral` and `instantaneous` by the betas and the two log taus."""
         slope, hump1, x1, decay1 = _loadings(years, self.tau1)
         _, hump2, x2, decay2 = _loadings(years, self.tau2)
         peak1, peak2 = x1 * decay1, x2 * decay2
@@ -68,7 +68,7 @@ class Svensson(Curve):
 
 
 def _loadings(years: Floats, tau: Any) -> tuple[Floats, Floats, Floats, Floats]:
-    """The integrated slope and hump terms, then m/tau and its decay."""
+    """Return the slope and hump loadings times the maturity m, x = m / tau, and exp(-x)."""
     x = years / tau
     fall = np.expm1(-x)
     slope = -tau * fall

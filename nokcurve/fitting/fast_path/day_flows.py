@@ -1,4 +1,8 @@
-"""One day's cash flows, an instrument at a time, where `cash_flows` goes a tenor at a time."""
+"""Builds one day's cash flows, for all tenors of an instrument at once.
+
+`instruments.build.cash_flows` instead takes all days of one tenor at once. The formulas of both are
+in `instruments.rates`.
+"""
 
 import datetime as dt
 
@@ -16,7 +20,7 @@ KINDS = ("zero", "par", "deposit", "swap")
 def day_flows(
     date: dt.date, instruments: list[str], tenors: list[Tenor], rate_pct: Floats, market: Market
 ) -> CashFlows:
-    """In the quotes' order. Each instrument is of one of `KINDS`."""
+    """Return the cash flows in the quotes' order. Each instrument's kind must be in `KINDS`."""
     parts: list[CashFlows] = []
     order: list[int] = []
     settlement = None
@@ -56,7 +60,7 @@ def _deposits(
 def _swaps(
     settlement: Dates, rate_pct: Floats, tenors: list[Tenor], instrument: Instrument, market: Market
 ) -> list[CashFlows]:
-    """Swaps of whole periods share the dates of the longest, which comes last."""
+    """Build swaps of whole periods from the schedule of the longest, which must come last."""
     step = 12 // market.frequency(instrument)
     if any(tenor.unit != "months" or tenor.end % step for tenor in tenors):
         return [

@@ -1,7 +1,7 @@
-"""Fits an ordinary day without pandas, by the estimator and the checks that every day gets.
+"""Fits an ordinary day without pandas, with the same estimator and checks as `fit_days`.
 
-It gives no verdict of its own. A day on which a quote is suspect, a check fails or a rule needs
-more than is here gives None, and goes to `fit_days`.
+It never rejects a quote or fails a day. If a quote is suspect, a check fails or the method needs a
+rule that is not here, it returns None, and the caller uses `fit_days`.
 """
 
 from typing import NamedTuple
@@ -24,8 +24,8 @@ from nokcurve.screening import coverage, selection
 from nokcurve.screening.checks import curve_checks, range_check
 
 
-class Headline(NamedTuple):
-    """What a `Fit` knows before its tables are made."""
+class FitSummary(NamedTuple):
+    """The fields of a `Fit` other than its tables."""
 
     curve: Svensson
     status: str
@@ -34,15 +34,15 @@ class Headline(NamedTuple):
     rmse_bp: float
 
 
-def fit_day(day: PlainDay, ready: PreparedMarket, method: Method) -> Headline | None:
-    problem = _problem(day, ready, method)
+def fit_day(day: PlainDay, prepared: PreparedMarket, method: Method) -> FitSummary | None:
+    problem = _problem(day, prepared, method)
     if problem is None:
         return None
     too_few = too_few_for_svensson(problem, method)
     found = estimate_briefly(problem, method, too_few | (method.model == "nelson-siegel"))
     if not all(check.holds(found.check_values[check.column])[0] for check in curve_checks(method)):
         return None
-    return Headline(
+    return FitSummary(
         Svensson(**dict(zip(PARAMETERS, found.parameters[0].tolist(), strict=True))),
         "degraded" if too_few[0] else "published",
         str(few_quotes(problem.counts[0], method)) if too_few[0] else "",
@@ -51,15 +51,16 @@ def fit_day(day: PlainDay, ready: PreparedMarket, method: Method) -> Headline | 
     )
 
 
-def _problem(day: PlainDay, ready: PreparedMarket, method: Method) -> Problem | None:
-    market = ready.market
+def _problem(day: PlainDay, prepared: PreparedMarket, method: Method) -> Problem | None:
+    """Select the quotes and build their problem, or return None if the day is not ordinary."""
+    market = prepared.market
     if not method.parametric or method.anchor in selection.ANCHORS:
         return None
     if not _is_open(day, market) or not set(day.instruments) <= set(market.instruments):
         return None
     tenors = [parse_tenor(text) for text in day.tenors]
     years = np.array([tenor.years for tenor in tenors])
-    rows = _taken(day, years, market, method)
+    rows = _selected_rows(day, years, market, method)
     if not rows or not range_check(market).holds(day.rate_pct[rows]).all():
         return None
     rows = _without_stand_ins(rows, day, years, market, method)
@@ -70,19 +71,21 @@ def _problem(day: PlainDay, ready: PreparedMarket, method: Method) -> Problem | 
     flows = day_flows(date, instruments, [tenors[row] for row in rows], rate_pct, market)
     weight = np.ones(len(rows))
     apply_named_weights(weight, [day.names[row] for row in rows], instruments, method)
-    periods = np.array([ready.periods[name] for name in instruments])
+    periods = np.array([prepared.periods[name] for name in instruments])
     return Problem.of_flows(np.array([0, len(rows)]), flows, periods, weight, method)
 
 
 def _is_open(day: PlainDay, market: Market) -> bool:
-    """Only yields by maturity can do without a date."""
+    """Check that the date is a business day, or that the quotes need no date."""
     if day.date is None:
         return set(day.instruments) <= PLAIN_YIELDS
     return day.date != UNDATED.date() and bool(market.calendar.is_open(day.date))
 
 
-def _taken(day: PlainDay, years: Floats, market: Market, method: Method) -> list[int] | None:
-    """The rows that `select` accepts, in its order."""
+def _selected_rows(
+    day: PlainDay, years: Floats, market: Market, method: Method
+) -> list[int] | None:
+    """Return the rows that `selection.select` accepts, in its order, or None if unsure."""
     rows: list[int] = []
     swap_kinds = 0
     for name in set(day.instruments):
@@ -106,7 +109,10 @@ def _taken(day: PlainDay, years: Floats, market: Market, method: Method) -> list
 def _without_stand_ins(
     rows: list[int], day: PlainDay, years: Floats, market: Market, method: Method
 ) -> list[int]:
-    """The rows that `drop_stand_ins` leaves. It takes the instruments by their shortest quotes."""
+    """Return the rows that `selection.drop_stand_ins` keeps.
+
+    Like that function, it visits the instruments in the order of their shortest quotes.
+    """
     maturities, days = years.tolist(), selection.maturity_days(years).tolist()
     taken = {day.instruments[row] for row in rows}
     known = [row for row, name in enumerate(day.instruments) if name in taken]
@@ -124,6 +130,7 @@ def _without_stand_ins(
 
 
 def _is_covered(instruments: list[str], years: Floats, market: Market, method: Method) -> bool:
+    """Check that the quotes are enough, and span enough, for a curve that is not degraded."""
     figures = {"n_quotes": len(years), "shortest_years": years[0], "longest_years": years[-1]}
     if not all(check.holds(figures[check.column]) for check in coverage.coverage_checks(method)):
         return False

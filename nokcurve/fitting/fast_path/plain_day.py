@@ -1,4 +1,4 @@
-"""One day's rates with tenors, none of them rejected, held without pandas."""
+"""Holds one day's rates in lists, if every quote has a tenor and none is rejected."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -9,8 +9,8 @@ import pandas as pd
 from nokcurve.core.arrays import Floats, Ints
 from nokcurve.quotes.columns import READ
 
-# Optional columns that bear on the fit of a rate.
-_BEARING = ("weight", "strippable")
+# A table with one of these optional columns takes the full path.
+_AFFECT_THE_FIT = ("weight", "strippable")
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,13 @@ class PlainDay:
 
     @classmethod
     def from_table(cls, quotes: pd.DataFrame, date: dt.date | None) -> "PlainDay | None":
-        """The rows of this date, or of the only one. None if they are anything but plain."""
+        """Take the rows of `date`, or of the only date. Return None if they do not qualify."""
         columns = set(quotes.columns.tolist())
-        if not columns.issuperset(READ) or not columns.isdisjoint(_BEARING) or not len(quotes):
+        if (
+            not columns.issuperset(READ)
+            or not columns.isdisjoint(_AFFECT_THE_FIT)
+            or not len(quotes)
+        ):
             return None
         dates = np.asarray(quotes["trade_date"].array)
         if dates.dtype.kind != "M":
@@ -37,10 +41,11 @@ class PlainDay:
             if undated.any() or not (rows.all() if date is None else rows.any()):
                 return None
             date = day.item()
-        places = None if rows.all() else np.flatnonzero(rows)
+        positions = None if rows.all() else np.flatnonzero(rows)
 
         names, instruments, tenors, reasons = (
-            _texts(quotes[column], places) for column in ("name", "instrument", "tenor", "reason")
+            _texts(quotes[column], positions)
+            for column in ("name", "instrument", "tenor", "reason")
         )
         rates = quotes["rate_pct"].to_numpy()[rows]
         has_tenors = all(isinstance(tenor, str) and tenor for tenor in tenors)
@@ -49,11 +54,11 @@ class PlainDay:
         return cls(date, names, instruments, tenors, rates)
 
 
-def _texts(column: pd.Series, places: Ints | None) -> list[str]:
+def _texts(column: pd.Series, positions: Ints | None) -> list[str]:
     values = column.array
     if isinstance(values, pd.Categorical):
-        codes = (values.codes if places is None else values.codes[places]).tolist()
+        codes = (values.codes if positions is None else values.codes[positions]).tolist()
         if min(codes) >= 0:  # Its own conversion goes through Arrow, at several times the cost.
             words = values.categories.tolist()
             return [words[code] for code in codes]
-    return list(np.asarray(values if places is None else values.take(places)))
+    return list(np.asarray(values if positions is None else values.take(positions)))

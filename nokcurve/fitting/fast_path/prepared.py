@@ -1,4 +1,4 @@
-"""Built-in markets and methods, made ready once. Nothing here depends on a rate or a date."""
+"""Caches what the fast path needs of a market or a method. None of it depends on rates or dates."""
 
 from collections.abc import Callable
 from functools import cache, cached_property, lru_cache
@@ -25,13 +25,13 @@ class PreparedMarket:
 
     @cached_property
     def periods(self) -> dict[str, float]:
-        """By instrument, how often its yield is compounded."""
+        """How many times a year each instrument's yield is compounded."""
         names = list(self.market.instruments)
         periods = yield_periods(pd.DataFrame({"instrument": names}), self.market)
         return dict(zip(names, periods.tolist(), strict=True))
 
     def name_reader(self, quote_type: str | None) -> NameReader:
-        """What the readers take a name to mean."""
+        """Return a cached function that parses a quote's name as the readers do."""
         if quote_type not in self._readers:
             from nokcurve.readers.detect.quote_names import Names
 
@@ -40,7 +40,7 @@ class PreparedMarket:
         return self._readers[quote_type]
 
 
-def prepared(market: str | Market) -> PreparedMarket:
+def prepare_market(market: str | Market) -> PreparedMarket:
     return PreparedMarket(market) if isinstance(market, Market) else _built_in_market(market)
 
 

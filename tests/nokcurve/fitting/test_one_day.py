@@ -78,7 +78,7 @@ def outcome(arguments, options):
 
 
 def compare_paths(seeds, monkeypatch):
-    """The number of calls that the quick path answered, and of those that were refused."""
+    """The number of calls that the fast path answered, and of those that were refused."""
     answered, refused, original = [], 0, fit_day.fit_day
 
     def counted(*arguments):
@@ -89,14 +89,14 @@ def compare_paths(seeds, monkeypatch):
     for seed in seeds:
         call = random_call(seed)
         with monkeypatch.context() as patch:
-            patch.setattr(api, "_fit_quickly", lambda *_: None)
+            patch.setattr(api, "_fit_by_fast_path", lambda *_: None)
             expected = outcome(*call)
         assert outcome(*call) == expected, (seed, call)
         refused += isinstance(expected[0][0], type)
     return sum(map(bool, answered)), refused
 
 
-def test_the_quick_path_gives_the_same_curve_status_warnings_and_errors(monkeypatch):
+def test_the_fast_path_gives_the_same_curve_status_warnings_and_errors(monkeypatch):
     answered, refused = compare_paths(range(120), monkeypatch)
     assert answered > 30 and refused > 15
 
