@@ -1,4 +1,4 @@
-"""The `nokcurve` command. `app.py` lists what it can do."""
+"""Implements the `nokcurve` command. `app.py` lists its commands."""
 
 import io
 import os
@@ -21,7 +21,7 @@ _USERS_MISTAKES = (
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns 0 when done, 1 if a day failed, and 2 for bad usage, settings or input."""
+    """Run a command. Return 0 when done, 1 if a day failed, or 2 for bad usage or input."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # The terminal may lack a letter that a file has.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

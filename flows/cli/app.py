@@ -1,7 +1,7 @@
-"""The commands, and how a command line becomes a call of one.
+"""Lists the commands, and turns a command line into a call of one.
 
-A command is a typed function, and one line here. So that --help answers at once, a module of
-commands imports what is slow inside its functions.
+To add a command, write a typed function in `commands/` and register it here. A command imports slow
+packages inside its function, so that --help answers at once.
 """
 
 import shlex
@@ -45,16 +45,16 @@ from nokcurve import __version__
 from nokcurve.errors import ConfigError
 
 Command = Callable[..., int | None]
-_places = count()
+_help_order = count()
 
 
 def _add(parent: App, command: Command | App, alias: str | None = None) -> None:
-    """Help lists the commands in the order that they are added."""
+    """Register a command. The help lists commands in the order in which they are registered."""
     if isinstance(command, App):
-        command.sort_key = next(_places)
+        command.sort_key = next(_help_order)
         parent.command(command, alias=alias)
     else:
-        parent.command(command, alias=alias, sort_key=next(_places), version_flags=[])
+        parent.command(command, alias=alias, sort_key=next(_help_order), version_flags=[])
 
 
 def completion(shell: Literal["bash", "zsh", "fish"], /) -> None:
@@ -122,7 +122,7 @@ _add(app, completion)
 
 
 def parse(argv: Sequence[str]) -> partial[int | None]:
-    """The call that the words ask for. Bad usage is a ConfigError."""
+    """Return the call that a command line asks for. Bad usage raises ConfigError."""
     words = _action_first(_hyphened_values_joined(argv))
     names, apps, rest = app.parse_commands(words)
     see_help = f"See `{' '.join(['nokcurve', *names])} --help`."
@@ -146,7 +146,10 @@ def _in_one_line(error: CycloptsError) -> str:
 
 
 def _hyphened_values_joined(words: Sequence[str]) -> list[str]:
-    """In `--reason "-5 bp off"`, the second word is a value: no option's name has a space."""
+    """Join an option to a value that starts with a hyphen, as in `--reason "-5 bp off"`.
+
+    Such a word cannot be an option, because no option's name has a space.
+    """
     joined: list[str] = []
     for word in words:
         before = joined[-1] if joined else ""
@@ -160,7 +163,7 @@ def _hyphened_values_joined(words: Sequence[str]) -> list[str]:
 
 
 def _action_first(words: list[str]) -> list[str]:
-    """`premia --home X estimate` is `premia estimate --home X`, the order that cyclopts needs."""
+    """Reorder `premia --home X estimate` to `premia estimate --home X`, as cyclopts needs."""
     if words[:1] != ["premia"]:
         return words
     place = 1

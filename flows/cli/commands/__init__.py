@@ -1,1 +1,1 @@
-"""A file per command, named after it. `../app.py` lists them."""
+"""Holds a file for each command, named after it. `../app.py` registers them."""

@@ -1,4 +1,4 @@
-"""The analyse commands: `nokcurve.analysis` on stored curves and on published parameters."""
+"""`nokcurve analyse`: spreads, forwards and statistics of stored curves or published parameters."""
 
 import datetime as dt
 import logging
@@ -31,7 +31,7 @@ _COMPONENTS_SHOWN = 5
 
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
-class Pair:
+class CurvePair:
     """Two curves, and the rates of theirs to compare."""
 
     against: Annotated[str, option("the other (real) curve, or a file", "NAME", str)]
@@ -49,7 +49,7 @@ class Pair:
         return compare(one, other, length=self.length, **self.selection.maturities())
 
 
-def spread(*, pair: Pair, format: Format = "table") -> None:
+def spread(*, pair: CurvePair, format: Format = "table") -> None:
     """One curve less another, in bp."""
     with slow_imports():
         from nokcurve import analysis
@@ -57,7 +57,7 @@ def spread(*, pair: Pair, format: Format = "table") -> None:
     _print_by_date(pair.compared_by(analysis.spread_bp), "bp", format)
 
 
-def breakeven(*, pair: Pair, format: Format = "table") -> None:
+def breakeven(*, pair: CurvePair, format: Format = "table") -> None:
     """Break-even inflation from a nominal curve and a real one."""
     with slow_imports():
         from nokcurve import analysis

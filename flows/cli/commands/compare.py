@@ -59,13 +59,13 @@ def compare(
         raise ConfigError("--output is empty. Name a file for the chart.")
     refuse_overwriting(output, files, home)
     config = Config.load(home)
-    given = file_input.quotes_to_fit(config, files, market, reading, date)
-    last = pd.Timestamp(date) if date else given.quotes["trade_date"].max()
-    given = given if pd.isna(last) else replace(given, date=last.date())
+    inputs = file_input.quotes_to_fit(config, files, market, reading, date)
+    last = pd.Timestamp(date) if date else inputs.quotes["trade_date"].max()
+    inputs = inputs if pd.isna(last) else replace(inputs, date=last.date())
     named = [name.strip() for names in method for name in names.split(",")]
     rows, fitted = [], {}
     for name in named or [n for n in config.catalogue.method_names() if n != "all-yields"]:
-        fits = given.fit(name, changes)
+        fits = inputs.fit(name, changes)
         day = fits.days.iloc[0]
         row = {"method": name, **day[["status", "model", "n_quotes", "rmse_bp"]]}
         if day["status"] in WITH_CURVE:
@@ -79,6 +79,8 @@ def compare(
     if not fitted:
         raise FitError("None of these methods gives a curve on these quotes.")
     print_table(pd.DataFrame(rows).astype({"n_quotes": "Int64"}), format)
-    title = f"Methods compared, {given.market.name}" + ("" if pd.isna(last) else f", {last.date()}")
+    title = f"Methods compared, {inputs.market.name}" + (
+        "" if pd.isna(last) else f", {last.date()}"
+    )
     replace_file(Path(output), png(comparison(fitted), title))
     log.info(f"Each method is scored on the quotes that it takes. The chart is {output}")

@@ -75,7 +75,7 @@ def demo(*, home: Home = None) -> int:
 
 
 def _clear_for_demo(home: Path) -> None:
-    """A demo replaces only what an earlier demo made."""
+    """Empty the home of an earlier demo. Refuse a home that holds anything else."""
     from nokcurve.config import CONFIG_FILE
     from warehouse.store import Store
 

@@ -66,12 +66,14 @@ def fit(
         raise ConfigError("--common-tau is estimated on all days. Leave out --date.")
     if plot:
         refuse_overwriting(plot, files, home)
-    given = file_input.quotes_to_fit(Config.load(home), files, market, reading, date)
-    fits = given.fit(method, changes)
+    inputs = file_input.quotes_to_fit(Config.load(home), files, market, reading, date)
+    fits = inputs.fit(method, changes)
     if common_tau:
         tau = decay.common_tau(fits)
         log.info(f"The common tau is {tau:.4f} years, a decay of {1 / (12 * tau):.4f} a month.")
-        fits = fit_days(given.quotes, given.market, decay.with_tau(fits.method, tau), filtered=True)
+        fits = fit_days(
+            inputs.quotes, inputs.market, decay.with_tau(fits.method, tau), filtered=True
+        )
     fit_output.log_unused(fits)
     fit_output.log_remarks(fits)
     if format == "json":

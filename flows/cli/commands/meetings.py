@@ -1,6 +1,13 @@
-"""The command that shows what is priced for each policy meeting."""
+"""`nokcurve meetings`: what is priced for each coming policy meeting."""
 
-from flows.cli.support.options import DEFAULT_ORIGIN, AsOf, DateOrAll, Format, Origin, SomeFiles
+from flows.cli.support.options import (
+    DEFAULT_SOURCE,
+    AsOf,
+    DateOrAll,
+    Format,
+    OutlookSource,
+    SomeFiles,
+)
 from flows.runtime.imports import slow_imports
 
 
@@ -11,7 +18,7 @@ def meetings(
     date: DateOrAll = None,
     format: Format = "table",
     as_of: AsOf = None,
-    origin: Origin = DEFAULT_ORIGIN,
+    source: OutlookSource = DEFAULT_SOURCE,
 ) -> None:
     """Print what is priced for each coming policy meeting."""
     with slow_imports():
@@ -19,13 +26,13 @@ def meetings(
         from flows.cli.support.printing import print_line, print_table
         from nokcurve.report import meetings as words
 
-    found = outlook_input.find(files, origin, date, as_of)
-    rows = found.meetings_on(date, last_only=format == "table")
+    outlooks = outlook_input.load(files, source, date, as_of)
+    rows = outlooks.meetings_on(date, last_only=format == "table")
     if format != "table":
         print_table(rows, format)
         return
     print_line(
-        f"Priced on {rows['trade_date'].iloc[0].date()}, in the market {found.market.name}\n"
+        f"Priced on {rows['trade_date'].iloc[0].date()}, in the market {outlooks.market.name}\n"
     )
     print_table(words.as_table(rows))
     print_line(f"\n{words.assumptions(rows)}")

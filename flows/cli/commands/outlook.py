@@ -1,11 +1,11 @@
 """`nokcurve outlook`: the expected key rate by quarter."""
 
 from flows.cli.support.options import (
-    DEFAULT_ORIGIN,
+    DEFAULT_SOURCE,
     AsOf,
     DateOrAll,
     Format,
-    Origin,
+    OutlookSource,
     SomeFiles,
 )
 from flows.runtime.imports import slow_imports
@@ -20,14 +20,14 @@ def outlook(
     date: DateOrAll = None,
     format: Format = "table",
     as_of: AsOf = None,
-    origin: Origin = DEFAULT_ORIGIN,
+    source: OutlookSource = DEFAULT_SOURCE,
 ) -> None:
     """Print the expected key rate by quarter, with its range."""
     with slow_imports():
         from flows.cli.support import outlook_input
         from flows.cli.support.printing import print_table
 
-    rows = outlook_input.find(files, origin, date, as_of).on(date, last_only=format == "table")
+    rows = outlook_input.load(files, source, date, as_of).on(date, last_only=format == "table")
     if format == "table":
         rows = rows[(rows["maturity_years"] <= _TABLE_YEARS) & ~rows["extrapolated"]]
         rows = rows.drop(columns="extrapolated")

@@ -45,7 +45,7 @@ def override(
         from warehouse.versions.writes import record_override
 
     flags = {"exclude": exclude, "force": force, "clear": clear}
-    actions = [action for action, given in flags.items() if given]
+    actions = [action for action, is_set in flags.items() if is_set]
     if len(actions) != 1:
         raise ConfigError("Pass exactly one of --exclude, --force and --clear.")
     config = Config.load(home)
@@ -66,8 +66,8 @@ def override(
         "nightly", config, {"date": date, "curve": chosen.name, "stored_quotes": True}
     )
     with store.reading() as connection:
-        fate = run_state.fate(connection, chosen.name, date, name)
-    print_line(f"{name} on {date} is now {fate}.")
+        outcome = run_state.fate(connection, chosen.name, date, name)
+    print_line(f"{name} on {date} is now {outcome}.")
     return status
 
 

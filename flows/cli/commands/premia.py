@@ -1,4 +1,4 @@
-"""The premia commands. They print tables for the configuration, and change nothing."""
+"""`nokcurve premia`: print premium tables for the configuration, and change nothing."""
 
 import datetime as dt
 from typing import TYPE_CHECKING, Annotated
@@ -84,7 +84,7 @@ def estimate(
         )
     rates = _read_key_rate(config, key_rate, latest.market) if key_rate else stored_key_rate
     estimates = {"credit": credit, "key_rate": key_rate_spread(quotes, rates, latest.market)}
-    lacking = {
+    advice = {
         "credit": (
             f"The credit premium needs a stored government curve: backfill {_GOVERNMENT}, or name "
             "one with --government."
@@ -95,10 +95,10 @@ def estimate(
         ),
     }
     if not any(estimates.values()):
-        raise InputError(" ".join(lacking.values()))
+        raise InputError(" ".join(advice.values()))
     for kind, found in estimates.items():
         if found is None:
-            print_line(f"# {lacking[kind]}\n")
+            print_line(f"# {advice[kind]}\n")
             continue
         title = "Credit premium, relative to 6 months" if kind == "credit" else "Key-rate spread"
         print_line(

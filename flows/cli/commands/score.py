@@ -1,4 +1,4 @@
-"""The score command: the outlook's track record."""
+"""`nokcurve score`: the outlook's track record."""
 
 import datetime as dt
 import logging
@@ -6,10 +6,10 @@ from typing import Annotated
 
 from flows.cli.support import values
 from flows.cli.support.options import (
-    DEFAULT_ORIGIN,
+    DEFAULT_SOURCE,
     End,
     Format,
-    Origin,
+    OutlookSource,
     SomeFiles,
     Start,
     option,
@@ -32,7 +32,7 @@ def score(
     start: Start = None,
     end: End = None,
     format: Format = "table",
-    origin: Origin = DEFAULT_ORIGIN,
+    source: OutlookSource = DEFAULT_SOURCE,
 ) -> None:
     """Score the outlook, the paper's path and no change against what the key rate then did."""
     with slow_imports():
@@ -40,11 +40,13 @@ def score(
         from flows.cli.support.printing import print_line, print_table
         from nokcurve.analysis import scoring
 
-    found, starts = outlook_input.find(files, origin), years or scoring.YEARS
-    rows = scoring.outcomes(found.rows, found.rates(), found.key_rates, found.last_quoted, starts)
+    outlooks, starts = outlook_input.load(files, source), years or scoring.YEARS
+    rows = scoring.outcomes(
+        outlooks.rows, outlooks.rates(), outlooks.key_rates, outlooks.last_quoted, starts
+    )
     dates = rows["trade_date"].dt.date
     rows = rows[(dates >= (start or dt.date.min)) & (dates <= (end or dt.date.max))]
-    rows = scoring.with_term_premium(rows, found.parameters())
+    rows = scoring.with_term_premium(rows, outlooks.parameters())
     print_table(scoring.summarise(rows, split or None), format)
     if format == "table":
         print_line(f"\n{scoring.premium_verdict(rows)}")

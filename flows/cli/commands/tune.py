@@ -36,8 +36,8 @@ def tune(
         from nokcurve.analysis.comparison import tune_penalty
         from nokcurve.config import Config
 
-    given = file_input.quotes_to_fit(Config.load(home), files, market, reading, date)
-    fits = given.fit(method, changes)
+    inputs = file_input.quotes_to_fit(Config.load(home), files, market, reading, date)
+    fits = inputs.fit(method, changes)
     table = tune_penalty(fits)
     print_table(table.head(_PENALTIES_SHOWN), format)
     if format == "table":

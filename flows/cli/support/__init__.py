@@ -1,1 +1,1 @@
-"""What several commands share."""
+"""Holds the options, input and printing that several commands share."""

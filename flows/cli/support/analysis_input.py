@@ -17,21 +17,22 @@ _LARGEST_PARAMETER = 1e12
 
 
 def parameters(name: str | None, selection: Selection, file: ParameterFile) -> pd.DataFrame:
-    """A curve's name has no dot or slash, so one that does is a file."""
+    """Return a row of parameters per day. A name with a dot or a slash is a file, not a curve."""
     if name is None or not set(name) & set("./\\"):
         return stored_rows(name, selection, "parameters")
     rows = read_parameters(Path(name), prefix=file.prefix, unit=file.unit)
     dates = rows["trade_date"].dt.date
-    absurd = (rows[list(PARAMETERS)].abs() > _LARGEST_PARAMETER).any(axis=1)
+    implausible = (rows[list(PARAMETERS)].abs() > _LARGEST_PARAMETER).any(axis=1)
     chosen = dates.between(selection.start or dates.min(), selection.end or dates.max())
-    if (absurd & chosen).any():
-        date = dates[absurd & chosen].iloc[0]
+    if (implausible & chosen).any():
+        date = dates[implausible & chosen].iloc[0]
         raise InputError(f"{name}: a parameter of {date} is too large to be a yield curve's.")
     selected: pd.DataFrame = rows[chosen]
     return selected
 
 
 def stored_rows(name: str | None, selection: Selection, view: str) -> pd.DataFrame:
+    """Return a stored curve's rows of one view, between the selected dates."""
     if name and not name.isprintable():
         raise InputError(f"{name!r} is not the name of a curve.")
     with stored_curve(Config.load(selection.home), name) as curve:

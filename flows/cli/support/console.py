@@ -9,7 +9,7 @@ from typing import TextIO
 
 
 class Console(logging.StreamHandler[TextIO]):
-    """Shows nokcurve's messages. Prefect's account of each task's states is for its UI.
+    """Shows nokcurve's log messages, and hides Prefect's reports of each task's state.
 
     A record logged with `extra={"progress": (curve, days done, days in all)}` moves the bar.
     """
@@ -87,7 +87,10 @@ class _Bar:
 
 @contextmanager
 def logging_to_standard_error() -> Iterator[None]:
-    """The handler stays afterwards, for what Prefect's threads log as the process ends."""
+    """Show the log on standard error, and end any progress bar when the block ends.
+
+    The handler stays afterwards, for what Prefect's threads log as the process ends.
+    """
     root = logging.getLogger()
     for old in [handler for handler in root.handlers if isinstance(handler, Console)]:
         root.removeHandler(old)

@@ -1,4 +1,4 @@
-"""Gathers and prints what `explain` tells of one version of a day."""
+"""Gathers and prints what `explain` shows about one version of a day."""
 
 import datetime as dt
 import json

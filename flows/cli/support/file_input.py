@@ -1,4 +1,4 @@
-"""What the commands that fit files share: reading, choosing a method, and remarks."""
+"""Reads and fits the quote files that are named on a command line."""
 
 import datetime as dt
 import logging
@@ -27,7 +27,8 @@ log = logging.getLogger("nokcurve")
 
 
 def read(config: Config, files: Sequence[str], market: str | None, reading: Reading) -> Batch:
-    options = config.settings.read.replace(**reading.given())
+    """Read the files, and log which market is used if none was named."""
+    options = config.settings.read.replace(**reading.as_read_options())
     batch = read_all(list(files), market, options, config.catalogue)
     if not market and batch.market.name == DEFAULT_MARKET:
         log.info(f"The market {DEFAULT_MARKET} is assumed. Pass --market for another.")
@@ -37,27 +38,28 @@ def read(config: Config, files: Sequence[str], market: str | None, reading: Read
 
 
 @dataclass(frozen=True)
-class Input:
-    """The files' quotes, of which those of `date` are to be fitted; or all, with no date."""
+class FileQuotes:
+    """The quotes read from files. If `date` is set, only that day is fitted."""
 
     config: Config
     quotes: pd.DataFrame
     market: Market
     date: dt.date | None
 
-    def fit(self, method: str | None, asked: MethodChanges) -> Fits:
+    def fit(self, method: str | None, requested: MethodChanges) -> Fits:
         wanted = one_day(self.quotes, self.date) if self.date else self.quotes
         chosen = choose_method(wanted, self.market, method, self.config.catalogue)
         usual = self.config.catalogue.method(self.market.method)
         if method is None and (years := short_reach_years(wanted, usual)):
             log.info(f"No security runs past {years:.1f} years, so only the short end is fitted.")
-        changed = _changed(chosen, asked)
+        changed = _with_changes(chosen, requested)
         return fit_days(self.quotes, self.market, changed, filtered=True, date=self.date)
 
 
 def quotes_to_fit(
     config: Config, files: Sequence[str], market: str | None, reading: Reading, date: dt.date | None
-) -> Input:
+) -> FileQuotes:
+    """Read the files, refuse conflicting quotes, and log the readers' warnings."""
     batch = read(config, files, market, reading)
     if batch.quotes.empty:
         unread = [name for each in batch.readings for name in each.unknown]
@@ -81,12 +83,13 @@ def quotes_to_fit(
             "Zero rates are taken as continuously compounded, unless the file says otherwise. "
             "Pass --compounding for others."
         )
-    return Input(config, batch.quotes, batch.market, date)
+    return FileQuotes(config, batch.quotes, batch.market, date)
 
 
-def _changed(method: Method, asked: MethodChanges) -> Method:
-    changes: dict[str, Any] = {"stabilised": True} if asked.stabilised else {}
-    for setting in asked.settings:
+def _with_changes(method: Method, requested: MethodChanges) -> Method:
+    """Apply --stabilised and each --set. A value is read as TOML, or else as text."""
+    changes: dict[str, Any] = {"stabilised": True} if requested.stabilised else {}
+    for setting in requested.settings:
         try:
             value: Any = tomllib.loads(f"value = {setting.value}")["value"]
         except tomllib.TOMLDecodeError:

@@ -20,6 +20,8 @@ _SHOWN_RATES = ["maturity_years", "spot_pct", "forward_pct", "par_pct", "forward
 
 
 def log_remarks(fits: Fits) -> None:
+    """Log the rejected quotes, the reasons of failed and degraded days, and the days' notes."""
+
     def on(date: Any) -> str:
         return "" if pd.isna(date) else f"{date.date()} "
 
@@ -49,7 +51,7 @@ def log_remarks(fits: Fits) -> None:
 
 
 def log_unused(fits: Fits) -> None:
-    """The quotes that the method's own rules leave out, of the kinds that a curve is fitted to."""
+    """Log the quotes that the method leaves out by its own rules, such as its cut-offs."""
     quotes = fits.full_quotes
     by_rule = quotes["reason"].isin(set(reasons.ROUTINE) - {reasons.HOLIDAY, reasons.DUPLICATE})
     unused = quotes[by_rule & ~quotes["kind"].isin(_BESIDE_THE_CURVE)]
@@ -61,6 +63,7 @@ def log_unused(fits: Fits) -> None:
 
 
 def print_rates(fits: Fits) -> None:
+    """Print one day's rates at the usual maturities, and its comparison with any FRAs."""
     from nokcurve.analysis.premia import fra_check
 
     rates = fits.rates[np.isin(fits.rates["maturity_years"], _SHOWN_YEARS)]

@@ -23,7 +23,7 @@ _TASKS_A_REQUEST = 100
 
 def run_flow(name: str, config: Config, parameters: dict[str, Any]) -> int:
     """Run a flow here, recorded by the home's Prefect server. Returns the exit status."""
-    # Checked here too, so that a slip at the keyboard starts no server and wakes nobody.
+    # Checked here too, so that a typo starts no server and sends no alert.
     if parameters.get("quotes"):
         config.only_curve(parameters.get("curve"))
     else:
@@ -45,13 +45,14 @@ def run_flow(name: str, config: Config, parameters: dict[str, Any]) -> int:
 
 
 def configured(home: str | None, command: str) -> Config:
+    """Load the configuration, and send an alert if it is broken."""
     with alerting(home_folder(home), command):
         return Config.load(home)
 
 
 @contextmanager
 def alerting(home: Path, command: str) -> Iterator[None]:
-    """For what a command does before any run can alert. Nobody may be watching its output."""
+    """Send an alert if the block fails. Before a flow starts, nothing else would send one."""
     try:
         yield
     except (NokcurveError, OSError) as error:
@@ -67,7 +68,7 @@ def alerting(home: Path, command: str) -> Iterator[None]:
 
 
 def _wait_until_recorded() -> None:
-    """Tasks and logs reach the server in the background, and it may be stopped right after."""
+    """Wait for task states and logs to reach the server, which may be stopped next."""
     from prefect import get_client
     from prefect.client.schemas.filters import TaskRunFilter, TaskRunFilterId
     from prefect.events.worker import EventsWorker
@@ -96,9 +97,10 @@ def _wait_until_recorded() -> None:
 def input_parameters(
     curve: str | None, quotes: tuple[str, ...], reading: Reading
 ) -> dict[str, Any]:
+    """Convert the input options of `run` and `backfill` to their flows' parameters."""
     paths = [str(Path(path).expanduser().resolve()) for path in quotes]
     return {
         "curve": curve,
         "quotes": paths or None,
-        "read_options": reading.given() or None,
+        "read_options": reading.as_read_options() or None,
     }

@@ -1,4 +1,4 @@
-"""How an option is declared, and the options that several commands share."""
+"""Declares the options that several commands share, and the helpers that declare an option."""
 
 import datetime as dt
 from collections.abc import Callable, Sequence
@@ -13,7 +13,7 @@ from flows.cli.support import values
 def option(
     help: str, metavar: str, read: Callable[[str], object] = values.text, **more: Any
 ) -> Parameter:
-    """An option with one value, which `read` makes of its word. If repeated, the last wins.
+    """Declare an option with one value, which `read` parses. If it is repeated, the last wins.
 
     Left to itself, cyclopts would take the words "none" and "null" for no value.
     """
@@ -27,7 +27,7 @@ def option(
 def repeated(
     help: str, metavar: str, read: Callable[[str], object] = values.text, **more: Any
 ) -> Parameter:
-    """An option that may be given many times. Its values make a tuple."""
+    """Declare an option that may be repeated. Its values make a tuple."""
 
     def convert(_: type, tokens: Sequence[Token]) -> tuple[object, ...]:
         return tuple(read(token.value) for token in tokens)
@@ -92,8 +92,8 @@ class Reading:
         tuple[str, ...], repeated("the file that wins a disagreement", "PATTERN", str)
     ] = ()
 
-    def given(self) -> dict[str, object]:
-        """Those that were given, checked, and named as `ReadOptions` names them."""
+    def as_read_options(self) -> dict[str, object]:
+        """Return the options that were set, validated, under their `ReadOptions` names."""
         from nokcurve.definitions.source import ReadOptions
 
         fields = {
@@ -108,9 +108,9 @@ class Reading:
             "prefer": list(self.prefer),
             "columns": {pair.name: pair.value for pair in self.column},
         }
-        given: dict[str, object] = {name: value for name, value in fields.items() if value}
-        ReadOptions.build(given, "The options")
-        return given
+        options: dict[str, object] = {name: value for name, value in fields.items() if value}
+        ReadOptions.build(options, "The options")
+        return options
 
 
 @Parameter(name="*", group="Changes to the method")
@@ -145,7 +145,7 @@ class Selection:
     home: Home = None
 
     def maturities(self) -> dict[str, Any]:
-        """As a keyword argument, or none so that the function's default holds."""
+        """Return `years` as a keyword argument, or nothing so that the default applies."""
         return {"years": self.years} if self.years else {}
 
 
@@ -190,8 +190,8 @@ DateOrAll = Annotated[dt.date | None, date_option("default: every date; in a tab
 
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
-class Origin:
-    """How to fit the files that are given; or with none, which stored curve to take."""
+class OutlookSource:
+    """How to fit the files that are named or, if there are none, which stored curve to read."""
 
     market: MarketName = None
     method: MethodName = None
@@ -201,7 +201,7 @@ class Origin:
     reading: Reading = DEFAULT_READING
 
 
-DEFAULT_ORIGIN = Origin()
+DEFAULT_SOURCE = OutlookSource()
 
 
 Quotes = Annotated[

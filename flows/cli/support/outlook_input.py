@@ -1,4 +1,4 @@
-"""Finds the outlooks that a command works on, in files or in the warehouse."""
+"""Loads the outlooks for `outlook`, `meetings` and `score`, from files or from the warehouse."""
 
 import datetime as dt
 import logging
@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from flows.cli.support import file_input, fit_output
-from flows.cli.support.options import Origin
+from flows.cli.support.options import OutlookSource
 from flows.cli.support.stored import stored_curve
 from nokcurve.config import Config
 from nokcurve.definitions.market import Market
@@ -24,19 +24,21 @@ log = logging.getLogger("nokcurve")
 
 
 @dataclass(frozen=True)
-class Found:
+class LoadedOutlooks:
+    """The outlooks of all days, in one form whether they were fitted now or stored."""
+
     days: pd.DataFrame
     rows: pd.DataFrame
     meetings: pd.DataFrame
     market: Market
-    # The curves and their parameters, which few commands need.
+    # Only `score` needs the curves and their parameters, so they are loaded on demand.
     rates: Callable[[], pd.DataFrame]
     parameters: Callable[[], pd.DataFrame]
     key_rates: KeyRates
     last_quoted: dt.date
 
-    def tell_of(self, date: dt.date | None) -> pd.Timestamp:
-        """Log the doubts about that date, or the last. Returns it."""
+    def log_warnings(self, date: dt.date | None) -> pd.Timestamp:
+        """Log the warnings of `date`, by default the last one, and return that date."""
         day = pd.Timestamp(date or self.last_quoted)
         for note in self.days["notes"][self.days["trade_date"] == day].dropna():
             if note:
@@ -44,7 +46,7 @@ class Found:
         return day
 
     def meetings_on(self, date: dt.date | None, *, last_only: bool) -> pd.DataFrame:
-        day = self.tell_of(date)
+        day = self.log_warnings(date)
         if not (date or last_only) and len(self.meetings):
             return self.meetings
         rows = meetings_on(Outlooks(self.days, self.rows, self.meetings), day, self.market)
@@ -54,8 +56,8 @@ class Found:
         return rows
 
     def on(self, date: dt.date | None, *, last_only: bool) -> pd.DataFrame:
-        """The rows of that date, of the last, or of all."""
-        day = self.tell_of(date)
+        """Return the rows of `date`. Without one, return the last day's or all of them."""
+        day = self.log_warnings(date)
         rows = self.rows[self.rows["trade_date"] == day] if date or last_only else self.rows
         if rows.empty:
             first, last = self.rows["trade_date"].min(), self.rows["trade_date"].max()
@@ -71,42 +73,42 @@ class Found:
         return rows
 
 
-def find(
+def load(
     files: Sequence[str],
-    origin: Origin,
+    source: OutlookSource,
     date: dt.date | None = None,
     as_of: dt.datetime | None = None,
-) -> Found:
-    config = Config.load(origin.home)
+) -> LoadedOutlooks:
+    config = Config.load(source.home)
     if files:
-        return _from_files(config, files, origin, date)
-    return _from_warehouse(config, origin.curve, as_of)
+        return _from_files(config, files, source, date)
+    return _from_warehouse(config, source.curve, as_of)
 
 
 def _from_files(
-    config: Config, files: Sequence[str], origin: Origin, date: dt.date | None
-) -> Found:
-    given = file_input.quotes_to_fit(config, files, origin.market, origin.reading, date)
-    quotes = given.quotes
+    config: Config, files: Sequence[str], source: OutlookSource, date: dt.date | None
+) -> LoadedOutlooks:
+    inputs = file_input.quotes_to_fit(config, files, source.market, source.reading, date)
+    quotes = inputs.quotes
     if date:
         quotes = dated(quotes, date)
         quotes = quotes[quotes["trade_date"] <= pd.Timestamp(date)]
-    fits = replace(given, quotes=quotes, date=None).fit(origin.method, origin.changes)
-    # Earlier fixings are history for the outlook, and no days that have failed.
+    fits = replace(inputs, quotes=quotes, date=None).fit(source.method, source.changes)
+    # Earlier fixings are history for the outlook, so their dates are not reported as failed days.
     fixings = fits.full_quotes["kind"].isin(["deposit", "overnight", "policy"])
     traded = fits.full_quotes["trade_date"][~fixings]
     days = fits.full_days[fits.full_days["trade_date"].isin(traded)]
     if days.empty:
         raise FitError("An outlook needs swaps or futures, and these files have only fixings.")
     fit_output.log_remarks(replace(fits, full_days=days))
-    found, last = fits.outlooks, days["trade_date"][days["status"] != "skipped"].max()
-    return Found(
-        found.days, found.rows, found.meetings, fits.market, lambda: fits.rates, lambda: fits.days,
-        fits.key_rates, last.date(),
+    outlooks, last = fits.outlooks, days["trade_date"][days["status"] != "skipped"].max()
+    return LoadedOutlooks(
+        outlooks.days, outlooks.rows, outlooks.meetings, fits.market,
+        lambda: fits.rates, lambda: fits.days, fits.key_rates, last.date(),
     )  # fmt: skip
 
 
-def _from_warehouse(config: Config, name: str | None, as_of: dt.datetime | None) -> Found:
+def _from_warehouse(config: Config, name: str | None, as_of: dt.datetime | None) -> LoadedOutlooks:
     with stored_curve(config, name, as_of) as curve:
         latest, days, rows = curve.day(None), curve.rows("outlook_days"), curve.rows("outlook")
         coming = curve.rows("meetings")[meetings.COLUMNS]
@@ -123,7 +125,7 @@ def _from_warehouse(config: Config, name: str | None, as_of: dt.datetime | None)
         with stored_curve(config, name, as_of) as curve:
             return curve.rows(view)
 
-    return Found(
+    return LoadedOutlooks(
         days, rows[COLUMNS], coming, config.one_curve(name).market, lambda: rows_of("curves"),
         lambda: rows_of("parameters"), KeyRates.of(key_rates), latest.date,
     )  # fmt: skip

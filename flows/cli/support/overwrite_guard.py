@@ -1,4 +1,4 @@
-"""Keeps a command's output off its input, the warehouse and the rest of the home's own files."""
+"""Refuses an output that would overwrite an input, the warehouse or another file of the home."""
 
 import hashlib
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ _DUCKDB_MARK = slice(8, 12), b"DUCK"
 
 
 def refuse_overwriting(output: str, inputs: Iterable[str], home: str | Path | None) -> None:
-    """`inputs` are the files and folders that the command reads."""
+    """Raise ConfigError if `output` is protected. `inputs` are what the command reads."""
     folder, target = home_folder(home), Path(output).resolve()
     sources = [
         source.path
@@ -45,5 +45,5 @@ def _is_same(one: Path, other: Path) -> bool:
 
 
 def _is_quotes_in(target: Path, folder: Path) -> bool:
-    """A chart that an earlier command left among the quotes may be drawn again."""
+    """Check whether the target is in the folder, and is not a chart from an earlier command."""
     return target.is_relative_to(folder.resolve()) and target.suffix not in (".png", ".svg")

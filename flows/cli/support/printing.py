@@ -1,4 +1,4 @@
-"""What several commands share."""
+"""Prints lines and tables on standard output."""
 
 import datetime as dt
 import re

@@ -38,7 +38,7 @@ def date(word: str) -> dt.date:
 
 
 def moment(word: str) -> dt.datetime:
-    """In UTC, without a time zone, as the warehouse has it."""
+    """Parse a time, and return it in UTC without a time zone, as the warehouse stores it."""
     try:
         value = dt.datetime.fromisoformat(word)
         return value.astimezone(dt.UTC).replace(tzinfo=None) if value.tzinfo else value
@@ -47,7 +47,7 @@ def moment(word: str) -> dt.datetime:
 
 
 def date_format(word: str) -> str:
-    """Other faults are found by `ReadOptions`, which knows the directives."""
+    """Refuse a format that has a directive twice. `ReadOptions` finds the other faults."""
     try:
         dt.datetime.strptime("", word)
     except re.error:
@@ -79,7 +79,7 @@ def years(word: str) -> float:
 
 
 def maturities(word: str) -> list[float]:
-    """Sorted, and each once. They name columns, so those that print alike count as one."""
+    """Parse a list of years, sorted. They name columns, so those that print alike count as one."""
     by_label = {f"{value:g}": value for value in map(years, word.split(","))}
     return sorted(by_label.values())
 
@@ -102,7 +102,7 @@ def pair(word: str) -> Pair:
 
 
 def path(word: str) -> str:
-    """The word as it was typed, once it is known that it can be followed."""
+    """Check that a path can be resolved, and return it as it was typed."""
     try:
         Path(word).expanduser().resolve()
     except RuntimeError:
@@ -111,13 +111,13 @@ def path(word: str) -> str:
 
 
 def folder(word: str) -> str:
-    """It need not exist yet."""
+    """Check that a path is a folder, or could be made one."""
     _refuse_file_among_folders(Path(path(word)).expanduser())
     return word
 
 
 def output_file(word: str) -> str:
-    """An empty word stands for the default."""
+    """Check that a path can name a file. An empty word stands for the default."""
     if word.endswith("/") or (word and Path(word).is_dir()):
         raise ValueError(f"{word!r} is a folder. Name a file in it")
     _refuse_file_among_folders(Path(word).parent)
@@ -131,7 +131,7 @@ def _refuse_file_among_folders(innermost: Path) -> None:
 
 
 def _number(word: str) -> float:
-    """NaN, which lies in no range, if the word is not a number."""
+    """Parse a number. Anything else gives NaN, which fails every check of a range."""
     try:
         return float(word)
     except ValueError:
