@@ -89,6 +89,6 @@ def test_maturities_that_print_alike_make_one_column(offline):
 
 
 def test_a_key_rate_file_must_hold_the_key_rate(tmp_path):
-    home = unpack(tmp_path)
+    home = unpack(tmp_path, "45f72a1")
     result = home("premia", "estimate", "--key-rate", home.drop(simulated(1)))
     assert result.status == 2 and "has no key rate" in result.err
