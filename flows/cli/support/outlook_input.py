@@ -2,18 +2,18 @@
 
 import datetime as dt
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from flows.cli.support import file_input, fit_output
-from flows.cli.support.options import OutlookSource
+from flows.cli.support.options import DEFAULT_READING, OutlookSource
 from flows.cli.support.stored import stored_curve
 from nokcurve.config import Config
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.meetings import calendar_warning
-from nokcurve.errors import FitError, WarehouseError
+from nokcurve.errors import ConfigError, FitError, WarehouseError
 from nokcurve.fitting.trade_dates import dated
 from nokcurve.outlook import meetings
 from nokcurve.outlook.combine import COLUMNS, Outlooks, meetings_on
@@ -79,10 +79,26 @@ def load(
     date: dt.date | None = None,
     as_of: dt.datetime | None = None,
 ) -> LoadedOutlooks:
+    """Fit the files or, if there are none, read the stored curve."""
     config = Config.load(source.home)
     if files:
+        stored_only = {"--curve": source.curve, "--as-of": as_of}
+        _warn_of_ignored(stored_only, "The files are fitted, and no stored curve is read")
         return _from_files(config, files, source, date)
+    files_only = {
+        "--market": source.market,
+        "--method": source.method,
+        "--stabilised": source.changes.stabilised,
+        "--set": source.changes.settings,
+        "the options for reading files": source.reading != DEFAULT_READING,
+    }
+    _warn_of_ignored(files_only, "No file is named, so this is the outlook as it was stored")
     return _from_warehouse(config, source.curve, as_of)
+
+
+def _warn_of_ignored(options: Mapping[str, object], reason: str) -> None:
+    if ignored := [name for name, value in options.items() if value]:
+        log.warning(f"{reason}. Ignored: {', '.join(ignored)}.")
 
 
 def _from_files(
@@ -121,11 +137,16 @@ def _from_warehouse(config: Config, name: str | None, as_of: dt.datetime | None)
     if latest.simulated:
         log.info(f"{curve.name} is fitted to simulated quotes.")
 
+    try:  # The configured market has the latest calendar of meetings.
+        market = config.curve(curve.name).market
+    except ConfigError:
+        market = latest.market
+
     def rows_of(view: str) -> pd.DataFrame:
         with stored_curve(config, name, as_of) as curve:
             return curve.rows(view)
 
     return LoadedOutlooks(
-        days, rows[COLUMNS], coming, config.one_curve(name).market, lambda: rows_of("curves"),
+        days, rows[COLUMNS], coming, market, lambda: rows_of("curves"),
         lambda: rows_of("parameters"), KeyRates.of(key_rates), latest.date,
     )  # fmt: skip
