@@ -28,6 +28,7 @@ def test_help_loads_nothing_slow(words):
     }
 
 
+@pytest.mark.long
 def test_the_library_and_fit_need_no_pipeline(offline):
     path, heavy = offline.drop(simulated(1)), {"prefect", "great_expectations", "duckdb"}
     assert (
@@ -39,6 +40,7 @@ def test_the_library_and_fit_need_no_pipeline(offline):
     assert not loaded_by(f"from flows.cli import main; main(['fit', {str(path)!r}])") & heavy
 
 
+@pytest.mark.long
 def test_telemetry_is_off_before_prefect_loads():
     script = (
         "import flows.nightly, os, prefect.settings as s; "

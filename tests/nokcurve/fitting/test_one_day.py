@@ -96,9 +96,10 @@ def compare_paths(seeds, monkeypatch):
     return sum(map(bool, answered)), refused
 
 
-def test_the_fast_path_gives_the_same_curve_status_warnings_and_errors(monkeypatch):
-    answered, refused = compare_paths(range(120), monkeypatch)
-    assert answered > 30 and refused > 15
+@pytest.mark.parametrize("calls", [24, pytest.param(120, marks=pytest.mark.long)])
+def test_the_fast_path_gives_the_same_curve_status_warnings_and_errors(monkeypatch, calls):
+    answered, refused = compare_paths(range(calls), monkeypatch)
+    assert answered > calls / 4 and refused > calls / 8
 
 
 def test_every_form_is_fitted_without_tables_until_they_are_asked_for(monkeypatch):
