@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import QuantLib as ql
 
-from nokcurve.conventions.dates import imm_date, leap_days_between, year_fraction
+from nokcurve.conventions.dates import ONE_DAY, imm_date, leap_days_between, year_fraction
 from nokcurve.definitions.catalogue import Catalogue
 from nokcurve.instruments.build import cash_flows
 from nokcurve.instruments.cashflows import annual_pct
@@ -44,8 +44,8 @@ def test_oslo_calendar_is_the_days_on_which_nibor_fixed():
 )
 def test_day_counts_agree_with_quantlib(name, theirs):
     random = np.random.default_rng(1)
-    start = np.datetime64("2020-01-01") + random.integers(0, 1500, 5000)
-    end = start + random.integers(1, 800, 5000)
+    start = np.datetime64("2020-01-01") + random.integers(0, 1500, 5000) * ONE_DAY
+    end = start + random.integers(1, 800, 5000) * ONE_DAY
     expected = [
         theirs.yearFraction(their(a), their(b))
         for a, b in zip(start.tolist(), end.tolist(), strict=True)
