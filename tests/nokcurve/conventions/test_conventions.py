@@ -58,7 +58,7 @@ def test_leap_days_agree_with_quantlib():
     starts = np.arange("2024-02-26", "2024-03-03", dtype="datetime64[D]")
     for days in (1, 2, 365, 1460, 1461, 1462, 30_000):
         expected = [no_leap.dayCount(their(day), their(day) + days) for day in starts.tolist()]
-        assert (days - leap_days_between(starts, starts + days)).tolist() == expected
+        assert (days - leap_days_between(starts, starts + days * ONE_DAY)).tolist() == expected
 
 
 def test_imm_dates_agree_with_quantlib():
