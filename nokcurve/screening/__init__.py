@@ -1,1 +1,1 @@
-"""Every verdict on a quote or a day."""
+"""Decides which quotes and days are fitted. `sequence.screen` runs the steps in order."""

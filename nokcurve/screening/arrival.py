@@ -1,4 +1,4 @@
-"""Quotes that arrived before their date, and so cannot be that day's."""
+"""Rejects quotes that arrived before their trade date, and so cannot be that day's."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -12,7 +12,10 @@ from nokcurve.quotes.table import reject, with_plain_text
 
 
 def reject_early(quotes: ReadQuotes, arrived: Mapping[str, dt.date], market: Market) -> ReadQuotes:
-    """`arrived` has each file's date. A key rate is announced before it takes effect."""
+    """Reject each quote whose trade date is later than the date on which its file `arrived`.
+
+    Key rates are exempt, because they are announced before they take effect.
+    """
     if quotes.empty:
         return quotes
     dates = {source: pd.Timestamp(date) for source, date in arrived.items()}

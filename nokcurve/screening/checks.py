@@ -1,6 +1,7 @@
-"""The ranges that quotes, a day's coverage and a curve must lie in.
+"""Defines the ranges in which quotes, a day's coverage and a fitted curve must lie.
 
-They are data, so that the library and the pipeline's Great Expectations suites apply the same ones.
+The checks are data, so the library and the pipeline's Great Expectations suites apply the same
+ones.
 """
 
 from collections.abc import Sequence
@@ -24,7 +25,7 @@ IMPLAUSIBLE_FORWARD = Code("implausible_forward")
 
 @dataclass(frozen=True)
 class Check:
-    """`column` must be a number from `low` to `high`. `message` may show `{value}`."""
+    """Requires low <= `column` <= high. NaN fails, and `message` may contain `{value}`."""
 
     code: Code
     column: str
@@ -39,20 +40,20 @@ class Check:
 
 
 class Validator(Protocol):
-    """Applies checks to tables. The pipeline's is Great Expectations."""
+    """Applies checks to tables. The pipeline implements this with Great Expectations."""
 
     def check_columns(self, quotes: ReadQuotes) -> None:
         """Raise if the table is not what the later steps assume."""
 
     def repeated(self, quotes: ReadQuotes) -> Bools:
-        """The rows that share their date and name with another."""
+        """Mark the rows that share their date and name with another."""
 
     def failures(self, suite: str, table: pd.DataFrame, checks: Sequence[Check]) -> Bools:
-        """Which rows (down) fail which checks (across)."""
+        """Return a matrix that is true where a row (down) fails a check (across)."""
 
 
 class PlainValidator:
-    """The library's judge, which needs nothing but NumPy and keeps no record."""
+    """Applies checks with NumPy alone, and keeps no record of the results."""
 
     def check_columns(self, quotes: ReadQuotes) -> None:
         conforming(quotes, READ)
@@ -70,7 +71,7 @@ class PlainValidator:
 def first_failures(
     suite: str, table: pd.DataFrame, checks: Sequence[Check], validator: Validator
 ) -> dict[int, Reason]:
-    """By the position of each row that fails a check, the first that it fails."""
+    """Return the first check that each failing row fails, by the row's position."""
     failed, found = validator.failures(suite, table, checks), {}
     values = [numbers_of(table, check.column) for check in checks]
     for row in np.flatnonzero(failed.any(axis=1)):
@@ -96,6 +97,7 @@ def check_ranges(quotes: SelectedQuotes, market: Market, validator: Validator) -
 
 
 def curve_checks(method: Method) -> list[Check]:
+    """Return the checks that a fitted curve must pass to be published."""
     limits = method.limits
     low, high = limits.forward_pct
     implausible = f"the forward rate reaches {{value:.2f}}%, outside {low:g}% to {high:g}%"

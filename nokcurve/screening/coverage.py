@@ -1,4 +1,4 @@
-"""Whether a day's accepted quotes are enough for a curve, and where they leave it unknown."""
+"""Checks that a day's quotes are enough for a curve, and finds where the curve is extrapolated."""
 
 from collections import Counter
 
@@ -16,13 +16,11 @@ from nokcurve.screening.checks import Check, PlainValidator, Validator, first_fa
 from nokcurve.screening.selection import TOLERANCE_YEARS, fitted_rows, rule_for
 
 NO_DEPOSITS = Code("no_deposits")
-# Three months, in the longest that the calendar makes them. A quote this near pins the start.
+# Three months at their longest in the calendar. A quote this short determines the curve's start.
 NEAR_YEARS = 94 / 365
-# Deposits, and the yields by maturity that stand in for any method's instruments.
+# Deposits, and the zero or par yields that can replace any method's instruments.
 STARTING_KINDS = ("deposit", "zero", "par")
-# Two quotes are too far apart to pin the curve between them if the longer maturity, plus three
-# months, is over this many times the shorter: 1 month to a year is, and 10 to 30 years is not.
-_WIDEST_RATIO = 3.1
+_MAX_MATURITY_RATIO = 3.1
 _MAX_NAMED = 4
 Span = tuple[float, float]
 
@@ -30,7 +28,7 @@ Span = tuple[float, float]
 def check_coverage(
     quotes: SelectedQuotes, method: Method, validator: Validator
 ) -> dict[pd.Timestamp, Reason]:
-    """The days whose accepted quotes cannot give a curve."""
+    """Return the days whose accepted quotes are too few, start too late or end too early."""
     dates, bounds = day_bounds(quotes)
     rows, years = fitted_rows(quotes, method), numbers_of(quotes, "maturity_years")
     table = pd.DataFrame(
@@ -60,19 +58,19 @@ def coverage_checks(method: Method) -> list[Check]:
 def with_root_causes(
     refusals: dict[pd.Timestamp, Reason], quotes: SelectedQuotes, method: Method
 ) -> dict[pd.Timestamp, Reason]:
-    """Where a day lacks coverage only because quotes were rejected, that is its reason."""
+    """Add the rejected quotes to each refusal. If they alone caused it, they become its reason."""
     if not refusals:
         return refusals
     quotes = quotes[quotes["trade_date"].isin(refusals)]
-    suspect = _suspect(quotes)
-    if not suspect.any():
+    faulty = _is_faulty(quotes)
+    if not faulty.any():
         return refusals
-    restored = quotes.assign(reason=quotes["reason"].mask(suspect, ""))
-    hopeless = check_coverage(restored, method, PlainValidator())
+    restored = quotes.assign(reason=quotes["reason"].mask(faulty, ""))
+    still_refused = check_coverage(restored, method, PlainValidator())
     causes = {}
-    for date, rows in _by_date(quotes[suspect]).items():
-        cause = _cause(rows)
-        if date in hopeless:
+    for date, rows in _by_date(quotes[faulty]).items():
+        cause = _commonest_cause(rows)
+        if date in still_refused:
             causes[date] = Reason(refusals[date].code, f"{refusals[date].detail}; {cause}")
         else:
             causes[date] = Reason(cause.code, f"{cause.detail}, which leaves {refusals[date]}")
@@ -80,6 +78,7 @@ def with_root_causes(
 
 
 def needs_deposits(market: Market, method: Method) -> bool:
+    """Return whether the method uses a deposit rate that it does not mark as optional."""
     rules = [rule_for(name, market, method) for name in instruments_of_kind(market, "deposit")]
     return any(rule and not rule.optional for rule in rules)
 
@@ -87,29 +86,30 @@ def needs_deposits(market: Market, method: Method) -> bool:
 def lacking_deposits(
     quotes: SelectedQuotes, market: Market, method: Method
 ) -> dict[pd.Timestamp, Reason]:
-    """The days that lack the method's deposits, with nothing within three months in their place."""
+    """Return the days that need deposits, and have none and no other quote within three months."""
     if not needs_deposits(market, method):
         return {}
     deposit = (quotes["kind"] == "deposit").to_numpy()
     starts = quotes["kind"].isin(STARTING_KINDS).to_numpy()
     starts = starts | (numbers_of(quotes, "maturity_years") <= NEAR_YEARS)
     dates, bounds = day_bounds(quotes)
-    served = np.logical_or.reduceat(accepted(quotes) & starts, bounds[:-1])
-    if served.all():
+    has_short_quote = np.logical_or.reduceat(accepted(quotes) & starts, bounds[:-1])
+    if has_short_quote.all():
         return {}
-    rejected, found = _by_date(quotes[deposit & _suspect(quotes)]), {}
-    for date in pd.DatetimeIndex(dates[~served]):
+    rejected, found = _by_date(quotes[deposit & _is_faulty(quotes)]), {}
+    for date in pd.DatetimeIndex(dates[~has_short_quote]):
         why = "no deposit rate has arrived"
         if date in rejected:
-            why = f"no deposit rate was accepted ({_cause(rejected[date])})"
+            why = f"no deposit rate was accepted ({_commonest_cause(rejected[date])})"
         found[date] = Reason(NO_DEPOSITS, f"{why}, so the start of the curve is extrapolated")
     return found
 
 
 def unquoted_spans(years: Floats, bounds: Ints, anchored: Bools) -> list[tuple[Span, ...]]:
-    """For each day, the open spans before its first quote and between distant ones.
+    """Return each day's gaps in maturity: before its first quote, and between distant quotes.
 
-    `years` has each day's maturities in order, and an anchor counts as a quote at 0.
+    `years` has each day's maturities in order, and `bounds` the row at which each day starts. On an
+    `anchored` day, the anchor rate counts as a quote at maturity 0.
     """
     spans: list[tuple[Span, ...]] = [()] * (len(bounds) - 1)
     first = years[bounds[:-1]]
@@ -126,7 +126,7 @@ def unquoted_spans(years: Floats, bounds: Ints, anchored: Bools) -> list[tuple[S
 
 
 def within(spans: tuple[Span, ...], years: Floats, length: float) -> Bools:
-    """Which periods of this length, starting at these maturities, reach into a span."""
+    """Mark the maturities m for which the period from m to m + `length` overlaps a span."""
     found = np.zeros(len(years), dtype=bool)
     for start, end in spans:
         found |= (years + length > start + TOLERANCE_YEARS) & (years < end - TOLERANCE_YEARS)
@@ -134,7 +134,7 @@ def within(spans: tuple[Span, ...], years: Floats, length: float) -> Bools:
 
 
 def extrapolated_rows(days: pd.DataFrame, grid: Floats) -> Bools:
-    """For each fitted day (down) and maturity (across), whether no quote holds its rates."""
+    """Mark each fitted day (down) and maturity (across) whose rates no quote determines."""
     extrapolated = grid > numbers_of(days, "longest_years")[:, None] + 1e-9
     for row, spans in enumerate(days["unquoted"]):
         if spans:  # A row's 3-month forward counts too.
@@ -143,10 +143,17 @@ def extrapolated_rows(days: pd.DataFrame, grid: Floats) -> Bools:
 
 
 def _is_wide(shorter: Floats, longer: Floats) -> Bools:
-    return longer + 0.25 > _WIDEST_RATIO * (shorter + 0.25)
+    """Return whether two quotes are too far apart to determine the curve between them.
+
+        longer + 0.25 > 3.1 * (shorter + 0.25)
+
+    The gap from 1 month to 1 year is wide, and the gap from 10 to 30 years is not.
+    """
+    return longer + 0.25 > _MAX_MATURITY_RATIO * (shorter + 0.25)
 
 
-def _suspect(quotes: SelectedQuotes) -> Bools:
+def _is_faulty(quotes: SelectedQuotes) -> Bools:
+    """Mark the quotes that were rejected for a fault, and not by the method's routine selection."""
     return ~quotes["reason"].isin(["", *reasons.ROUTINE]).to_numpy()
 
 
@@ -157,8 +164,8 @@ def _by_date(quotes: SelectedQuotes) -> dict[pd.Timestamp, list[tuple[str, str, 
     return found
 
 
-def _cause(rows: list[tuple[str, str, str]]) -> Reason:
-    """The commonest reason among rejected quotes, each given as its name, code and detail."""
+def _commonest_cause(rows: list[tuple[str, str, str]]) -> Reason:
+    """Return the commonest reason among rejected quotes, each given as (name, code, detail)."""
     code = Counter(code for _, code, _ in rows).most_common(1)[0][0]
     names, details = zip(
         *((name, detail) for name, one, detail in rows if one == code), strict=True

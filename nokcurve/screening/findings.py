@@ -1,4 +1,4 @@
-"""What a filter is given, and what it may find."""
+"""Defines a filter: a function that takes a `FilterContext` and yields findings."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from nokcurve.screening.history import History
 
 @dataclass(frozen=True)
 class FilterContext:
-    """The quotes with the verdicts of the filters before this one, and their history."""
+    """Holds the quotes, with the verdicts of the earlier filters, and their history."""
 
     quotes: SelectedQuotes
     history: History
@@ -24,7 +24,7 @@ class FilterContext:
 
 @dataclass(frozen=True)
 class Rejection:
-    """These quotes are surely wrong. A list has a detail for each."""
+    """Leaves these quotes out of the fit. `detail` is one text, or a text for each marked row."""
 
     rows: Bools
     code: Code
@@ -33,7 +33,7 @@ class Rejection:
 
 @dataclass(frozen=True)
 class Refusal:
-    """These days, by position among the table's dates, are surely wrong as a whole."""
+    """Fails whole days. `days` has a flag for each of the table's dates, in order."""
 
     days: Bools
     reason: Reason
@@ -41,10 +41,10 @@ class Refusal:
 
 @dataclass(frozen=True)
 class QuoteWarning:
-    """A crisis could explain these quotes. If they are fitted, their day gets a note."""
+    """Marks quotes that are unusual but may be true. If they are fitted, their day gets a note."""
 
     rows: Bools
-    what: str  # The note opens with "Unusual" and this word.
+    topic: str  # The note opens with "Unusual" and this word, as in "Unusual move".
     details: Sequence[str]
 
 

@@ -1,4 +1,7 @@
-"""Faults of one instrument's quotes together, as when one of two feeds fails."""
+"""Finds faults that hit all of an instrument's quotes together, as when one of two feeds fails.
+
+A group is one instrument's quotes on one day.
+"""
 
 from collections.abc import Iterator
 
@@ -9,29 +12,32 @@ from nokcurve.core.arrays import Bools, Ints
 from nokcurve.quotes.reasons import Code, Reason
 from nokcurve.screening.findings import FilterContext, Finding, QuoteWarning, Refusal, Rejection
 from nokcurve.screening.history import copy_days
-from nokcurve.screening.whole_days import has_enough
+from nokcurve.screening.whole_days import has_enough_quotes
 
 REPEATED_DAY = Code("repeated_day")
 ZEROS = Code("zeros")
 FROZEN = Code("frozen")
 COPIED = Code("copied")
-# All of an instrument may truly be at zero if each quote was last this near it.
+# An instrument's quotes may truly all be zero if each was last this close to zero.
 _NEAR_ZERO_PCT = 0.05
-# Until a quote's history says otherwise, it repeats once in ten times.
+# The prior is that a quote repeats once in ten observations.
 _PRIOR_REPEATS, _PRIOR_OBSERVATIONS = 0.5, 5
-# The chance of a coincidence under which a repeated group is rejected, and under which it is noted.
-_SURELY, _PERHAPS = 1e-5, 2e-3
-# Short rates can rightly stand still together for weeks. Rates this long cannot.
+# A repeat is rejected, or noted, if the probability that it is a coincidence is under these.
+_REJECT_PROBABILITY, _WARN_PROBABILITY = 1e-5, 2e-3
+# Short rates can truly stay unchanged together for weeks. Rates this long cannot.
 _LONG_YEARS = 2
 _MIN_COPIED = 4
 _MAX_INDEPENDENT = 6
-# After this many nights, short rates that stand still are left to the rule on stale quotes.
-_LONGEST_SHORT_FREEZE = 5
-_MIN_SHORT_OBSERVATIONS = 10  # Of each, before it is known how often they do.
+# After this many nights, unchanged short rates are left to the filter for stale quotes.
+_MAX_SHORT_FREEZE_NIGHTS = 5
+_MIN_SHORT_OBSERVATIONS = 10  # Per quote, before a short group's repeat rate is trusted.
 
 
 def zeros(context: FilterContext) -> Iterator[Rejection]:
-    """Some feeds send 0 for a value that they lack."""
+    """Reject a group of two or more quotes that are all exactly 0, as some feeds send for no data.
+
+    The zeros are accepted if the last nonzero value of every quote was within 5 bp of zero.
+    """
     quotes, history = context.quotes, context.history
     zero = history.traded & (history.value == 0)
     if not zero.any():
@@ -50,7 +56,16 @@ def zeros(context: FilterContext) -> Iterator[Rejection]:
 
 
 def repeated_groups(context: FilterContext) -> Iterator[Finding]:
-    """An instrument whose every quote is the day before's, or all of them an earlier day's."""
+    """Find groups that repeat the day before (frozen) or an earlier day (copied).
+
+    The probability that a group of n quotes repeats by coincidence for k nights is
+
+        p = q ^ (k * n / 2),  where q = (earlier repeats + 0.5) / (earlier observations + 5).
+
+    A frozen group needs two quotes. A copied one needs four, and must reach two years. The group is
+    rejected if p < 1e-5 and it reaches two years, and is otherwise noted if p < 0.002. If all of a
+    day's groups are copied from one earlier day, the day is refused.
+    """
     history = context.history
     groups, member = _groups(context)
 
@@ -65,46 +80,52 @@ def repeated_groups(context: FilterContext) -> Iterator[Finding]:
     frozen = (groups["age"] == 1) & (groups["count"] > 1)
     copied = groups["age"].between(2, copy_days(context.method))
     copied &= long & (groups["count"] >= _MIN_COPIED)
-    sure = long & (groups["chance"] < _SURELY)
+    improbable = long & (groups["probability"] < _REJECT_PROBABILITY)
 
     yield _repeated_days(context, groups)
     # A file that is an earlier day's in every part is refused as a whole.
-    for day, parts in groups[groups["day"].isin(groups["day"][copied & sure])].groupby("day"):
-        original = parts["original"][(copied & sure)[parts.index]].iloc[0]
-        then = groups["signature"][groups["date"] == original]
-        if parts["signature"].isin(then).all():
+    for day, parts in groups[groups["day"].isin(groups["day"][copied & improbable])].groupby("day"):
+        original = parts["original"][(copied & improbable)[parts.index]].iloc[0]
+        original_signatures = groups["signature"][groups["date"] == original]
+        if parts["signature"].isin(original_signatures).all():
             days = np.arange(history.day.max() + 1) == day
             yield Refusal(days, Reason(REPEATED_DAY, f"every quote repeats {original:%Y-%m-%d}"))
     for code, chosen in ((FROZEN, frozen), (COPIED, copied)):
-        rows = rows_of(chosen & sure)
+        rows = rows_of(chosen & improbable)
         yield Rejection(rows, code, details(rows))
-        rows = rows_of(chosen & ~sure & (groups["chance"] < _PERHAPS))
+        rows = rows_of(chosen & ~improbable & (groups["probability"] < _WARN_PROBABILITY))
         yield QuoteWarning(rows, "repeat", details(rows))
 
 
 def _repeated_days(context: FilterContext, groups: pd.DataFrame) -> Refusal:
-    """Days on which nothing changed, unless coarse quotes in a quiet market can explain it."""
+    """Refuse a day on which no quote changed, unless coarse quotes in a quiet market explain it.
+
+    product over the day's groups of p ^ min(6 / n, 1) < 0.002
+    """
     history = context.history
     same = (history.repeat == 1) & (history.position - history.position[history.earlier(1)] == 1)
-    days = has_enough(context) & (history.by_day(same.astype(np.float64), "min") == 1)
+    days = has_enough_quotes(context) & (history.by_day(same.astype(np.float64), "min") == 1)
     # Failing a true day costs more than noting a false one, so many quotes count as fewer here.
-    chances = groups["chance"] ** np.minimum(_MAX_INDEPENDENT / groups["count"], 1)
-    chance = chances.groupby(groups["day"]).prod().reindex(range(len(days)), fill_value=0)
+    probabilities = groups["probability"] ** np.minimum(_MAX_INDEPENDENT / groups["count"], 1)
+    probability = (
+        probabilities.groupby(groups["day"]).prod().reindex(range(len(days)), fill_value=0)
+    )
     return Refusal(
-        days & (chance < _PERHAPS).to_numpy(),
+        days & (probability < _WARN_PROBABILITY).to_numpy(),
         Reason(REPEATED_DAY, "every quote repeats the day before"),
     )
 
 
 def _groups(context: FilterContext) -> tuple[pd.DataFrame, np.ndarray]:
-    """A row per day and instrument; and for each quote its row there, or -1.
+    """Return a table with a row per group, and each quote's row in that table or -1.
 
-    `age` counts the trade dates back to the last with the same values, which is `original`.
+    `original` is the last date on which the group had the same values, and `age` is the number of
+    trade dates since then.
     """
     quotes, history = context.quotes, context.history
     past = history.past(history.repeat, history.window)
-    # What is usual is taken from before the quote began to stand still.
-    standing = np.cumprod(past == 1, axis=1, dtype=bool) & (history.repeat == 1)[:, None]
+    # The repeat rate is measured before the quote's current run of repeats.
+    in_current_run = np.cumprod(past == 1, axis=1, dtype=bool) & (history.repeat == 1)[:, None]
     names = pd.util.hash_array(quotes["name"].to_numpy(object))
     table = pd.DataFrame(
         {
@@ -113,11 +134,11 @@ def _groups(context: FilterContext) -> tuple[pd.DataFrame, np.ndarray]:
             "date": quotes["trade_date"].array,
             "position": history.position,
             "years": history.years,
-            # Sums wrap around, and do not depend on the rows' order.
+            # A group's signature is the sum of these hashes, so the rows' order does not matter.
             "signature": pd.util.hash_array(names ^ pd.util.hash_array(history.value + 0.0)),
-            "repeats": ((past == 1) & ~standing).sum(axis=1),
-            "observations": (~np.isnan(past) & ~standing).sum(axis=1),
-            "nights": 1 + standing.sum(axis=1),
+            "repeats": ((past == 1) & ~in_current_run).sum(axis=1),
+            "observations": (~np.isnan(past) & ~in_current_run).sum(axis=1),
+            "nights": 1 + in_current_run.sum(axis=1),
         }
     )[history.traded]
     grouped = table.groupby(["day", "instrument"], as_index=False)
@@ -127,17 +148,19 @@ def _groups(context: FilterContext) -> tuple[pd.DataFrame, np.ndarray]:
         observations=("observations", "sum"), nights=("nights", "min"),
     )  # fmt: skip
     last = groups.groupby("signature")[["date", "position"]].shift()
-    share = (groups["repeats"] + _PRIOR_REPEATS) / (groups["observations"] + _PRIOR_OBSERVATIONS)
-    # Quotes repeat together. On US and euro rates, n of them do so as often as n / 2 would apart.
-    chance = share ** (groups["count"] / 2 * groups["nights"])
+    repeat_rate = (groups["repeats"] + _PRIOR_REPEATS) / (
+        groups["observations"] + _PRIOR_OBSERVATIONS
+    )
+    # Repeats are correlated: n US or euro rates repeat together as often as n / 2 independent ones.
+    probability = repeat_rate ** (groups["count"] / 2 * groups["nights"])
     unknown = groups["observations"] < _MIN_SHORT_OBSERVATIONS * groups["count"]
-    quiet = (groups["longest"] < _LONG_YEARS) & (
-        (groups["nights"] > _LONGEST_SHORT_FREEZE) | unknown
+    exempt = (groups["longest"] < _LONG_YEARS) & (
+        (groups["nights"] > _MAX_SHORT_FREEZE_NIGHTS) | unknown
     )
     member = np.full(len(quotes), -1)
     member[history.traded] = grouped.ngroup()
     return groups.assign(
         original=last["date"],
         age=groups["position"] - last["position"],
-        chance=chance.mask(quiet, 1),
+        probability=probability.mask(exempt, 1),
     ), member

@@ -1,4 +1,4 @@
-"""Whether a night's input is complete. A quote that is rejected counts as missing."""
+"""Decides whether a night's input is complete, or worth waiting for."""
 
 import pandas as pd
 
@@ -7,27 +7,31 @@ from nokcurve.quotes.table import accepted
 from nokcurve.screening.sequence import Screened
 
 # Bonds mature and drop out, so their number is compared, not their names.
-_ENOUGH_SECURITIES = 0.8
+_MIN_SHARE_OF_SECURITIES = 0.8
 
 
 def lacking(day: Screened, usual: pd.DataFrame) -> list[str]:
-    """What one day lacks beside the `usual` quotes, in sentences; or nothing."""
+    """Return a sentence for each way in which the day falls short of the `usual` quotes.
+
+    A day is incomplete if a usual rate is absent or rejected, if it has securities and fewer than
+    80% of the usual number of quotes are accepted, or if it is refused.
+    """
     quotes = day.quotes
     if quotes.empty:
         return ["No quotes have arrived."]
-    # What the method or the operator leaves out is not missed.
-    sound = quotes["reason"].isin(["", reasons.EXCLUDED, *reasons.ROUTINE])
+    # What the method or the operator leaves out does not count as missing.
+    arrived_intact = quotes["reason"].isin(["", reasons.EXCLUDED, *reasons.ROUTINE])
     rates = set(usual["name"][usual["tenor"].notna()])
-    # With no curve before, whatever has arrived is wanted.
+    # If there is no earlier curve, every rate that has arrived is expected to pass.
     wanted = rates if len(usual) else set(quotes["name"][quotes["tenor"] != ""])
-    found = []
+    messages = []
     absent = sorted(rates - set(quotes["name"]))
     if absent:
-        found.append(f"Missing since the last curve: {', '.join(absent)}.")
-    rejected = quotes[quotes["name"].isin(wanted - set(quotes["name"][sound]))]
+        messages.append(f"Missing since the last curve: {', '.join(absent)}.")
+    rejected = quotes[quotes["name"].isin(wanted - set(quotes["name"][arrived_intact]))]
     for (code, detail), names in rejected.groupby(["reason", "detail"], sort=False)["name"]:
-        found.append(f"Rejected as {code}: {', '.join(names)} ({detail}).")
+        messages.append(f"Rejected as {code}: {', '.join(names)} ({detail}).")
     count = int(accepted(quotes).sum())
-    if len(usual) > len(rates) and count < _ENOUGH_SECURITIES * len(usual):
-        found.append(f"{count} quotes were accepted, and the last curve had {len(usual)}.")
-    return found or [f"Too little has arrived ({reason})." for reason in day.refusals.values()]
+    if len(usual) > len(rates) and count < _MIN_SHARE_OF_SECURITIES * len(usual):
+        messages.append(f"{count} quotes were accepted, and the last curve had {len(usual)}.")
+    return messages or [f"Too little has arrived ({reason})." for reason in day.refusals.values()]

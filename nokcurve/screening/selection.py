@@ -1,6 +1,6 @@
-"""Which quotes a method takes: its instruments, its cut-offs and its rules on terms.
+"""Selects the quotes that a method uses, by instrument, maturity and a security's terms.
 
-These rules look at one day alone, and say nothing against a quote.
+These rules look at one day alone. A quote that they leave out is not faulty.
 """
 
 from itertools import combinations
@@ -29,14 +29,14 @@ ANCHORS = ("overnight", "policy")
 
 
 def rule_for(name: str, market: Market, method: Method) -> Use | None:
-    """The method's rule for an instrument, by its name or else its kind. None if it is unused."""
+    """Return the method's rule for an instrument, by its name or else its kind. None if unused."""
     instrument = instrument_named(name, market)
     plain = name in ("zero", "par")
     if instrument.kind == "other" or (instrument.real != market.real and not plain):
         return None
     rule = method.use.get(name) or method.use.get(instrument.kind)
     if rule is None and instrument.kind in ("zero", "par") and method.use:
-        # Yields by maturity stand in for any method's swaps or bonds, over the same range.
+        # Zero or par yields can replace any method's swaps or bonds, over the same maturities.
         rules = [rule for rule in method.use.values() if rule.enabled]
         shortest = min((rule.min_years for rule in rules), default=0)
         longest = max((rule.max_years for rule in rules), default=0)
@@ -50,17 +50,17 @@ def outside_cutoffs(years: Floats, rule: Use) -> Bools:
 
 
 def rivals_named(better: tuple[str, ...], market: Market) -> list[str]:
-    """The instruments that a rule's `unless` means, by name or by kind."""
+    """Return the instruments that a rule's `unless` refers to, by name or by kind."""
     return [n for n, i in market.instruments.items() if n in better or i.kind in better]
 
 
 def maturity_days(years: Floats) -> Floats:
-    """Quotes that agree in this have the same tenor."""
+    """Round maturities to whole days. Quotes that then agree have the same tenor."""
     return np.round(years * 365)
 
 
 def select(quotes: ReadQuotes, market: Market, method: Method) -> SelectedQuotes:
-    """In date and maturity order, with the method's reasons."""
+    """Sort the quotes by date and maturity, and reject those that the method does not use."""
     quotes = with_plain_text(quotes)
     quotes = quotes.assign(maturity_years=nominal_years(quotes, market))
     rank = quotes["name"].factorize(sort=True)[0]
@@ -100,7 +100,7 @@ def select(quotes: ReadQuotes, market: Market, method: Method) -> SelectedQuotes
 
 
 def _levels(quotes: pd.DataFrame, market: Market, method: Method) -> Floats:
-    """What the filters compare: the quoted rate, or an accepted security's yield."""
+    """Return what the filters compare: the quoted rate, or an accepted security's yield."""
     level = numbers_of(quotes, "rate_pct").copy()
     rows = accepted(quotes) & (quotes["tenor"] == "").to_numpy()
     if rows.any():
@@ -110,37 +110,37 @@ def _levels(quotes: pd.DataFrame, market: Market, method: Method) -> Floats:
     return level
 
 
-def drop_stand_ins(quotes: SelectedQuotes, market: Market, method: Method) -> SelectedQuotes:
-    """Reject quotes that only stand in for others which are there. Run it after all filters."""
+def reject_superseded(quotes: SelectedQuotes, market: Market, method: Method) -> SelectedQuotes:
+    """Reject the substitutes for which a preferred quote was accepted. Run it after the filters."""
     for name in quotes["instrument"].unique():
         rule = rule_for(name, market, method) or Use()
         for better, same_tenor in ((rule.unless, False), (rule.unless_same_tenor, True)):
             if not better:
                 continue
-            place = _places(quotes, same_tenor)
+            slot = _slots(quotes, same_tenor)
             rival = quotes["instrument"].isin(rivals_named(better, market))
-            taken = np.isin(place, place[rival.to_numpy() & accepted(quotes)])
+            taken = np.isin(slot, slot[rival.to_numpy() & accepted(quotes)])
             rows = (quotes["instrument"] == name).to_numpy() & taken
             quotes = reject(
                 quotes, rows, reasons.SUPERSEDED, f"the method prefers the {' or '.join(better)}"
             )
-    return _drop_second_swaps(quotes, market)
+    return _reject_second_swaps(quotes, market)
 
 
-def _drop_second_swaps(quotes: SelectedQuotes, market: Market) -> SelectedQuotes:
-    """Of swaps of one tenor against different fixings, the market's first kind is fitted."""
+def _reject_second_swaps(quotes: SelectedQuotes, market: Market) -> SelectedQuotes:
+    """Of swaps with one tenor against different fixings, keep the market's first instrument."""
     present = set(quotes["instrument"].unique())
     names = [name for name in instruments_of_kind(market, "swap") if name in present]
     for better, name in combinations(names, 2):
-        place, instruments = _places(quotes, by_maturity=True), quotes["instrument"].to_numpy()
-        taken = np.isin(place, place[(instruments == better) & accepted(quotes)])
+        slot, instruments = _slots(quotes, by_maturity=True), quotes["instrument"].to_numpy()
+        taken = np.isin(slot, slot[(instruments == better) & accepted(quotes)])
         detail = f"the method prefers the {better}"
         quotes = reject(quotes, (instruments == name) & taken, reasons.SUPERSEDED, detail)
     return quotes
 
 
-def _places(quotes: SelectedQuotes, by_maturity: bool) -> Ints:
-    """A number that rows share if they have the same date, and if asked the same maturity."""
+def _slots(quotes: SelectedQuotes, by_maturity: bool) -> Ints:
+    """Return a number that rows share if they have the same date and, optionally, maturity."""
     day = dates_of(quotes, "trade_date").astype(np.int64)
     if not by_maturity:
         return day
@@ -149,14 +149,14 @@ def _places(quotes: SelectedQuotes, by_maturity: bool) -> Ints:
 
 
 def fitted_rows(quotes: pd.DataFrame, method: Method) -> Bools:
-    """The accepted quotes whose errors are minimised: all but an anchor rate."""
+    """Mark the quotes whose errors are minimised: all accepted ones but an anchor rate."""
     if method.anchor in ANCHORS:
         return np.asarray(accepted(quotes) & (quotes["kind"] != method.anchor))
     return accepted(quotes)
 
 
 def missing_columns(quotes: pd.DataFrame, method: Method) -> list[str]:
-    """For each day, which of the method's rules on securities lack their column."""
+    """Return a note for each day on the method's rules that lack their column of terms."""
     filters = method.filters
     needs = [
         (filters.min_amount_outstanding is not None, "amount_outstanding", "the filter on size"),
@@ -178,6 +178,7 @@ def missing_columns(quotes: pd.DataFrame, method: Method) -> list[str]:
 
 
 def _filter_terms(quotes: SelectedQuotes, method: Method) -> SelectedQuotes:
+    """Reject securities by the method's rules on terms, issuer, size, age and distance from par."""
     filters = method.filters
     bonds = (quotes["kind"] == "bond").to_numpy() & (quotes["tenor"] == "").to_numpy()
     if filters.keep_benchmarks:
@@ -194,10 +195,12 @@ def _filter_terms(quotes: SelectedQuotes, method: Method) -> SelectedQuotes:
         quotes = reject(
             quotes, other, reasons.ISSUER, f"the method takes {', '.join(filters.issuers)}"
         )
-    least = filters.min_amount_outstanding
-    if least is not None:
-        small = bonds & (numbers_of(quotes, "amount_outstanding") < least)
-        quotes = reject(quotes, small, reasons.SMALL_ISSUE, f"less than {least:g} is outstanding")
+    min_amount = filters.min_amount_outstanding
+    if min_amount is not None:
+        small = bonds & (numbers_of(quotes, "amount_outstanding") < min_amount)
+        quotes = reject(
+            quotes, small, reasons.SMALL_ISSUE, f"less than {min_amount:g} is outstanding"
+        )
     if filters.exclude_latest_issues and "issue_date" in quotes:
         issues = quotes.loc[bonds, ["trade_date", "instrument", "issue_date", "maturity"]]
         term = ((issues["maturity"] - issues["issue_date"]).dt.days / 365.25).round()

@@ -1,4 +1,4 @@
-"""The one order in which quotes are screened: by the pipeline, by `fit` and by the Python API."""
+"""Runs the screening steps in the one order that the pipeline, `fit` and the Python API share."""
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
@@ -27,9 +27,9 @@ from nokcurve.screening.checks import OUT_OF_RANGE, Validator, check_ranges
 from nokcurve.screening.coverage import check_coverage, lacking_deposits, with_root_causes
 from nokcurve.screening.findings import Filter, FilterContext, QuoteWarning, Refusal, Rejection
 from nokcurve.screening.history import History
-from nokcurve.screening.selection import drop_stand_ins, select
+from nokcurve.screening.selection import reject_superseded, select
 
-# Each sees the verdicts of those above it, and the first reason given is the one that stands.
+# Each filter sees the verdicts of those above it. A quote keeps the first reason that it is given.
 FILTERS: tuple[Filter, ...] = (
     whole_days.days_in_decimals,
     whole_days.level_jumps,
@@ -38,7 +38,7 @@ FILTERS: tuple[Filter, ...] = (
     shape.crossed_columns,
     stale.stale_quotes,
     gross.gross_errors,
-    moves.leaps,
+    moves.implausible_moves,
     moves.unusual_moves,
     shape.unusual_fits,
 )
@@ -51,21 +51,22 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Screened:
-    """Every quote with its verdict; and by trade date, the days that are not plainly fine."""
+    """Holds every quote with its verdict, and the findings on whole days by trade date."""
 
     quotes: SelectedQuotes
-    refusals: dict[pd.Timestamp, Reason] = field(default_factory=dict)
+    refusals: dict[pd.Timestamp, Reason] = field(default_factory=dict)  # These get no curve.
     shortfalls: dict[pd.Timestamp, Reason] = field(default_factory=dict)  # These are degraded.
-    remarks: dict[pd.Timestamp, str] = field(default_factory=dict)
+    remarks: dict[pd.Timestamp, str] = field(default_factory=dict)  # These get a note.
 
     @property
     def fittable(self) -> SelectedQuotes:
-        """The quotes of the days that are not refused."""
+        """Return the quotes of the days that are not refused."""
         if not self.refusals:
             return self.quotes
         return self.quotes[~self.quotes["trade_date"].isin(self.refusals)]
 
     def on(self, dates: pd.Index) -> "Screened":
+        """Return the part of the result that concerns these dates."""
         wanted = set(dates)
         return Screened(
             self.quotes[self.quotes["trade_date"].isin(dates)],
@@ -84,48 +85,48 @@ def screen(
     filters: Sequence[Filter] = FILTERS,
     overrides: pd.DataFrame | None = None,
 ) -> Screened:
-    """Judge each day on its own quotes and those of earlier days in the table.
+    """Screen each day, using only its own quotes and those of earlier days in the table.
 
     `overrides` has an operator's `action` and `reason` by trade date and name.
     """
     quotes = with_plain_text(quotes)
     validator.check_columns(quotes)
-    quotes = _vouch_for_early(quotes, overrides)
+    quotes = _accept_forced_early_days(quotes, overrides)
     conflicts = _conflicts(quotes, market, method, validator, overrides)
     quotes = select(quotes, market, method)
     quotes, holidays = _reject_holidays(quotes, market)
     quotes = _exclude(quotes, overrides)
     quotes = check_ranges(quotes, market, validator)
-    quotes, refusals, doubts = _apply(filters, quotes, market, method, overrides)
-    quotes = drop_stand_ins(quotes, market, method)
-    thin = check_coverage(quotes, method, validator)
+    quotes, refusals, warnings = _run_filters(filters, quotes, market, method, overrides)
+    quotes = reject_superseded(quotes, market, method)
+    uncovered = check_coverage(quotes, method, validator)
     refusals |= conflicts | holidays  # These outrank what the filters found.
-    thin = with_root_causes(_without(thin, refusals), quotes, method)
-    refusals |= thin
+    uncovered = with_root_causes(_without(uncovered, refusals), quotes, method)
+    refusals |= uncovered
     shortfalls = _without(lacking_deposits(quotes, market, method), refusals)
-    return Screened(quotes, refusals, shortfalls, _without(_remarks(quotes, doubts), refusals))
+    return Screened(quotes, refusals, shortfalls, _without(_remarks(quotes, warnings), refusals))
 
 
 def _without(found: dict[pd.Timestamp, T], dates: Container[pd.Timestamp]) -> dict[pd.Timestamp, T]:
     return {date: value for date, value in found.items() if date not in dates}
 
 
-def _apply(
+def _run_filters(
     filters: Sequence[Filter],
     quotes: SelectedQuotes,
     market: Market,
     method: Method,
     overrides: pd.DataFrame | None,
 ) -> tuple[SelectedQuotes, dict[pd.Timestamp, Reason], list[QuoteWarning]]:
-    """Run the filters, and let the operator overrule them."""
+    """Run the filters in order, and then accept the quotes that the operator has forced."""
     refusals: dict[pd.Timestamp, Reason] = {}
-    doubts: list[QuoteWarning] = []
+    warnings: list[QuoteWarning] = []
     forced, notes = _overridden(quotes, overrides, "force")
     if not filters and not forced.any():
-        return quotes, refusals, doubts
+        return quotes, refusals, warnings
     history, dates = History(quotes, method), pd.DatetimeIndex(quotes["trade_date"].unique())
-    # Forcing any quote of a day is the operator's word that the day is real.
-    vouched = dates.isin(quotes["trade_date"][forced])
+    # By forcing any quote of a day, the operator confirms the day, so no filter may refuse it.
+    forced_days = dates.isin(quotes["trade_date"][forced])
     forceable: set[Code] = set(_FORCEABLE)
     for rule in filters:
         for finding in rule(FilterContext(quotes, history, market, method)):
@@ -134,19 +135,20 @@ def _apply(
                     quotes = reject(quotes, rows, code, detail)
                     forceable.add(code)
                 case Refusal(days, reason):
-                    days = days & ~vouched
+                    days = days & ~forced_days
                     quotes = reject(quotes, days[history.day], reason.code, reason.detail)
                     refusals |= _without(dict.fromkeys(dates[days], reason), refusals)
                 case QuoteWarning():
-                    doubts.append(finding)
+                    warnings.append(finding)
     overruled = forced & quotes["reason"].isin(["", *forceable]).to_numpy()
     if overruled.any():
         details = [f"forced by the operator: {note}" for note in notes[overruled]]
         quotes = with_verdict(quotes, overruled, None, details)
-    return quotes, refusals, doubts
+    return quotes, refusals, warnings
 
 
 def _exclude(quotes: SelectedQuotes, overrides: pd.DataFrame | None) -> SelectedQuotes:
+    """Reject the quotes that the operator has excluded."""
     excluded, notes = _overridden(quotes, overrides, "exclude")
     if not excluded.any():
         return quotes
@@ -156,13 +158,14 @@ def _exclude(quotes: SelectedQuotes, overrides: pd.DataFrame | None) -> Selected
     return with_verdict(quotes, excluded & read, reasons.EXCLUDED, details) if details else quotes
 
 
-def _vouch_for_early(quotes: ReadQuotes, overrides: pd.DataFrame | None) -> ReadQuotes:
+def _accept_forced_early_days(quotes: ReadQuotes, overrides: pd.DataFrame | None) -> ReadQuotes:
+    """Accept the quotes that arrived before their date, on a day with any forced quote."""
     forced, _ = _overridden(quotes, overrides, "force")
     if not forced.any():
         return quotes
-    vouched = quotes["trade_date"].isin(quotes["trade_date"][forced])
+    forced_days = quotes["trade_date"].isin(quotes["trade_date"][forced])
     return with_verdict(
-        quotes, (vouched & (quotes["reason"] == reasons.EARLY)).to_numpy(), None, ""
+        quotes, (forced_days & (quotes["reason"] == reasons.EARLY)).to_numpy(), None, ""
     )
 
 
@@ -185,9 +188,9 @@ def _conflicts(
     validator: Validator,
     overrides: pd.DataFrame | None,
 ) -> dict[pd.Timestamp, Reason]:
-    """The days with a disagreement on a quote that the curve would have used."""
-    standing = quotes["reason"].isin(["", reasons.CONFLICT]).to_numpy()
-    candidates = quotes if standing.all() else quotes[standing]
+    """Return the days on which inputs disagree about a quote that the curve would have used."""
+    undecided = quotes["reason"].isin(["", reasons.CONFLICT]).to_numpy()
+    candidates = quotes if undecided.all() else quotes[undecided]
     disputed = validator.repeated(candidates)
     if not disputed.any():
         return {}
@@ -202,23 +205,23 @@ def _conflicts(
 def _overridden(
     quotes: pd.DataFrame, overrides: pd.DataFrame | None, action: str
 ) -> tuple[Bools, np.ndarray]:
-    """The rows on which the operator has taken this action, and every row's note."""
+    """Return the rows on which the operator has taken this action, and every row's note."""
     if overrides is None or overrides.empty:
         return np.zeros(len(quotes), dtype=bool), np.empty(len(quotes), dtype=object)
     found = quotes[KEY].merge(overrides, how="left", on=KEY)
     return found["action"].to_numpy(object) == action, found["reason"].to_numpy(object)
 
 
-def _remarks(quotes: SelectedQuotes, doubts: list[QuoteWarning]) -> dict[pd.Timestamp, str]:
-    """For each day, a sentence per doubt about the quotes that are left."""
+def _remarks(quotes: SelectedQuotes, warnings: list[QuoteWarning]) -> dict[pd.Timestamp, str]:
+    """Return each day's note, with a sentence for each warning about quotes that were accepted."""
     remarks: dict[pd.Timestamp, str] = {}
-    for doubt in doubts:
+    for warning in warnings:
         details: dict[pd.Timestamp, list[str]] = {}
-        dates, kept = quotes["trade_date"][doubt.rows], accepted(quotes)[doubt.rows]
-        for date, detail, is_kept in zip(dates, doubt.details, kept, strict=True):
+        dates, kept = quotes["trade_date"][warning.rows], accepted(quotes)[warning.rows]
+        for date, detail, is_kept in zip(dates, warning.details, kept, strict=True):
             if is_kept and detail not in details.get(date, []):
                 details.setdefault(date, []).append(detail)
         for date, listed in details.items():
-            sentence = f"{UNUSUAL} {doubt.what}: {', '.join(listed[:_MAX_NAMED])}."
+            sentence = f"{UNUSUAL} {warning.topic}: {', '.join(listed[:_MAX_NAMED])}."
             remarks[date] = f"{remarks.get(date, '')} {sentence}".strip()
     return remarks
