@@ -10,16 +10,15 @@ from typing import Literal, TypeAlias, TypedDict, Unpack
 import pandas as pd
 
 from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
-from nokcurve.definitions.market import Market, instruments_of_kind
+from nokcurve.definitions.market import Market
 from nokcurve.definitions.source import Compounding, PriceFormat, ReadOptions, Unit
 from nokcurve.errors import InputError, InputWarning
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import ReadQuotes
-from nokcurve.readers.detect.quote_names import Names
-from nokcurve.readers.detect.vocabulary import squash
-from nokcurve.readers.io.files import files_in, load
+from nokcurve.readers.io.files import files_in
+from nokcurve.readers.market_choice import find_market, market_advice
 from nokcurve.readers.merge import combine, preference, settle
-from nokcurve.readers.read import Reading, UnknownNamesError, read
+from nokcurve.readers.read import Reading, UnknownNamesError, load_input, read
 
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Inputs: TypeAlias = Input | Sequence[Input]
@@ -98,17 +97,17 @@ def read_all(
     found: dict[int, Reading] = {}
     try:
         if chosen is None:
-            chosen, found = _find_market(inputs, options, catalogue)
+            chosen, found = find_market(inputs, options, catalogue)
         readings = [
-            found.get(place) or read(*_loaded(item), chosen, options)
+            found.get(place) or read(*load_input(item), chosen, options)
             for place, item in enumerate(inputs)
         ]
     except UnknownNamesError as error:
-        advice = _market_advice(error.names, chosen.name if chosen else DEFAULT_MARKET, catalogue)
+        advice = market_advice(error.names, chosen.name if chosen else DEFAULT_MARKET, catalogue)
         raise UnknownNamesError(f"{error} {advice}".strip(), error.names) from None
     messages += [warning for reading in readings for warning in reading.warnings]
     unknown = list(dict.fromkeys(name for reading in readings for name in reading.unknown))
-    if market is None and (advice := _market_advice(unknown, chosen.name, catalogue)):
+    if market is None and (advice := market_advice(unknown, chosen.name, catalogue)):
         messages.append(f"The market {chosen.name} was assumed, and names were left out. {advice}")
     quotes = settle(combine(readings), lambda rows: preference(rows["source"], options.prefer))
     return Batch(quotes, chosen, readings, messages + bad_cells(quotes))
@@ -126,76 +125,3 @@ def bad_cells(quotes: pd.DataFrame) -> list[str]:
     if len(details) > _SHOWN:
         lines.append(f"{len(details) - _SHOWN} more cells could not be read.")
     return lines
-
-
-def _loaded(item: Path | pd.DataFrame) -> tuple[bytes | pd.DataFrame, str]:
-    return (load(item), str(item)) if isinstance(item, Path) else (item, "DataFrame")
-
-
-def _find_market(
-    inputs: Sequence[Path | pd.DataFrame], options: ReadOptions, catalogue: Catalogue
-) -> tuple[Market, dict[int, Reading]]:
-    """That of the first input with more than key rates; and by its place, its reading."""
-    for place, item in enumerate(inputs):
-        market, reading = _read_in_any_market(*_loaded(item), options, catalogue)
-        policy = instruments_of_kind(market, "policy")
-        only_key_rates = all(
-            "rate_pct" in rows and rows["instrument"].isin(policy).all() for rows in reading.frames
-        )
-        if market.name != DEFAULT_MARKET or not only_key_rates:
-            return market, {place: reading}
-    return market, {}
-
-
-def _read_in_any_market(
-    content: bytes | pd.DataFrame, label: str, options: ReadOptions, catalogue: Catalogue
-) -> tuple[Market, Reading]:
-    """In the default market, unless exactly one other knows more of the names."""
-    default = catalogue.market(DEFAULT_MARKET)
-    try:
-        reading = read(content, label, default, options)
-    except UnknownNamesError as error:
-        if (other := _best_market(error.names, 0, catalogue)) is None:
-            raise
-    else:
-        names = Names(default)
-        known = sum(bool(names.quote(n)) for a in reading.reports for n in a.understood.values())
-        if (other := _best_market(reading.unknown, known, catalogue)) is None:
-            return default, reading
-    return other, read(content, label, other, options)
-
-
-def _best_market(unknown: list[str], to_beat: int, catalogue: Catalogue) -> Market | None:
-    if len(unknown) <= to_beat:
-        return None
-    best, winners = _knowing_most(unknown, catalogue)
-    return winners[0] if best > to_beat and len(winners) == 1 else None
-
-
-def _knowing_most(unknown: list[str], catalogue: Catalogue) -> tuple[int, list[Market]]:
-    """The most of these names that any market knows, and the markets that do."""
-    scores = []
-    for market in map(catalogue.market, catalogue.market_names()):
-        names = Names(market, guessing=True)
-        found = [
-            getattr(names.quote(n), "instrument", names.security_type(n))
-            for n in unknown[:99]
-            if squash(n)
-        ]
-        usable = [name for name in found if name and market.instruments[name].real == market.real]
-        scores.append((len(usable), market))
-    best = max(score for score, _ in scores)
-    return best, [market for score, market in scores if best and score == best]
-
-
-def _market_advice(unknown: list[str], tried: str, catalogue: Catalogue) -> str:
-    """The other markets that know these names, or have the currency of rows that were left out."""
-    if not unknown:
-        return ""
-    markets = _knowing_most(unknown, catalogue)[1] or [
-        market
-        for market in map(catalogue.market, catalogue.market_names())
-        if f"(currency {market.currency})" in unknown
-    ]
-    options = [f"--market {market.name}" for market in markets if market.name != tried]
-    return f"If the quotes are another market's, pass {' or '.join(options)}." if options else ""

@@ -3,6 +3,8 @@
 import shlex
 from collections.abc import Sequence
 
+from nokcurve.errors import InputError
+
 _MAX_NAMES = 12
 _LONGEST_NAME = 120
 
@@ -20,3 +22,12 @@ def listed(names: Sequence[str]) -> str:
     """Nearly in full, since a vendor's keys differ at their ends."""
     shown = ", ".join(repr(name[:_LONGEST_NAME]) for name in names[:_MAX_NAMES])
     return f"{shown}, ..." if len(names) > _MAX_NAMES else shown
+
+
+def no_plain_yields(label: str, quote_type: str | None) -> InputError:
+    """For a list of bills that was given a quote type."""
+    return InputError(
+        f"{label}: with maturities that are dates within a year, these are bills. Leave out "
+        f"quote_type (--quote-type), or for {quote_type} yields give the maturities in years or "
+        "days."
+    )

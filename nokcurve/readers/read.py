@@ -1,28 +1,29 @@
 """Reads one file, reply or DataFrame into quotes, with an account of how it was understood."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
 
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import InputError
-from nokcurve.readers.detect.column_contents import data_rows
-from nokcurve.readers.detect.header import DATE_SCORE, Header, find_header
+from nokcurve.readers.detect.error_hints import no_header, no_known_name
+from nokcurve.readers.detect.header import Header
 from nokcurve.readers.detect.quote_names import Names
 from nokcurve.readers.detect.quote_types import follow_headings
-from nokcurve.readers.detect.refusals import no_header, no_known_name
 from nokcurve.readers.detect.sheet_choice import Attempt, chosen
+from nokcurve.readers.detect.sheet_headers import find_headers
+from nokcurve.readers.detect.table import Table
 from nokcurve.readers.detect.titles import check_titles, follow_titles
+from nokcurve.readers.io.files import load
 from nokcurve.readers.io.formats import Opened, open_bytes
 from nokcurve.readers.io.sheets import FrameSheet, Sheet
-from nokcurve.readers.io.text import DELIMITERS, FIRST_BY_SPACES, TextSheet
+from nokcurve.readers.io.text import TextSheet
 from nokcurve.readers.layouts.long import read_by_maturity, read_long
 from nokcurve.readers.layouts.securities import read_securities
-from nokcurve.readers.layouts.table import Table
-from nokcurve.readers.layouts.transposed import find_dates_across, unfolded
+from nokcurve.readers.layouts.transposed import unfolded
 from nokcurve.readers.layouts.wide import read_wide
 from nokcurve.readers.messages import listed
 
@@ -70,7 +71,7 @@ def read(
     else:
         opened = open_bytes(content, label, options)
     names = Names(market, options.columns, options.quote_type)
-    found, headless = _headers(opened, names)
+    found, headless = find_headers(opened, names)
     if not found:
         if not any(cell.strip() for sheet in opened.sheets for row in sheet.head for cell in row):
             raise NoQuotesError(f"{label}: it is empty.")
@@ -111,45 +112,6 @@ def read(
     return Reading(
         label, opened.format, frames, reports, unknown, warnings, simulated, unknown_note
     )
-
-
-def _headers(opened: Opened, names: Names) -> tuple[list[tuple[Sheet, Header]], list[str]]:
-    """The sheets to read with their headers, and the names of worksheets that have none."""
-    if opened.rivals:
-        return _best_split(opened.sheets, names), []
-    headers = [(sheet, _header(sheet, names)) for sheet in opened.sheets]
-    headless = [sheet.name for sheet, header in headers if not header and sheet.name and sheet.head]
-    return [(sheet, header) for sheet, header in headers if header], headless
-
-
-def _best_split(sheets: Sequence[Sheet], names: Names) -> list[tuple[Sheet, Header]]:
-    """Of the ways to split a text, the one with the best header; or of equals, the first."""
-    first_by_spaces = DELIMITERS.index(FIRST_BY_SPACES)
-    # Any text splits at spaces, so that is the last resort.
-    for group in (sheets[:first_by_spaces], sheets[first_by_spaces:]):
-        widths = [max(map(len, sheet.head), default=0) for sheet in group]
-        headers: dict[int, Header] = {}
-        for place in sorted(range(len(group)), key=lambda place: -widths[place]):
-            to_beat = max((header.score for header in headers.values()), default=0)
-            can_win = widths[place] + DATE_SCORE >= to_beat
-            if can_win and (header := _header(group[place], names)):
-                headers[place] = header
-        if headers:
-            best = max(sorted(headers), key=lambda place: headers[place].score)
-            return [(group[best], headers[best])]
-    return []
-
-
-def _header(sheet: Sheet, names: Names) -> Header | None:
-    usual = find_header(sheet, names)
-    header = find_dates_across(sheet, usual, names) or usual
-    return None if header and _splits_only_its_header(sheet, header) else header
-
-
-def _splits_only_its_header(sheet: Sheet, header: Header) -> bool:
-    """As spaces do in `Maturity (years),Our rate`."""
-    rows = data_rows(sheet.head[header.first_row :])
-    return isinstance(sheet, TextSheet) and bool(rows) and all(len(row) == 1 for row in rows)
 
 
 def _table(label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions) -> Table:
@@ -210,3 +172,7 @@ def _unknown(table: Table, gave_quotes: bool) -> list[str]:
         if not known and wanted and (cell or filled):
             unread.append(cell or f"(column {index + 1})")
     return table.unknown + unread
+
+
+def load_input(item: Path | pd.DataFrame) -> tuple[bytes | pd.DataFrame, str]:
+    return (load(item), str(item)) if isinstance(item, Path) else (item, "DataFrame")

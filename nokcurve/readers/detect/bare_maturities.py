@@ -8,13 +8,16 @@ from nokcurve.conventions.tenors import restart_as_years
 from nokcurve.core.arrays import Floats, Ints
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.column_contents import holds_dates
-from nokcurve.readers.detect.quote_names import QuoteName, years_tenor
+from nokcurve.readers.detect.quote_names import QuoteName
 from nokcurve.readers.detect.quote_types import type_in_heading
-from nokcurve.readers.detect.vocabulary import maturity_unit, squash, time_unit, unit_in_title
-from nokcurve.readers.layouts.table import Table
-from nokcurve.readers.parse.bill_yields import LONGEST_BILL_DAYS, no_plain_yields
+from nokcurve.readers.detect.table import Table
+from nokcurve.readers.detect.vocabulary import maturity_unit, time_unit, unit_in_title
+from nokcurve.readers.messages import no_plain_yields
+from nokcurve.readers.parse.bill_yields import LONGEST_BILL_DAYS
+from nokcurve.readers.parse.labels import squash
 from nokcurve.readers.parse.maturities import LONGEST_YEARS, SHORTEST_YEARS, infer_maturity_unit
 from nokcurve.readers.parse.numbers import distinct, parse_numbers
+from nokcurve.readers.parse.tenors import years_tenor
 
 _IN_YEARS = {"years": 1.0, "months": 1 / 12, "days": 1 / 365}
 _MAX_OTHER_ROWS, _SAMPLED = 0.5, 200

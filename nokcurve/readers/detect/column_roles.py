@@ -12,14 +12,9 @@ from nokcurve.readers.detect.column_contents import (
     holds_trade_dates,
 )
 from nokcurve.readers.detect.quote_names import Names
-from nokcurve.readers.detect.vocabulary import (
-    ROLE_OF,
-    SECOND_VALUES,
-    loose_role,
-    squash,
-    stated_type,
-)
+from nokcurve.readers.detect.vocabulary import ROLE_OF, SECOND_VALUES, loose_role, stated_type
 from nokcurve.readers.parse.dates import looks_like_a_date
+from nokcurve.readers.parse.labels import squash
 from nokcurve.readers.parse.numbers import is_number
 
 Roles = list[str | None]

@@ -7,9 +7,9 @@ from nokcurve.readers.detect.column_contents import data_rows, holds_dates
 from nokcurve.readers.detect.column_roles import VALUE_ROLES, column_roles
 from nokcurve.readers.detect.multirow_header import joined, sides_of_yields, with_date_columns
 from nokcurve.readers.detect.quote_names import Names
-from nokcurve.readers.detect.vocabulary import squash
 from nokcurve.readers.io.sheets import Sheet, is_comment
 from nokcurve.readers.parse.dates import looks_like_a_date
+from nokcurve.readers.parse.labels import squash
 from nokcurve.readers.parse.numbers import is_number
 
 Layout = Literal["wide", "long", "by ticker", "securities", "by maturity", "dates across"]

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.readers.detect.column_contents import (
     Rows,
     cells_under,
@@ -12,14 +11,13 @@ from nokcurve.readers.detect.column_contents import (
     holds_trade_dates,
 )
 from nokcurve.readers.detect.column_roles import VALUE_ROLES
-from nokcurve.readers.detect.quote_names import Names, tenor_years
-from nokcurve.readers.detect.vocabulary import squash
+from nokcurve.readers.detect.quote_names import Names, is_foreign
+from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.tenors import tenor_years
 
 # What pandas, R and Excel call a column that had no name, or the same name as another.
 _NO_NAME = r"(unnamed:?|column|x|v|\.\.\.)\d+|"
 _OTHER_FIELDS = frozenset({"high", "low", "open", "volume", "count"})
-_CURRENCIES = frozenset({"NOK", "SEK", "DKK", "EUR", "USD", "GBP", "CHF", "JPY", "CAD"})
-_GOVERNMENT = "stat|statsobligasjon(er)?|statsrenter?|govt|government(bonds?|yields?)?|treasuries"
 _LIKE_DATES = r"(?i)dat[eo]|time|^#\w+[?!]$"
 _OTHER_DATES = "settle|value|valut|oppgj|matur|forfall|start|end|updat|oppdat|next|neste"
 _DATE_WORD = r"(?i)(?<![a-z])(dates?|dato|timestamp)(?![a-z])"
@@ -61,13 +59,6 @@ def _applies(group: str, tenor: str, names: Names, *, alone: bool, repeats: bool
         return repeats or is_foreign(group, names.market)
     kind, years = names.market.instruments[quote.instrument].kind, tenor_years(tenor) or 0
     return not ((kind == "deposit" and years > 1) or (kind == "swap" and years < 1 and alone))
-
-
-def is_foreign(label: str, market: Market) -> bool:
-    """Another currency's code; or in a market of swaps, a word for government bonds."""
-    other = label.strip() in _CURRENCIES and market.currency not in (label.strip(), None)
-    has_swaps = bool(instruments_of_kind(market, "swap"))
-    return other or (has_swaps and bool(re.fullmatch(_GOVERNMENT, squash(label))))
 
 
 def sides_of_yields(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str]:

@@ -1,8 +1,8 @@
 """What a table's headings say of its yields: zero or par, their unit and their compounding."""
 
 from nokcurve.errors import InputError
+from nokcurve.readers.detect.table import Table
 from nokcurve.readers.detect.vocabulary import QuoteType, stated_options, stated_type
-from nokcurve.readers.layouts.table import Table
 from nokcurve.readers.messages import column_option
 
 

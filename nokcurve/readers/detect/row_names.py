@@ -5,10 +5,11 @@ import pandas as pd
 
 from nokcurve.core.arrays import Ints
 from nokcurve.errors import InputError
-from nokcurve.readers.detect.quote_names import Names, QuoteName, tenor_years
-from nokcurve.readers.layouts.table import Table
+from nokcurve.readers.detect.quote_names import Names, QuoteName
+from nokcurve.readers.detect.table import Table
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.numbers import distinct
+from nokcurve.readers.parse.tenors import tenor_years
 
 # Up to this many combinations of names, trying each is quicker than finding those that occur.
 _FEW_NAMES = 200

@@ -3,8 +3,9 @@
 import numpy as np
 
 from nokcurve.core.arrays import Bools, Dates, Ints
-from nokcurve.readers.layouts.table import Table
-from nokcurve.readers.parse.bill_yields import LONGEST_BILL_DAYS, no_plain_yields
+from nokcurve.readers.detect.table import Table
+from nokcurve.readers.messages import no_plain_yields
+from nokcurve.readers.parse.bill_yields import LONGEST_BILL_DAYS
 from nokcurve.readers.parse.numbers import LOWEST_PRICE, Numbers, parse_numbers, with_fractions
 
 _PRICES = {"clean_price", "dirty_price"}

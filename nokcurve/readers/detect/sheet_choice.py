@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nokcurve.errors import InputError
+from nokcurve.readers.detect.table import Table
 from nokcurve.readers.detect.vocabulary import SECOND_VALUES
-from nokcurve.readers.layouts.table import Table
 from nokcurve.readers.messages import option
 from nokcurve.readers.parse.numbers import is_number
 

@@ -4,8 +4,8 @@ import re
 
 from nokcurve.definitions.market import instruments_of_kind
 from nokcurve.errors import InputError
+from nokcurve.readers.detect.table import Table
 from nokcurve.readers.detect.vocabulary import stated_type
-from nokcurve.readers.layouts.table import Table
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.numbers import is_number
 

@@ -1,11 +1,11 @@
 """What a column's heading says about its role in a table."""
 
 import re
-import unicodedata
 from functools import lru_cache
 from typing import Literal
 
 from nokcurve.definitions.source import Compounding
+from nokcurve.readers.parse.labels import squash
 
 QuoteType = Literal["zero", "par"]
 
@@ -54,7 +54,6 @@ _ROLES = {
     "ignore": "ignore",
 }
 ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
-_UNIT_SUFFIX = r"[(\[]?(%|\bpct|\bpercent|\bprosent)[)\]]?\s*$"
 
 # A unit of time in years, by the words for it.
 _TIME_UNITS = {
@@ -104,17 +103,6 @@ _LOOSE_BESIDE_DATES = _LOOSE_FIGURES | {
     "dirty_price": "dirtypx|fullprice|pricedirty|dirty",
 }
 _LOOSE = {"terms": _LOOSE_TERMS, "rates": _LOOSE_BESIDE_TENORS, "securities": _LOOSE_BESIDE_DATES}
-
-
-def plain_words(text: str) -> str:
-    text = (
-        unicodedata.normalize("NFKC", text[:200]).casefold().replace("_", " ").replace("\ufeff", "")
-    )
-    return re.sub(_UNIT_SUFFIX, "", text).strip(" #'\"*:")
-
-
-def squash(text: str) -> str:
-    return re.sub(r"[\s\-–()\[\]]+", "", plain_words(text)).rstrip(".")
 
 
 @lru_cache(4096)

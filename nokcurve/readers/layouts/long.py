@@ -11,14 +11,15 @@ from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import KEY
 from nokcurve.quotes.table import accepted, reject, with_plain_text
 from nokcurve.readers.detect.bare_maturities import yields_by_row
-from nokcurve.readers.detect.multirow_header import is_foreign
-from nokcurve.readers.detect.quote_names import QuoteName, tenor_years
+from nokcurve.readers.detect.quote_names import QuoteName, is_foreign
 from nokcurve.readers.detect.quote_types import type_in_heading
 from nokcurve.readers.detect.row_names import name_rows
-from nokcurve.readers.layouts.rate_frames import SIDE_OF, rate_frame
-from nokcurve.readers.layouts.table import Cells, Table
+from nokcurve.readers.detect.table import Table
+from nokcurve.readers.layouts.frames import SIDE_OF, rate_frame
+from nokcurve.readers.layouts.rate_units import Cells
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.numbers import Numbers
+from nokcurve.readers.parse.tenors import tenor_years
 
 # One curve's rows, whose dates less their tenors lie within so many days of each other.
 _MIN_PILLARS, _MAX_PILLARS, _PILLAR_DAYS = 3, 200, 20

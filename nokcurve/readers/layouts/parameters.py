@@ -9,11 +9,11 @@ import pandas as pd
 from nokcurve.definitions.source import ReadOptions, Unit
 from nokcurve.errors import InputError
 from nokcurve.models.svensson import PARAMETERS
-from nokcurve.readers.detect.vocabulary import squash
 from nokcurve.readers.io.files import load
 from nokcurve.readers.io.formats import open_bytes
 from nokcurve.readers.io.sheets import Body
 from nokcurve.readers.parse.dates import parse_dates
+from nokcurve.readers.parse.labels import squash
 from nokcurve.readers.parse.numbers import distinct, parse_numbers
 from nokcurve.readers.parse.units import TO_PERCENT
 

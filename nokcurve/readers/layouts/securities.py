@@ -9,10 +9,11 @@ from nokcurve.core.arrays import Bools, Dates, Floats
 from nokcurve.errors import InputError
 from nokcurve.quotes.columns import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES
 from nokcurve.readers.detect.security_types import coupons, untyped
+from nokcurve.readers.detect.table import Table
+from nokcurve.readers.layouts.frames import quote_frame, texts
+from nokcurve.readers.layouts.rate_units import factor_for, refuse_unclear
 from nokcurve.readers.layouts.security_quotes import Read, Terms, as_rates, read_quoted
-from nokcurve.readers.layouts.table import Table, quote_frame, texts
 from nokcurve.readers.parse.numbers import distinct, parse_numbers
-from nokcurve.readers.parse.units import factor_for, refuse_unclear
 
 _RATES = ("rate_pct", "yield_pct", "discount_pct")
 _FLAGS = dict.fromkeys(("1", "1.0", "true", "yes", "y", "ja", "x"), 1.0) | dict.fromkeys(

@@ -9,19 +9,19 @@ from nokcurve.core.arrays import Bools, Dates, Floats
 from nokcurve.definitions.market import Instrument
 from nokcurve.errors import InputError
 from nokcurve.quotes.columns import PRICES
-from nokcurve.readers.layouts.table import Table
-from nokcurve.readers.messages import column_option
-from nokcurve.readers.parse.bill_yields import discount_from_yield, price_from_discount
-from nokcurve.readers.parse.numbers import LOWEST_PRICE, Numbers, mid, parse_numbers, typical
-from nokcurve.readers.parse.prices import (
+from nokcurve.readers.detect.table import Table
+from nokcurve.readers.layouts.rate_units import factor_for, refuse_unclear
+from nokcurve.readers.layouts.security_prices import (
     StatedYields,
     check_against_yields,
-    in_32nds,
     per_hundred,
     read_prices,
     refuse_other_face_value,
 )
-from nokcurve.readers.parse.units import factor_for, refuse_unclear
+from nokcurve.readers.messages import column_option
+from nokcurve.readers.parse.bill_yields import discount_from_yield, price_from_discount
+from nokcurve.readers.parse.numbers import LOWEST_PRICE, Numbers, mid, parse_numbers, typical
+from nokcurve.readers.parse.prices import in_32nds
 
 # Figures by their column in the table of quotes, each with the file's columns that gave it.
 Read = dict[str, tuple[Numbers, list[int]]]

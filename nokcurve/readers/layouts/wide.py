@@ -13,9 +13,11 @@ from nokcurve.core.arrays import Dates
 from nokcurve.readers.detect.bare_maturities import plain_yields, unit_in_titles
 from nokcurve.readers.detect.column_roles import VALUE_ROLES
 from nokcurve.readers.detect.quote_names import QuoteName
-from nokcurve.readers.detect.vocabulary import maturity_unit, squash, unit_in_title
-from nokcurve.readers.layouts.rate_frames import SIDE_OF, rate_frame
-from nokcurve.readers.layouts.table import Cells, Table, in_seconds
+from nokcurve.readers.detect.table import Table
+from nokcurve.readers.detect.vocabulary import maturity_unit, unit_in_title
+from nokcurve.readers.layouts.frames import SIDE_OF, in_seconds, rate_frame
+from nokcurve.readers.layouts.rate_units import Cells
+from nokcurve.readers.parse.labels import squash
 from nokcurve.readers.parse.numbers import is_number, parse_numbers
 
 

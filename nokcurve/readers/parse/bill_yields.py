@@ -3,7 +3,6 @@
 import numpy as np
 
 from nokcurve.core.arrays import Dates, Floats
-from nokcurve.errors import InputError
 
 # A bill of 52 weeks, and some days between its auction and its issue.
 LONGEST_BILL_DAYS = 380
@@ -24,12 +23,3 @@ def discount_from_yield(yield_pct: Floats, settlement: Dates, days: Floats) -> F
 
 def price_from_discount(discount_pct: Floats, days: Floats, day_count: str) -> Floats:
     return 100 - discount_pct * days / (365 if day_count == "ACT/365" else 360)
-
-
-def no_plain_yields(label: str, quote_type: str | None) -> InputError:
-    """For a list of bills that was given a quote type."""
-    return InputError(
-        f"{label}: with maturities that are dates within a year, these are bills. Leave out "
-        f"quote_type (--quote-type), or for {quote_type} yields give the maturities in years or "
-        "days."
-    )

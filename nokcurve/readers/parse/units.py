@@ -3,116 +3,12 @@
 import numpy as np
 
 from nokcurve.conventions.tenors import parse_tenor
-from nokcurve.core.arrays import Bools, Floats
-from nokcurve.definitions.market import FUTURES
-from nokcurve.errors import InputError
-from nokcurve.readers.layouts.table import Cells, Table
-from nokcurve.readers.parse.numbers import Numbers, typical
+from nokcurve.core.arrays import Floats
 
 # In decimals this is 20%. A whole file under it is more likely decimals than rates of 0.2%.
 LARGEST_DECIMAL = 0.2
-# Key rates that banks have had. Were they decimals, the outlook would see that they cannot be.
-_LOW_KEY_RATES_PCT = (0, 0.05, 0.1, 0.125, 0.15)
-_LARGEST_POSSIBLE_DECIMAL, _MIN_COUPON_BP = 0.4, 20
 _MIN_FACTORS, _FACTOR_RATES_RATIO = 4, 4
-_SAMPLE = 20_000
 TO_PERCENT = {"percent": 1.0, "decimal": 100.0, "bp": 0.01}
-_PERIODS = {"annual": 1, "semiannual": 2}
-_SETTLE = 'Set unit (--unit) to "decimal", "percent" or "bp", as in --unit {}.'
-
-
-def in_percent(table: Table, cells: Cells) -> Floats:
-    instruments = table.names.market.instruments
-    kinds = np.array([instruments[quote.instrument].kind for quote in cells.quotes], dtype=str)
-    keyed = np.array([quote.in_decimals for quote in cells.quotes], dtype=bool)
-    if table.options.unit:
-        table.unit = f"{table.options.unit}, as configured"
-        factors = np.full(len(kinds), TO_PERCENT[table.options.unit])
-        if keyed.any() and typical(cells.values[keyed[cells.codes]]) < LARGEST_DECIMAL:
-            factors[keyed] = 100.0  # A unit that is set for a whole folder does not unmake ORE's.
-    else:
-        _check_unit(table, cells, kinds, keyed)
-        factors = np.where(keyed, 100.0, 1.0)
-    if (factors == 1).all() and not np.isin(kinds, FUTURES).any():
-        return cells.values
-    # A future is quoted as 100 less its rate.
-    priced = np.isin(kinds, FUTURES)[cells.codes] & (cells.values > 50)
-    factor = np.where(cells.percent, 1.0, factors[cells.codes])
-    # Rounded, so that 0.0425 gives exactly the number that 4.25 does.
-    scaled = np.round(np.where(priced, 100 - cells.values, cells.values * factor), 12)
-    return np.where(priced | (factor != 1), scaled, cells.values)
-
-
-def factor_for(table: Table, numbers: Numbers, *, coupons: bool) -> Floats:
-    """What makes percent of a column of securities. Coupons and yields often differ in unit, and
-    `unit` then applies to the one that can have it."""
-    unit, size = table.options.unit or "percent", typical(numbers.values[numbers.values != 0])
-    too_large = unit == "decimal" and size > _LARGEST_POSSIBLE_DECIMAL
-    too_small = unit == "bp" and coupons and size < _MIN_COUPON_BP
-    return np.where(numbers.percent | too_large | too_small, 1, TO_PERCENT[unit])
-
-
-def continuously_compounded(table: Table, cells: Cells, rate_pct: Floats) -> Floats:
-    """The rates, with plain zero rates restated if their key or `compounding` calls for it."""
-    stated = _PERIODS.get(table.options.compounding or "", 0)
-    by_quote = np.array(
-        [1 if q.annual else stated if q.instrument == "zero" else 0 for q in cells.quotes]
-    )
-    if not by_quote.any():
-        return rate_pct
-    table.unit += ", restated with continuous compounding"
-    periods = by_quote[cells.codes]
-    # A rate that has no logarithm stays as it is, to be rejected as out of range.
-    rows = (periods > 0) & (rate_pct > -100 * periods)
-    restated = rate_pct.copy()
-    restated[rows] = 100 * periods[rows] * np.log1p(rate_pct[rows] / 100 / periods[rows])
-    return restated
-
-
-def _check_unit(table: Table, cells: Cells, kinds: np.ndarray, keyed: Bools) -> None:
-    sample = slice(None, None, len(cells.values) // _SAMPLE + 1)
-    values, codes = cells.values[sample], cells.codes[sample]
-    bare = ~cells.percent[sample] & ~np.isin(kinds, [*FUTURES, "basis"])[codes]
-    if (bare & keyed[codes]).any():
-        table.unit = "decimal, as ORE's keys are"
-        if typical(values[bare & keyed[codes]]) > LARGEST_DECIMAL:
-            raise InputError(
-                f"{table.label}: ORE's keys hold decimals, but these rates look like percent. "
-                f"{_SETTLE.format('percent')}"
-            )
-    if not _says_percent(table) and 2 * cells.percent[sample].sum() <= len(values):
-        bare &= ~keyed[codes]
-        if (
-            np.isin(kinds, ["policy", *FUTURES]).all()
-            and np.isin(abs(values[bare]), _LOW_KEY_RATES_PCT).all()
-        ):
-            return
-        plain = np.isin(kinds, ["zero", "par"]).all() and bare.all()
-        if plain and like_discount_factors([cells.quotes[code].tenor for code in codes], values):
-            raise InputError(
-                f"{table.label}: these look like discount factors, not yields. Give zero rates, "
-                "-100 x log(factor) / years. If they are yields, set unit: --unit percent."
-            )
-        refuse_unclear(table, values[bare])
-        _refuse_mixed(
-            table, {k: np.abs(values[bare & (kinds == k)[codes]]) for k in ("deposit", "swap")}
-        )
-
-
-def refuse_unclear(table: Table, values: Floats) -> None:
-    sizes = np.abs(values[~np.isnan(values)])
-    # All but a few, so that one typo cannot make a file in decimals pass for percent.
-    if sizes.any() and np.mean(sizes < LARGEST_DECIMAL) > 0.85 and typical(sizes) < 0.15:
-        likely = "percent" if any("%" in cell for cell in table.header.cells) else "decimal"
-        raise InputError(
-            f"{table.label}: its rates look like decimals, not percent: a typical one is "
-            f"{typical(sizes):g}. {_SETTLE.format(likely)}"
-        )
-    if len(sizes) and np.mean(sizes > 40) > 0.5:
-        raise InputError(
-            f"{table.label}: its rates look like basis points, not percent: a typical one is "
-            f"{typical(sizes):g}. {_SETTLE.format('bp')}"
-        )
 
 
 def like_discount_factors(tenors: list[str], values: Floats) -> bool:
@@ -125,22 +21,3 @@ def like_discount_factors(tenors: list[str], values: Floats) -> bool:
         return False
     rates = -np.log(values[known]) / years
     return bool(rates.max() < min(_FACTOR_RATES_RATIO * rates.min(), LARGEST_DECIMAL))
-
-
-def _refuse_mixed(table: Table, sizes: dict[str, Floats]) -> None:
-    """Deposits and swaps often come from two vendors, of which one may use decimals."""
-    for small, large in (("deposit", "swap"), ("swap", "deposit")):
-        if len(sizes[small]) > 1 and len(sizes[large]) > 1:
-            low, high = typical(sizes[small]), typical(sizes[large])
-            if not (sizes[small] >= LARGEST_DECIMAL).any() and high > max(1, 40 * low) and low:
-                raise InputError(
-                    f"{table.label}: its {small} rates look like decimals ({low:g}) and its "
-                    f"{large} rates like percent ({high:g}). Correct them. Only if the "
-                    f"{small} rates really are so low, set unit: --unit percent."
-                )
-
-
-def _says_percent(table: Table) -> bool:
-    """Statistical agencies' downloads have a fixed or a stated unit."""
-    stated = any(cell.startswith("Percent:_Per") for row in table.header.titles for cell in row)
-    return stated or "OBS_VALUE" in table.header.cells

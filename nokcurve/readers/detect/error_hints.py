@@ -17,10 +17,10 @@ from nokcurve.readers.detect.column_roles import column_roles
 from nokcurve.readers.detect.header import as_header
 from nokcurve.readers.detect.quote_names import Names, QuoteName
 from nokcurve.readers.detect.series_keys import is_another_rate, published_rate
-from nokcurve.readers.detect.vocabulary import squash
 from nokcurve.readers.io.sheets import Sheet
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.dates import looks_like_a_date
+from nokcurve.readers.parse.labels import squash
 from nokcurve.readers.parse.numbers import is_number
 
 _LAYOUTS = (

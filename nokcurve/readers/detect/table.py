@@ -6,20 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from nokcurve.core.arrays import Bools, Dates, Floats, Ints
+from nokcurve.core.arrays import Bools, Dates, Ints
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import InputError
-from nokcurve.quotes import reasons
 from nokcurve.readers.detect.header import Header
-from nokcurve.readers.detect.quote_names import Names, QuoteName
-from nokcurve.readers.detect.title_dates import date_in_titles, dateline, labels_a_date
-from nokcurve.readers.detect.vocabulary import squash
+from nokcurve.readers.detect.quote_names import Names
+from nokcurve.readers.detect.table_dates import date_in_titles, dateline, labels_a_date
 from nokcurve.readers.io.sheets import Body
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.dates import date_in_name, parse_dates
+from nokcurve.readers.parse.labels import squash
 from nokcurve.readers.parse.numbers import Numbers, distinct, mid, parse_numbers
 
 _SHOWN = 5
@@ -207,54 +204,3 @@ class Table:
                         f"{self.place(row)}: a second header starts here, with other columns. "
                         "Put each table in a file or a sheet of its own."
                     )
-
-
-@dataclass(frozen=True)
-class Cells:
-    """Rates as written, one per quote, before their unit is settled."""
-
-    quotes: list[QuoteName]
-    codes: NDArray[np.integer]  # Positions in `quotes`.
-    rows: Ints
-    dates: Dates
-    values: Floats
-    percent: Bools
-    details: dict[int, str]  # By position, for the bad cells.
-
-
-def texts(values: Sequence[str], codes: NDArray[np.integer]) -> pd.Categorical:
-    """As categories: spelling a few texts out a million times would take most of a read."""
-    positions, categories = pd.factorize(np.array(values, dtype=object))
-    small = positions.astype(np.int8 if len(categories) < 127 else np.int32)
-    return pd.Categorical.from_codes(
-        small[codes] if len(values) > 1 else np.zeros(len(codes), np.int8),
-        pd.Index(categories, dtype="str"),
-        validate=False,
-    )
-
-
-def in_seconds(dates: Dates) -> Dates:
-    """Much faster than numpy's own conversion."""
-    if dates.dtype == "datetime64[s]":
-        return dates
-    seconds = (dates.view(np.int64) * 86400).view("datetime64[s]")
-    seconds[np.isnat(dates)] = np.datetime64("NaT")
-    return seconds
-
-
-def quote_frame(
-    table: Table, rows: Ints, dates: Dates, details: dict[int, str], **columns: object
-) -> pd.DataFrame:
-    codes: NDArray[np.integer] = np.zeros(len(rows), dtype=np.int32 if details else np.int8)
-    codes[list(details)] = np.arange(1, len(details) + 1)
-    return pd.DataFrame(
-        {
-            "trade_date": in_seconds(dates),
-            **columns,
-            "source": texts([table.file], codes),
-            "line": table.body.lines[rows],
-            "reason": texts(["", *[reasons.UNREADABLE] * len(details)], codes),
-            "detail": texts(["", *details.values()], codes),
-        },
-        copy=False,
-    )

@@ -1,0 +1,144 @@
+"""Reads a table's bond prices in their notation, and checks them against its yields."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nokcurve.core.arrays import Bools, Floats
+from nokcurve.errors import InputError
+from nokcurve.readers.detect.table import Table
+from nokcurve.readers.messages import column_option
+from nokcurve.readers.parse.numbers import Numbers, parse_numbers, typical
+from nokcurve.readers.parse.prices import in_32nds, point_as_32nds
+
+# A decimal price passes for 32nds one time in three, so this share of a column is no accident.
+_NEARLY_ALL = 0.9
+_MIN_TO_JUDGE = 3
+_LOWEST_BOND_PRICE = 10  # Lower figures are rates, or cells of a row that has slipped.
+_FAR_CLOSER = 3
+# Conventions for yields differ by less than this, and rounding moves a price by less.
+_YIELD_TOLERANCE_PCT, _PRICE_TOLERANCE = 0.15, 0.1
+_SHOWN = 5
+_PER_HUNDRED = {"per-1": 100, "per-1000": 0.1}
+# Per 100, old index-linked bonds reach 400 and the longest strips fall to 5.
+_LOWEST_TYPICAL, _HIGHEST_TYPICAL = 2, 500
+
+
+@dataclass(frozen=True)
+class StatedYields:
+    """A file's own yields, with what it takes to turn them into prices. NaN where unknown."""
+
+    column: int
+    yield_pct: Floats
+    coupon_pct: Floats
+    years: Floats
+    frequency: Floats
+
+    def clean_price(self, yield_pct: Floats) -> Floats:
+        """To a cent or so, with coupon periods of equal length."""
+        periods, coupon = self.years * self.frequency, self.coupon_pct / self.frequency
+        count = np.ceil(periods)
+        first = periods - count + 1
+        rate = np.where(yield_pct == 0, 1e-7, yield_pct) / 100 / self.frequency
+        with np.errstate(all="ignore"):
+            annuity = (1 - (1 + rate) ** -count) / rate * (1 + rate) ** (1 - first)
+            return np.asarray(coupon * (annuity - 1 + first) + 100 * (1 + rate) ** -periods)
+
+    def miss(self, prices: Floats) -> float:
+        return typical(prices - self.clean_price(self.yield_pct))
+
+    def contradicts(self, prices: Floats, yield_pct: Floats) -> Bools:
+        highest = self.clean_price(yield_pct - _YIELD_TOLERANCE_PCT) + _PRICE_TOLERANCE
+        lowest = self.clean_price(yield_pct + _YIELD_TOLERANCE_PCT) - _PRICE_TOLERANCE
+        with np.errstate(all="ignore"):  # Japanese bonds are quoted by this simple yield.
+            simple_pct = 100 * (self.coupon_pct + (100 - prices) / self.years) / prices
+        as_simple = np.abs(simple_pct - yield_pct) < _YIELD_TOLERANCE_PCT / 10
+        return np.asarray(((prices > highest) | (prices < lowest)) & ~as_simple)
+
+
+def read_prices(
+    table: Table, columns: list[int], bonds: Bools, with_coupon: Bools, stated: StatedYields | None
+) -> list[Numbers]:
+    """Columns of prices in one notation. The `stated` yields belong to the mean of them."""
+    plain = [parse_numbers(table.body.columns[column]) for column in columns]
+    decimal = [in_32nds(table.body.columns[c], n) for c, n in zip(columns, plain, strict=True)]
+    wanted = table.options.price_format
+    if wanted != "32nds" and (wanted is not None or table.names.market.currency != "USD"):
+        return decimal
+    # Strips may be in decimals beside notes in 32nds.
+    others = np.concatenate([numbers.values[bonds & ~with_coupon] for numbers in plain])
+    if (bonds & with_coupon).any() and np.isnan(point_as_32nds(others[~np.isnan(others)])).any():
+        bonds = bonds & with_coupon
+    pointed = []
+    for written, read in zip(plain, decimal, strict=True):
+        rows = bonds & ~np.isnan(written.values)
+        values = np.where(rows, point_as_32nds(written.values), read.values)
+        pointed.append(Numbers(values, read.bad | (rows & np.isnan(values)), read.percent))
+    if wanted is None:
+        figures = np.concatenate([numbers.values[bonds] for numbers in plain])
+        figures = figures[(figures % 1 > 0) & (figures >= _LOWEST_BOND_PRICE)]
+        if (
+            len(figures) < _MIN_TO_JUDGE
+            or np.isfinite(point_as_32nds(figures)).mean() < _NEARLY_ALL
+        ):
+            return decimal
+        as_decimal, as_32nds = (
+            stated.miss(np.mean([numbers.values for numbers in reading], axis=0)) if stated else 0.0
+            for reading in (decimal, pointed)
+        )
+        if _FAR_CLOSER * as_decimal < as_32nds:
+            return decimal
+        if not _FAR_CLOSER * as_32nds < as_decimal:
+            raise InputError(
+                f"{table.label}: its prices, like {figures[0]}, may be in 32nds, as hardly any has "
+                "decimals past .31. Set price_format: --price-format 32nds or "
+                "--price-format decimal. Yields beside them and a date, in a column or in the "
+                "file's name, would settle it too."
+            )
+    for column in columns:
+        table.understood[table.header.cells[column]] += " in 32nds"
+    return pointed
+
+
+def per_hundred(table: Table, prices: Numbers) -> Numbers:
+    """Prices or accrued interest that `price_format` says are per 1 or per 1,000 of face value."""
+    factor = _PER_HUNDRED.get(table.options.price_format or "")
+    return prices._replace(values=np.round(factor * prices.values, 12)) if factor else prices
+
+
+def refuse_other_face_value(table: Table, prices: Floats) -> None:
+    size = typical(prices[prices != 0])
+    if table.options.price_format is None and (
+        0 < size < _LOWEST_TYPICAL or size > _HIGHEST_TYPICAL
+    ):
+        face = "1" if size < _LOWEST_TYPICAL else "1000"
+        raise InputError(
+            f"{table.label}: a typical price is {size:g}, which looks like one per {face} of face "
+            f"value. Set price_format: --price-format per-{face}, or --price-format decimal if "
+            "they are per 100."
+        )
+
+
+def check_against_yields(table: Table, prices: Floats, stated: StatedYields) -> None:
+    """Refuse a table whose yields mostly contradict its prices, and report single rows."""
+    # Beside prices a yield is not used, so nothing has settled its unit.
+    wrong = min(
+        (stated.contradicts(prices, scale * stated.yield_pct) for scale in (1, 100, 0.01)),
+        key=np.count_nonzero,
+    )
+    rows = np.flatnonzero(wrong)
+    cell = table.header.cells[stated.column]
+    remarks = [
+        f"{table.place(row)}: the price {prices[row]:g} does not agree with {cell} "
+        f"{table.body.text(stated.column, row)}"
+        for row in rows[:_SHOWN]
+    ]
+    compared = np.count_nonzero(np.isfinite(prices + stated.clean_price(stated.yield_pct)))
+    if len(rows) >= _MIN_TO_JUDGE and 2 * len(rows) > compared:
+        raise InputError(
+            f"{remarks[0]}, nor do {len(rows) - 1} more of {compared}. Check the date and the "
+            f"market, or use the prices as they are with {column_option(cell, 'ignore')}."
+        )
+    table.warnings += [f"{remark}. The price is used." for remark in remarks]
+    if len(rows) > _SHOWN:
+        table.warnings.append(f"{table.label}: {len(rows) - _SHOWN} more prices do not agree.")
