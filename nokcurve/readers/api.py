@@ -22,7 +22,7 @@ from nokcurve.readers.read import Reading, UnknownNamesError, load_input, read
 
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Inputs: TypeAlias = Input | Sequence[Input]
-_SHOWN = 5
+_MAX_SHOWN = 5
 
 
 class Options(TypedDict, total=False):
@@ -99,8 +99,8 @@ def read_all(
         if chosen is None:
             chosen, found = find_market(inputs, options, catalogue)
         readings = [
-            found.get(place) or read(*load_input(item), chosen, options)
-            for place, item in enumerate(inputs)
+            found.get(index) or read(*load_input(item), chosen, options)
+            for index, item in enumerate(inputs)
         ]
     except UnknownNamesError as error:
         advice = market_advice(error.names, chosen.name if chosen else DEFAULT_MARKET, catalogue)
@@ -121,7 +121,7 @@ def refuse_conflicts(quotes: pd.DataFrame) -> None:
 
 def bad_cells(quotes: pd.DataFrame) -> list[str]:
     details = quotes["detail"][quotes["reason"] == reasons.UNREADABLE].unique()
-    lines = [f"{detail}. It is left out." for detail in details[:_SHOWN]]
-    if len(details) > _SHOWN:
-        lines.append(f"{len(details) - _SHOWN} more cells could not be read.")
+    lines = [f"{detail}. It is left out." for detail in details[:_MAX_SHOWN]]
+    if len(details) > _MAX_SHOWN:
+        lines.append(f"{len(details) - _MAX_SHOWN} more cells could not be read.")
     return lines

@@ -9,7 +9,7 @@ from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
 from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.readers.detect.quote_names import Names
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.read import Reading, UnknownNamesError, load_input, read
 
 
@@ -17,14 +17,14 @@ def find_market(
     inputs: Sequence[Path | pd.DataFrame], options: ReadOptions, catalogue: Catalogue
 ) -> tuple[Market, dict[int, Reading]]:
     """That of the first input with more than key rates; and by its place, its reading."""
-    for place, item in enumerate(inputs):
+    for index, item in enumerate(inputs):
         market, reading = _read_in_any_market(*load_input(item), options, catalogue)
         policy = instruments_of_kind(market, "policy")
         only_key_rates = all(
             "rate_pct" in rows and rows["instrument"].isin(policy).all() for rows in reading.frames
         )
         if market.name != DEFAULT_MARKET or not only_key_rates:
-            return market, {place: reading}
+            return market, {index: reading}
     return market, {}
 
 
@@ -49,11 +49,11 @@ def _read_in_any_market(
 def _best_market(unknown: list[str], to_beat: int, catalogue: Catalogue) -> Market | None:
     if len(unknown) <= to_beat:
         return None
-    best, winners = _knowing_most(unknown, catalogue)
+    best, winners = _best_matches(unknown, catalogue)
     return winners[0] if best > to_beat and len(winners) == 1 else None
 
 
-def _knowing_most(unknown: list[str], catalogue: Catalogue) -> tuple[int, list[Market]]:
+def _best_matches(unknown: list[str], catalogue: Catalogue) -> tuple[int, list[Market]]:
     """The most of these names that any market knows, and the markets that do."""
     scores = []
     for market in map(catalogue.market, catalogue.market_names()):
@@ -61,7 +61,7 @@ def _knowing_most(unknown: list[str], catalogue: Catalogue) -> tuple[int, list[M
         found = [
             getattr(names.quote(n), "instrument", names.security_type(n))
             for n in unknown[:99]
-            if squash(n)
+            if normalise(n)
         ]
         usable = [name for name in found if name and market.instruments[name].real == market.real]
         scores.append((len(usable), market))
@@ -73,7 +73,7 @@ def market_advice(unknown: list[str], tried: str, catalogue: Catalogue) -> str:
     """The other markets that know these names, or have the currency of rows that were left out."""
     if not unknown:
         return ""
-    markets = _knowing_most(unknown, catalogue)[1] or [
+    markets = _best_matches(unknown, catalogue)[1] or [
         market
         for market in map(catalogue.market, catalogue.market_names())
         if f"(currency {market.currency})" in unknown

@@ -68,7 +68,7 @@ def settle(quotes: ReadQuotes, priority: Ranking, revision: Ranking | None = Non
     readable = accepted(quotes)
     quotes = with_plain_text(quotes).reset_index(drop=True)
     # A cell that was unreadable in one file and is sound in another has been mended.
-    mended = _repeated(quotes) & ~readable & _shared(quotes, readable)
+    mended = _repeated(quotes) & ~readable & _shares_key_with(quotes, readable)
     rivals = quotes[readable][_repeated(quotes[readable])]
     rivals = rivals.assign(value=quoted_value(rivals))
     dropped = list(np.flatnonzero(mended))
@@ -91,7 +91,7 @@ def settle(quotes: ReadQuotes, priority: Ranking, revision: Ranking | None = Non
     in_conflict = rivals.groupby(KEY, dropna=False)["value"].transform("nunique") > 1
     conflicts, agreed = rivals[in_conflict], rivals[~in_conflict]
     quotes = reject(
-        quotes, quotes.index.isin(conflicts.index), reasons.CONFLICT, _conflicts(conflicts)
+        quotes, quotes.index.isin(conflicts.index), reasons.CONFLICT, _conflict_details(conflicts)
     )
     first = agreed.groupby(KEY, dropna=False)["source"].transform("first")
     dropped += list(agreed.index[agreed["source"] != first])
@@ -113,39 +113,41 @@ def _keys(quotes: pd.DataFrame) -> Ints:
 
 def _repeated(quotes: pd.DataFrame) -> Bools:
     keys = _keys(quotes)
-    if (keys[1:] > keys[:-1]).all() or _runs_through_names(quotes, keys):
+    if (keys[1:] > keys[:-1]).all() or _is_in_date_and_name_order(quotes, keys):
         return np.zeros(len(keys), dtype=bool)
     ordered = np.sort(keys)
     return np.isin(keys, ordered[1:][ordered[1:] == ordered[:-1]])
 
 
-def _runs_through_names(quotes: pd.DataFrame, keys: Ints) -> bool:
+def _is_in_date_and_name_order(quotes: pd.DataFrame, keys: Ints) -> bool:
     """The dates go one way, and each has its names in order: no quote can be there twice."""
     dates = quotes["trade_date"].to_numpy()
     one_way = (dates[1:] >= dates[:-1]).all() or (dates[1:] <= dates[:-1]).all()
     return bool(one_way and ((dates[1:] != dates[:-1]) | (keys[1:] > keys[:-1])).all())
 
 
-def _shared(quotes: pd.DataFrame, rows: Bools) -> Bools:
+def _shares_key_with(quotes: pd.DataFrame, rows: Bools) -> Bools:
     keys = _keys(quotes)
     return np.isin(keys, keys[rows])
 
 
-def _conflicts(rows: pd.DataFrame) -> list[str]:
+def _conflict_details(rows: pd.DataFrame) -> list[str]:
     if rows.empty:
         return []
-    said = (
+    described = (
         rows["value"].astype("str")
         + " in "
         + rows["source"]
         + ", line "
         + rows["line"].astype("str")
     )
-    groups = rows.assign(said=said).groupby(KEY, dropna=False)
-    other = groups["said"].transform("first")
+    groups = rows.assign(described=described).groupby(KEY, dropna=False)
+    other = groups["described"].transform("first")
     differs = rows["value"] != groups["value"].transform("first")
     second = (
-        rows.assign(said=said.where(differs)).groupby(KEY, dropna=False)["said"].transform("first")
+        rows.assign(described=described.where(differs))
+        .groupby(KEY, dropna=False)["described"]
+        .transform("first")
     )
     advice = np.where(
         groups["source"].transform("nunique") > 1,

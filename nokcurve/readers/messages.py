@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from nokcurve.errors import InputError
 
 _MAX_NAMES = 12
-_LONGEST_NAME = 120
+_MAX_NAME_LENGTH = 120
 
 
 def option(name: str, value: str) -> str:
@@ -20,11 +20,11 @@ def column_option(cell: str, meaning: str) -> str:
 
 def listed(names: Sequence[str]) -> str:
     """Nearly in full, since a vendor's keys differ at their ends."""
-    shown = ", ".join(repr(name[:_LONGEST_NAME]) for name in names[:_MAX_NAMES])
+    shown = ", ".join(repr(name[:_MAX_NAME_LENGTH]) for name in names[:_MAX_NAMES])
     return f"{shown}, ..." if len(names) > _MAX_NAMES else shown
 
 
-def no_plain_yields(label: str, quote_type: str | None) -> InputError:
+def bills_with_quote_type_error(label: str, quote_type: str | None) -> InputError:
     """For a list of bills that was given a quote type."""
     return InputError(
         f"{label}: with maturities that are dates within a year, these are bills. Leave out "

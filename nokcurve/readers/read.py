@@ -9,21 +9,21 @@ import pandas as pd
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import InputError
-from nokcurve.readers.detect.error_hints import no_header, no_known_name
+from nokcurve.readers.detect.error_hints import hint_for_missing_header, hint_for_unknown_names
 from nokcurve.readers.detect.header import Header
 from nokcurve.readers.detect.quote_names import Names
-from nokcurve.readers.detect.quote_types import follow_headings
-from nokcurve.readers.detect.sheet_choice import Attempt, chosen
+from nokcurve.readers.detect.quote_types import apply_value_heading
+from nokcurve.readers.detect.sheet_choice import Attempt, choose_tables
 from nokcurve.readers.detect.sheet_headers import find_headers
 from nokcurve.readers.detect.table import Table
-from nokcurve.readers.detect.titles import check_titles, follow_titles
+from nokcurve.readers.detect.titles import apply_titles, check_titles
 from nokcurve.readers.io.files import load
 from nokcurve.readers.io.formats import Opened, open_bytes
 from nokcurve.readers.io.sheets import FrameSheet, Sheet
 from nokcurve.readers.io.text import TextSheet
 from nokcurve.readers.layouts.long import read_by_maturity, read_long
 from nokcurve.readers.layouts.securities import read_securities
-from nokcurve.readers.layouts.transposed import unfolded
+from nokcurve.readers.layouts.transposed import unpivot
 from nokcurve.readers.layouts.wide import read_wide
 from nokcurve.readers.messages import listed
 
@@ -71,16 +71,18 @@ def read(
     else:
         opened = open_bytes(content, label, options)
     names = Names(market, options.columns, options.quote_type)
-    found, headless = find_headers(opened, names)
+    found, without_header = find_headers(opened, names)
     if not found:
         if not any(cell.strip() for sheet in opened.sheets for row in sheet.head for cell in row):
             raise NoQuotesError(f"{label}: it is empty.")
         raise InputError(
             f"{label}: no header was found in its first 100 rows. "
-            f"{no_header(opened.sheets, market, options)}"
+            f"{hint_for_missing_header(opened.sheets, market, options)}"
         )
-    warnings = [f"{label}, sheet {name}: it has no header, and was not read." for name in headless]
-    attempts, notes = chosen([_attempt(label, *pair, names, options) for pair in found])
+    warnings = [
+        f"{label}, sheet {name}: it has no header, and was not read." for name in without_header
+    ]
+    attempts, notes = choose_tables([_attempt(label, *pair, names, options) for pair in found])
     tables = [attempt.table for attempt in attempts]
     frames = [frame for attempt in attempts for frame in attempt.frames]
     unknown = list(
@@ -91,7 +93,7 @@ def read(
     if unknown and not any(len(frame) for frame in frames):
         raise UnknownNamesError(
             f"{label}: the market {market.name} has no quote named {shown}. "
-            f"{tables[0].understanding()} {no_known_name(unknown, names)}".strip(),
+            f"{tables[0].describe()} {hint_for_unknown_names(unknown, names)}".strip(),
             unknown,
         )
     if not any(len(frame) for frame in frames):
@@ -105,7 +107,9 @@ def read(
     warnings += [unknown_note] if unknown else []
     titles = " ".join(cell for _, header in found for row in header.titles for cell in row)
     reports = [
-        ParseReport(t.label, "dates across" if a.across else t.header.layout, t.unit, t.understood)
+        ParseReport(
+            t.label, "transposed" if a.transposed else t.header.layout, t.unit, t.understood
+        )
         for a, t in zip(attempts, tables, strict=True)
     ]
     simulated = bool(re.search(r"(?i)\b(simulated|simulerte?)\b", titles))
@@ -124,11 +128,11 @@ def _table(label: str, sheet: Sheet, header: Header, names: Names, options: Read
             last = body.lines[row] == body.lines.max()
             if last and count < len(header.cells) and body.text(0, row)[:1].isdigit():
                 raise InputError(
-                    f"{table.place(row)}: the file ends in the middle of a row, so it is cut short "
-                    "or still being written. It was not read."
+                    f"{table.location(row)}: the file ends in the middle of a row, so it is cut "
+                    "short or still being written. It was not read."
                 )
-    if header.layout == "dates across":
-        return Table(label, sheet.name, *unfolded(header, body, names, table.label), names, options)
+    if header.layout == "transposed":
+        return Table(label, sheet.name, *unpivot(header, body, names, table.label), names, options)
     return table
 
 
@@ -137,17 +141,17 @@ def _attempt(
 ) -> Attempt:
     table, frames, error = _table(label, sheet, header, names, options), [], None
     try:
-        follow_headings(table)
-        follow_titles(table)
+        apply_value_heading(table)
+        apply_titles(table)
         frames = [frame for frame in _frames(table) if frame is not None]
         check_titles(table)
     except InputError as cause:
-        error = InputError(f"{cause} {table.understanding()}")
+        error = InputError(f"{cause} {table.describe()}")
     inferred = table.names.quote_type != names.quote_type and table.header.layout != "securities"
     inferred &= error is not None or any(
         frame["instrument"].isin(["zero", "par"]).any() for frame in frames
     )
-    return Attempt(table, header.layout == "dates across", inferred, [] if error else frames, error)
+    return Attempt(table, header.layout == "transposed", inferred, [] if error else frames, error)
 
 
 def _frames(table: Table) -> list[pd.DataFrame | None]:
@@ -168,7 +172,7 @@ def _unknown(table: Table, gave_quotes: bool) -> list[str]:
         column = table.body.columns[index]
         filled = bool(index) and role is None and column.null_count < len(column)
         wanted = role is None or (gave_quotes and role != "ignore")
-        known = cell in table.understood or index in table.quoting
+        known = cell in table.understood or index in table.quote_columns
         if not known and wanted and (cell or filled):
             unread.append(cell or f"(column {index + 1})")
     return table.unknown + unread

@@ -12,18 +12,18 @@ from nokcurve.readers.detect.quote_names import QuoteName
 from nokcurve.readers.detect.quote_types import type_in_heading
 from nokcurve.readers.detect.table import Table
 from nokcurve.readers.detect.vocabulary import maturity_unit, time_unit, unit_in_title
-from nokcurve.readers.messages import no_plain_yields
-from nokcurve.readers.parse.bill_yields import LONGEST_BILL_DAYS
-from nokcurve.readers.parse.labels import squash
-from nokcurve.readers.parse.maturities import LONGEST_YEARS, SHORTEST_YEARS, infer_maturity_unit
-from nokcurve.readers.parse.numbers import distinct, parse_numbers
+from nokcurve.readers.messages import bills_with_quote_type_error
+from nokcurve.readers.parse.bill_yields import MAX_BILL_DAYS
+from nokcurve.readers.parse.labels import normalise
+from nokcurve.readers.parse.maturities import MAX_YEARS, MIN_YEARS, infer_maturity_unit
+from nokcurve.readers.parse.numbers import distinct_texts, parse_numbers
 from nokcurve.readers.parse.tenors import years_tenor
 
 _IN_YEARS = {"years": 1.0, "months": 1 / 12, "days": 1 / 365}
-_MAX_OTHER_ROWS, _SAMPLED = 0.5, 200
+_MAX_OTHER_ROWS, _SAMPLED_ROWS = 0.5, 200
 
 
-def plain_yields(
+def name_yields(
     table: Table, counts: Floats, unit: float | None, in_order: Floats
 ) -> list[QuoteName | None]:
     """The zero or par yield at each of `counts`.
@@ -46,9 +46,7 @@ def plain_yields(
             table.options.maturity_unit or _inferred_unit(table, np.unique(counts[counts > 0]))
         ]
     return [
-        QuoteName(quote_type, years_tenor(years))
-        if SHORTEST_YEARS < years <= LONGEST_YEARS
-        else None
+        QuoteName(quote_type, years_tenor(years)) if MIN_YEARS < years <= MAX_YEARS else None
         for years in counts * unit
     ]
 
@@ -56,24 +54,24 @@ def plain_yields(
 def yields_by_row(table: Table) -> tuple[Ints, list[str], list[QuoteName | None]]:
     """Each row's position among the distinct maturities; those as written; and their quotes."""
     column = table.use("maturity_years") or 0
-    codes, labels = distinct(table.body.columns[column])
+    codes, labels = distinct_texts(table.body.columns[column])
     counts = np.full(len(labels), np.nan)
     counts[codes] = parse_numbers(table.body.columns[column]).values
-    unit = maturity_unit(table.names.word(table.header.cells[column]))
-    units_row = time_unit(squash(labels[0])) if labels else None
+    unit = maturity_unit(table.names.normalised(table.header.cells[column]))
+    units_row = time_unit(normalise(labels[0])) if labels else None
     unit, years = unit or units_row or unit_in_titles(table), None
-    if holds_dates([[label] for label in labels[:_SAMPLED]], 0) and unit is None:
+    if holds_dates([[label] for label in labels[:_SAMPLED_ROWS]], 0) and unit is None:
         years = _years_to_dates(table, column)
     elif (years_each := _row_units(table)) is not None:
         years = counts[codes] * years_each
     if years is not None:
         counts, codes = np.unique(years, return_inverse=True)
         labels, unit = [f"{count:g} years" for count in counts], 1.0
-    first_day = counts[codes[:_SAMPLED]]
-    if (dated_by := table.header.column("date")) is not None:
-        days = distinct(table.body.columns[dated_by][:_SAMPLED])[0]
+    first_day = counts[codes[:_SAMPLED_ROWS]]
+    if (date_column := table.header.column("date")) is not None:
+        days = distinct_texts(table.body.columns[date_column][:_SAMPLED_ROWS])[0]
         first_day = first_day[days == 0]
-    return codes, labels, plain_yields(table, counts, unit, first_day[~np.isnan(first_day)])
+    return codes, labels, name_yields(table, counts, unit, first_day[~np.isnan(first_day)])
 
 
 def unit_in_titles(table: Table) -> float | None:
@@ -82,8 +80,8 @@ def unit_in_titles(table: Table) -> float | None:
 
 
 def _years_to_dates(table: Table, column: int) -> Floats:
-    dated_by = table.header.column("date")
-    ends, *rest = table.dates([column] if dated_by is None else [column, dated_by], [True])
+    date_column = table.header.column("date")
+    ends, *rest = table.dates([column] if date_column is None else [column, date_column], [True])
     starts = rest[0] if rest else table.named_date()
     if np.isnat(starts).all():
         raise InputError(
@@ -91,8 +89,8 @@ def _years_to_dates(table: Table, column: int) -> Floats:
             "put the date in the file's name (curve-2024-01-31.csv)."
         )
     days = (ends - starts) / np.timedelta64(1, "D")
-    if type_in_heading(table) is None and not (days > LONGEST_BILL_DAYS).any():
-        raise no_plain_yields(table.label, table.names.quote_type)
+    if type_in_heading(table) is None and not (days > MAX_BILL_DAYS).any():
+        raise bills_with_quote_type_error(table.label, table.names.quote_type)
     return np.asarray(days / 365)
 
 
@@ -100,8 +98,8 @@ def _row_units(table: Table) -> Floats | None:
     """Each row's unit of maturity in years, if a column gives it, as in `3,MO` and `1,YR`."""
     for column, heading in enumerate(table.header.cells):
         if table.header.roles[column] is None:
-            codes, labels = distinct(table.body.columns[column])
-            years = np.array([time_unit(squash(label)) or np.nan for label in labels])
+            codes, labels = distinct_texts(table.body.columns[column])
+            years = np.array([time_unit(normalise(label)) or np.nan for label in labels])
             if len(codes) and np.mean(np.isnan(years[codes])) < _MAX_OTHER_ROWS:
                 table.understood[heading] = "the maturity's unit"
                 return np.asarray(years[codes])

@@ -6,17 +6,17 @@ from itertools import pairwise
 
 from nokcurve.readers.io.sheets import is_comment
 from nokcurve.readers.parse.dates import looks_like_a_date
-from nokcurve.readers.parse.numbers import LOWEST_PRICE, is_number
+from nokcurve.readers.parse.numbers import MIN_PRICE, is_number
 
 Rows = Sequence[Sequence[str]]
-_LOOKED_AT = 20
+_SAMPLED_ROWS = 20
 # Excel's serial dates in one series lie no further apart than a quarter. Volumes do.
-_LONGEST_STEP_DAYS = 95
+_MAX_STEP_DAYS = 95
 
 
 def data_rows(rows: Rows) -> Rows:
     kept = [row for row in rows if any(map(str.strip, row)) and not is_comment(row[0])]
-    return kept[:_LOOKED_AT]
+    return kept[:_SAMPLED_ROWS]
 
 
 def cells_under(rows: Rows, column: int) -> list[str]:
@@ -32,7 +32,7 @@ def holds_dates(rows: Rows, column: int) -> bool:
 
 def holds_trade_dates(rows: Rows, column: int) -> bool:
     serials = [int(cell) for cell in cells_under(rows, column) if re.fullmatch(r"\d{5}", cell)]
-    close = all(abs(one - other) <= _LONGEST_STEP_DAYS for one, other in pairwise(serials))
+    close = all(abs(one - other) <= _MAX_STEP_DAYS for one, other in pairwise(serials))
     return close and holds_dates(rows, column)
 
 
@@ -43,4 +43,4 @@ def holds_numbers(rows: Rows, column: int) -> bool:
 
 def holds_prices(rows: Rows, column: int) -> bool:
     wholes = [re.match(r"\d*", cell) for cell in cells_under(rows, column)]
-    return 2 * sum(int(m[0][:9]) >= LOWEST_PRICE for m in wholes if m and m[0]) > len(wholes)
+    return 2 * sum(int(m[0][:9]) >= MIN_PRICE for m in wholes if m and m[0]) > len(wholes)

@@ -12,9 +12,9 @@ from nokcurve.readers.detect.column_contents import (
     holds_trade_dates,
 )
 from nokcurve.readers.detect.quote_names import Names
-from nokcurve.readers.detect.vocabulary import ROLE_OF, SECOND_VALUES, loose_role, stated_type
+from nokcurve.readers.detect.vocabulary import ROLE_OF, SECONDARY_VALUES, fallback_role, stated_type
 from nokcurve.readers.parse.dates import looks_like_a_date
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.parse.numbers import is_number
 
 Roles = list[str | None]
@@ -32,38 +32,38 @@ def column_roles(cells: list[str], over: Rows, under: Rows, names: Names) -> tup
     """Each cell's role, and whether the table lists securities."""
     roles = _with_dates(cells, [names.role(cell) for cell in cells], under, names)
     if not _TERM_ROLES & set(roles):
-        roles = _with_loose(cells, roles, names, "terms")
+        roles = _with_fallback_roles(cells, roles, names, "terms")
     if not _TERM_ROLES & set(roles):
-        roles = _with_loose(cells, _with_sides(cells, roles, under), names, "rates")
-        ranked = _without_second_values(cells, roles, names)
+        roles = _with_fallback_roles(cells, _with_sides(cells, roles, under), names, "rates")
+        ranked = _without_secondary_values(cells, roles, names)
         # Side by side, each series may have a field of its own.
         several = ranked != roles and any(
             len(set(map(names.quote, row)) - {None}) > 1 for row in over
         )
         return _for_rates(roles if several else ranked), False
     rows = data_rows(under)
-    if _is_a_corner(cells, roles, rows, names):
+    if _is_corner_label(cells, roles, rows, names):
         return ["date", *roles[1:]], False
     dated = "maturity" in roles and holds_dates(rows, roles.index("maturity"))
-    roles = _with_loose(cells, roles, names, "securities" if dated else "rates")
+    roles = _with_fallback_roles(cells, roles, names, "securities" if dated else "rates")
     if not _NAMING_ROLES & set(roles):
         roles = _with_stated_types(cells, roles, names)
-        typed = names.quote_type or any(stated_type(names.word(cell)) for cell in cells)
+        typed = names.quote_type or any(stated_type(names.normalised(cell)) for cell in cells)
         has_yields = "value" in roles and not holds_prices(rows, roles.index("value"))
         if dated and typed and has_yields and "tenor" not in roles:
             return ["maturity_years" if role == "maturity" else role for role in roles], False
     roles = _by_content(roles, rows)
     if _lists_securities(roles, rows, names):
         roles = _for_securities(cells, roles, rows, names)
-        return _without_second_values(cells, roles, names, beside_sides=True), True
-    return _for_rates(_without_second_values(cells, roles, names)), False
+        return _without_secondary_values(cells, roles, names, beside_sides=True), True
+    return _for_rates(_without_secondary_values(cells, roles, names)), False
 
 
-def _without_second_values(
+def _without_secondary_values(
     cells: list[str], roles: Roles, names: Names, *, beside_sides: bool = False
 ) -> Roles:
     """`beside_sides` keeps one beside a bid and an ask, as a bond's yield is a check on those."""
-    second = [names.word(cell) in SECOND_VALUES for cell in cells]
+    second = [names.normalised(cell) in SECONDARY_VALUES for cell in cells]
     outranked = any(r == "value" and not s for r, s in zip(roles, second, strict=True))
     if outranked or (set(roles) >= _SIDES and not beside_sides):
         return [None if r == "value" and s else r for r, s in zip(roles, second, strict=True)]
@@ -78,7 +78,7 @@ def _with_dates(cells: list[str], roles: Roles, under: Rows, names: Names) -> Ro
     if "date" not in roles and (over_dates or _is_beside_tickers(cells, roles, under, names)):
         roles = ["date", *roles[1:]]
     # A time of export is the trade date only where nothing else is.
-    stamps = [squash(cell) in ("timestamp", "datetime") for cell in cells]
+    stamps = [normalise(cell) in ("timestamp", "datetime") for cell in cells]
     if any(role == "date" and not stamp for role, stamp in zip(roles, stamps, strict=True)):
         return [None if stamp else role for role, stamp in zip(roles, stamps, strict=True)]
     return roles
@@ -86,7 +86,7 @@ def _with_dates(cells: list[str], roles: Roles, under: Rows, names: Names) -> Ro
 
 def _is_beside_tickers(cells: list[str], roles: Roles, under: Rows, names: Names) -> bool:
     """Eikon's client heads its dates with a word about the tickers, like Security or CLOSE."""
-    is_word = roles[:1] in (["name"], ["value"]) or [squash(c) for c in cells[:1]] == ["field"]
+    is_word = roles[:1] in (["name"], ["value"]) or [normalise(c) for c in cells[:1]] == ["field"]
     if not (is_word and any(map(names.quote, cells))):
         return False
     rows = data_rows(under)
@@ -95,14 +95,14 @@ def _is_beside_tickers(cells: list[str], roles: Roles, under: Rows, names: Names
     return not headed and holds_trade_dates(rows, 0)
 
 
-def _with_loose(
+def _with_fallback_roles(
     cells: list[str], roles: Roles, names: Names, among: Literal["terms", "rates", "securities"]
 ) -> Roles:
     """Give the wordier headings the roles that no other column has."""
     taken = set(roles) | ({"value", "clean_price"} if set(roles) >= _SIDES else set())
     found = list(roles)
     for index, cell in enumerate(cells):
-        role = None if roles[index] else loose_role(names.word(cell), among)
+        role = None if roles[index] else fallback_role(names.normalised(cell), among)
         if role and role not in taken and not names.quote(cell):
             found[index] = role
     return found
@@ -111,8 +111,8 @@ def _with_loose(
 def _with_sides(cells: list[str], roles: Roles, under: Rows) -> Roles:
     """A terminal's column of fields gives each row's side, if a bid and an ask are among them."""
     for index, cell in enumerate(cells):
-        fields = (ROLE_OF.get(squash(row[index])) for row in under if index < len(row))
-        if squash(cell) == "field" and "side" not in roles and set(fields) >= _SIDES:
+        fields = (ROLE_OF.get(normalise(row[index])) for row in under if index < len(row))
+        if normalise(cell) == "field" and "side" not in roles and set(fields) >= _SIDES:
             return [*roles[:index], "side", *roles[index + 1 :]]
     return roles
 
@@ -120,7 +120,7 @@ def _with_sides(cells: list[str], roles: Roles, under: Rows) -> Roles:
 def _with_stated_types(cells: list[str], roles: Roles, names: Names) -> Roles:
     """A column like `Zero Rate` holds the values if it is asked for, or if nothing else does."""
     types = [
-        None if role else stated_type(names.word(cell))
+        None if role else stated_type(names.normalised(cell))
         for cell, role in zip(cells, roles, strict=True)
     ]
     if names.quote_type and names.quote_type in types:
@@ -133,7 +133,7 @@ def _with_stated_types(cells: list[str], roles: Roles, names: Names) -> Roles:
     return ["value" if kind else role for kind, role in zip(types, roles, strict=True)]
 
 
-def _is_a_corner(cells: list[str], roles: Roles, rows: Rows, names: Names) -> bool:
+def _is_corner_label(cells: list[str], roles: Roles, rows: Rows, names: Names) -> bool:
     """A word like `years:` that heads a row of maturities, and not the dates under it."""
     others = [cell for cell in cells[1:] if cell]
     return (
@@ -171,7 +171,7 @@ def _for_securities(cells: list[str], roles: Roles, rows: Rows, names: Names) ->
     """`Last price` is a rate in a table of rates, but here a price. So is a `Last` near 100."""
     roles = list(roles)
     for index, cell in enumerate(cells):
-        word = names.word(cell)
+        word = names.normalised(cell)
         open_to_either = not re.search("rate|rente|sats|yield|yld|ytm", word)
         priced = word.endswith("price") or (open_to_either and holds_prices(rows, index))
         if roles[index] == "value" and priced:

@@ -16,11 +16,11 @@ from nokcurve.readers.detect.column_contents import (
 from nokcurve.readers.detect.column_roles import column_roles
 from nokcurve.readers.detect.header import as_header
 from nokcurve.readers.detect.quote_names import Names, QuoteName
-from nokcurve.readers.detect.series_keys import is_another_rate, published_rate
+from nokcurve.readers.detect.series_keys import is_unfittable_rate, published_rate
 from nokcurve.readers.io.sheets import Sheet
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.dates import looks_like_a_date
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.parse.numbers import is_number
 
 _LAYOUTS = (
@@ -33,9 +33,9 @@ _ONLY_YIELDS = "Forward rates and discount factors cannot be fitted. Give zero o
 _MAX_CELLS = 8
 
 
-def no_header(sheets: Sequence[Sheet], market: Market, options: ReadOptions) -> str:
+def hint_for_missing_header(sheets: Sequence[Sheet], market: Market, options: ReadOptions) -> str:
     """What the row over the first figures was taken to say."""
-    found = next(filter(None, (_over_figures(sheet.head) for sheet in sheets)), None)
+    found = next(filter(None, (_row_above_numbers(sheet.head) for sheet in sheets)), None)
     if found is None:
         return f"{_LAYOUTS} Other names can be mapped in columns (--column)."
     cells, rows = found
@@ -47,9 +47,9 @@ def no_header(sheets: Sequence[Sheet], market: Market, options: ReadOptions) -> 
         f"{cell[:40]!r} as {role or 'nothing'}" for cell, role in zip(cells, roles, strict=True)
     ]
     understood = f"Understood: {', '.join(parts[:_MAX_CELLS])}."
-    if any(re.fullmatch(_NOT_YIELDS, squash(cell)) for cell in cells):
+    if any(re.fullmatch(_NOT_YIELDS, normalise(cell)) for cell in cells):
         return f"{understood} {_ONLY_YIELDS}"
-    guessed = _guessed(cells, roles, rows, names)
+    guessed = _guess_columns(cells, roles, rows, names)
     mapped = Names(market, options.columns | guessed, options.quote_type)
     if guessed and as_header(cells, 0, [cells, *map(list, rows)], mapped):
         words = " ".join(column_option(cell, meaning) for cell, meaning in guessed.items())
@@ -57,18 +57,18 @@ def no_header(sheets: Sequence[Sheet], market: Market, options: ReadOptions) -> 
     return f"{understood} {_LAYOUTS} Other names can be mapped in columns (--column)."
 
 
-def no_known_name(unknown: list[str], names: Names) -> str:
+def hint_for_unknown_names(unknown: list[str], names: Names) -> str:
     named = [name for name in unknown if not re.fullmatch(r"\(.*\)", name)]
     if any(map(names.is_bare_tenor, named)):
         return "If they are plain yields, set quote_type: --quote-type zero or --quote-type par."
-    if any(published_rate(squash(name), names.market.currency) for name in named):
+    if any(published_rate(normalise(name), names.market.currency) for name in named):
         return "They are a government's zero rates. To fit them, pass --quote-type zero."
-    if any(is_another_rate(squash(name)) for name in named):
+    if any(is_unfittable_rate(normalise(name)) for name in named):
         return "Of a bank's published curve, only the spot rates can be fitted."
     if not named:
         return ""
     for name in named:
-        if example := _by_its_number(name, names):
+        if example := _quote_by_number(name, names):
             break
     else:
         name, example = named[0], _of_tenor("5Y", names)
@@ -78,7 +78,7 @@ def no_known_name(unknown: list[str], names: Names) -> str:
     )
 
 
-def _by_its_number(name: str, names: Names) -> QuoteName | None:
+def _quote_by_number(name: str, names: Names) -> QuoteName | None:
     """The quote whose tenor ends a name, or is its one number: years, unless an M stands by it."""
     if last := re.search(r"(?i)(?<![\d.])\d{1,3}[mwy]$", name):
         return _of_tenor(f"zero {last[0]}" if "zero" in name.lower() else last[0], names)
@@ -93,7 +93,7 @@ def _of_tenor(tenor: str, names: Names) -> QuoteName | None:
     return names.quote(tenor) or names.quote(f"zero {tenor}")
 
 
-def _over_figures(head: Rows) -> tuple[list[str], Rows] | None:
+def _row_above_numbers(head: Rows) -> tuple[list[str], Rows] | None:
     """The row over the first that has a figure, and the rows from that one on."""
     rows = [[cell.strip() for cell in row] for row in head if any(map(str.strip, row))]
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
@@ -104,7 +104,9 @@ def _over_figures(head: Rows) -> tuple[list[str], Rows] | None:
     return None
 
 
-def _guessed(cells: list[str], roles: list[str | None], rows: Rows, names: Names) -> dict[str, str]:
+def _guess_columns(
+    cells: list[str], roles: list[str | None], rows: Rows, names: Names
+) -> dict[str, str]:
     """For a table of maturities and yields, the meanings that its unknown headings must have."""
     wanted = [] if {"maturity", "tenor", "maturity_years", "name"} & set(roles) else ["maturity"]
     wanted += [] if "value" in roles else ["yield"]

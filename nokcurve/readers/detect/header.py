@@ -5,18 +5,22 @@ from typing import Literal
 
 from nokcurve.readers.detect.column_contents import data_rows, holds_dates
 from nokcurve.readers.detect.column_roles import VALUE_ROLES, column_roles
-from nokcurve.readers.detect.multirow_header import joined, sides_of_yields, with_date_columns
+from nokcurve.readers.detect.multirow_header import (
+    join_header_rows,
+    label_yield_sides,
+    with_date_columns,
+)
 from nokcurve.readers.detect.quote_names import Names
 from nokcurve.readers.io.sheets import Sheet, is_comment
 from nokcurve.readers.parse.dates import looks_like_a_date
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.parse.numbers import is_number
 
-Layout = Literal["wide", "long", "by ticker", "securities", "by maturity", "dates across"]
+Layout = Literal["wide", "long", "by ticker", "securities", "by maturity", "transposed"]
 # A header scores one for each column that it names, and so much more if one is the date.
 DATE_SCORE = 2
 # The score of a row that names nothing, but stands over a column of dates.
-_DATE_ALONE = 3
+_DATE_ONLY_SCORE = 3
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,8 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
     for index, row in enumerate(head):
         cells = [cell.strip() for cell in row]
         if cells and looks_like_a_date(cells[0]):
-            weak = best is None or best.score <= _DATE_ALONE or best.cells[0] == "#"
-            if _is_keyed(cells, names) and weak:
+            weak = best is None or best.score <= _DATE_ONLY_SCORE or best.cells[0] == "#"
+            if _is_ore_row(cells, names) and weak:
                 roles: list[str | None] = ["date", "name", "value"]
                 return Header("long", ["date", "key", "value"], roles, index, head[:index], 5)
             if best is not None and len(cells) > 1:
@@ -53,7 +57,7 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
         if header and (best is None or _rank(header) > _rank(best)):
             best = header
     if best is not None and best.layout == "securities" and best.titles:
-        cells = sides_of_yields(best.titles[-1], best.cells, names)
+        cells = label_yield_sides(best.titles[-1], best.cells, names)
         return best if cells == best.cells else as_header(cells, best.first_row - 1, head, names)
     if best is None or best.layout not in ("wide", "by ticker"):
         return best
@@ -74,14 +78,16 @@ def _with_second_row(header: Header, head: list[list[str]], names: Names) -> Hea
     lower = header.first_row - 1
     under = head[lower + 1] if lower + 1 < len(head) else []
     names_dates = "date" not in header.roles and "date" in map(names.role, under)
-    if names_dates or [squash(cell) for cell in under[:1]] == ["field"]:
+    if names_dates or [normalise(cell) for cell in under[:1]] == ["field"]:
         lower += 1
     upper = head[lower - 1] if lower else []
-    cells = joined(upper, head[lower], names) if upper and not is_comment(upper[0]) else None
+    cells = (
+        join_header_rows(upper, head[lower], names) if upper and not is_comment(upper[0]) else None
+    )
     return (as_header(cells, lower, head, names) if cells else None) or header
 
 
-def _is_keyed(cells: list[str], names: Names) -> bool:
+def _is_ore_row(cells: list[str], names: Names) -> bool:
     """ORE's files have no header, and each row is a date, a key and a value."""
     return (
         len(cells) == 3

@@ -12,7 +12,7 @@ from nokcurve.readers.detect.column_contents import (
 )
 from nokcurve.readers.detect.column_roles import VALUE_ROLES
 from nokcurve.readers.detect.quote_names import Names, is_foreign
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.parse.tenors import tenor_years
 
 # What pandas, R and Excel call a column that had no name, or the same name as another.
@@ -23,14 +23,14 @@ _OTHER_DATES = "settle|value|valut|oppgj|matur|forfall|start|end|updat|oppdat|ne
 _DATE_WORD = r"(?i)(?<![a-z])(dates?|dato|timestamp)(?![a-z])"
 
 
-def joined(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str] | None:
+def join_header_rows(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str] | None:
     """One name from two rows, as `Swap` over `5Y`; None if the upper row names no quote.
 
     A merged cell stands over its first column only, so a name holds until the next one.
     """
-    cells, group, helped = [], "", False
+    cells, group, upper_names_a_quote = [], "", False
     groups = [cell for cell in upper if cell.strip()]
-    tenors = [squash(cell) for cell in lower if names.is_bare_tenor(cell)]
+    tenors = [normalise(cell) for cell in lower if names.is_bare_tenor(cell)]
     repeats = len(set(tenors)) < len(tenors)
     for above, below in zip_longest(map(str.strip, upper), map(str.strip, lower), fillvalue=""):
         if names.role(below) == "date" or names.role(above) == "date":
@@ -41,15 +41,15 @@ def joined(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str
         both = f"{group} {below}".strip()
         if names.quote(above) and not names.quote(below):
             own = both if names.quote(both) else above
-            cells.append(f"{below} of {above}" if squash(below) in _OTHER_FIELDS else own)
-            helped = True
+            cells.append(f"{below} of {above}" if normalise(below) in _OTHER_FIELDS else own)
+            upper_names_a_quote = True
         elif group and names.is_bare_tenor(below) and not names.quote(group):
             applies = _applies(group, below, names, alone=len(groups) == 1, repeats=repeats)
             cells.append(both if applies else below)
-            helped |= applies
+            upper_names_a_quote |= applies
         else:
             cells.append(below or above)
-    return cells if helped else None
+    return cells if upper_names_a_quote else None
 
 
 def _applies(group: str, tenor: str, names: Names, *, alone: bool, repeats: bool) -> bool:
@@ -61,13 +61,13 @@ def _applies(group: str, tenor: str, names: Names, *, alone: bool, repeats: bool
     return not ((kind == "deposit" and years > 1) or (kind == "swap" and years < 1 and alone))
 
 
-def sides_of_yields(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str]:
+def label_yield_sides(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str]:
     """The lower row, with a bid or an ask under the word Yield named as such."""
     cells, group = [], ""
     for above, below in zip_longest(map(str.strip, upper[: len(lower)]), lower, fillvalue=""):
         sided = names.role(below) in ("bid", "ask")
         group = above or (group if sided else "")
-        cells.append(f"{below} yield" if sided and squash(group) in ("yield", "yld") else below)
+        cells.append(f"{below} yield" if sided and normalise(group) in ("yield", "yld") else below)
     return cells
 
 
@@ -76,7 +76,7 @@ def with_date_columns(
 ) -> tuple[list[str], list[str | None]]:
     """Find each series' own dates, where no heading says that they are dates."""
     cells, roles = [*cells, ""], [*roles, None]  # A workbook drops a last, empty heading.
-    blank = [bool(re.fullmatch(_NO_NAME, squash(cell))) for cell in cells]
+    blank = [bool(re.fullmatch(_NO_NAME, normalise(cell))) for cell in cells]
     over_dates = [
         index
         for index, cell in enumerate(cells[:-1])
@@ -95,20 +95,20 @@ def with_date_columns(
             (blank[index] and not beside_dates) or _names_dates(cell, names)
         )
         if (
-            unnamed or _dates_the_next_series(index, cells, roles, rows, names)
+            unnamed or _is_next_series_dates(index, cells, roles, rows, names)
         ) and holds_trade_dates(rows, index):
             roles[index] = "date"
     return cells, roles
 
 
-def _dates_the_next_series(
+def _is_next_series_dates(
     index: int, cells: list[str], roles: list[str | None], rows: Rows, names: Names
 ) -> bool:
     """A column between two series, headed as dates are, that shares a date with the first."""
     if roles[index] or "date" not in roles[:index] or names.role(cells[index]) == "ignore":
         return False
-    first, word = roles.index("date"), squash(cells[index])
-    alike = word == squash(cells[first]) or re.search(_LIKE_DATES, cells[index])
+    first, word = roles.index("date"), normalise(cells[index])
+    alike = word == normalise(cells[first]) or re.search(_LIKE_DATES, cells[index])
     if not alike or re.search(_OTHER_DATES, word):
         return False
     beside = [i for i in (index - 1, index + 1) if i < len(cells)]

@@ -9,7 +9,7 @@ from nokcurve.definitions.catalogue import DEFAULT_MARKET
 from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.readers.detect.series_keys import published_rate
 from nokcurve.readers.detect.vocabulary import ROLE_OF
-from nokcurve.readers.parse.labels import plain_words, squash
+from nokcurve.readers.parse.labels import normalise, plain_words
 from nokcurve.readers.parse.tenors import (
     BARE_TENOR,
     PLACEHOLDERS,
@@ -57,13 +57,13 @@ class Names:
         guessing: bool = False,
     ) -> None:
         """`guessing` says that the market is tried on a file, and was not named for it."""
-        in_doubt = guessing or market.name == DEFAULT_MARKET or market.currency == "USD"
-        self._guessing, self._takes_treasury_tenors = guessing, not in_doubt
+        is_ambiguous = guessing or market.name == DEFAULT_MARKET or market.currency == "USD"
+        self._guessing, self._takes_treasury_tenors = guessing, not is_ambiguous
         self.market, self.quote_type = market, quote_type
-        self._columns = {squash(old): new for old, new in (columns or {}).items()}
+        self._columns = {normalise(old): new for old, new in (columns or {}).items()}
         self._patterns = []
         for name, instrument in market.instruments.items():
-            own = re.escape(squash(name))
+            own = re.escape(normalise(name))
             generic = [own + "(s)?", own + "{tenor}", "{tenor}" + own]
             for pattern in (*generic, *instrument.names):
                 for placeholder, expansion in PLACEHOLDERS.items():
@@ -77,20 +77,20 @@ class Names:
         return names
 
     def role(self, text: str) -> str | None:
-        return ROLE_OF.get(self.word(text))
+        return ROLE_OF.get(self.normalised(text))
 
-    def word(self, text: str) -> str:
-        return squash(self.mapped(text))
+    def normalised(self, text: str) -> str:
+        return normalise(self.mapped(text))
 
     def is_bare_tenor(self, text: str) -> bool:
-        return bool(re.fullmatch(PLACEHOLDERS["{tenor}"], in_months_only(self.word(text))))
+        return bool(re.fullmatch(PLACEHOLDERS["{tenor}"], in_months_only(self.normalised(text))))
 
     def quote(self, text: str) -> QuoteName | None:
         """The quote with a tenor that a text names."""
         text = self.mapped(text)
         words = plain_words(text)
         side = re.search(_SIDE, words)
-        plain = squash(re.sub(_SIDE, "", words))
+        plain = normalise(re.sub(_SIDE, "", words))
         role = ROLE_OF.get(side[1]) if side else None
         side_name = role if role in ("bid", "ask") else ""
         if published := self._published(plain):
@@ -107,8 +107,10 @@ class Names:
             for pattern, name, instrument in self._patterns:
                 match = pattern.fullmatch(candidate)
                 if match and (tenor := tenor_from_groups(match.groupdict(), instrument)):
-                    keyed = bool(re.fullmatch(_ORE_KEY, text.strip()))
-                    return QuoteName(name, tenor, side_name, keyed, plain.startswith("mm/rate/"))
+                    is_ore_key = bool(re.fullmatch(_ORE_KEY, text.strip()))
+                    return QuoteName(
+                        name, tenor, side_name, is_ore_key, plain.startswith("mm/rate/")
+                    )
         return self._bare(plain, side_name)
 
     def _bare(self, plain: str, side: str) -> QuoteName | None:
@@ -145,18 +147,18 @@ class Names:
 
     def security_type(self, text: str) -> str | None:
         """The instrument that a security's type names. With no type, it is a bond."""
-        plain = squash(self.mapped(text)) or "bond"
+        plain = normalise(self.mapped(text)) or "bond"
         for pattern, name, instrument in self._patterns:
             if instrument.kind in ("bond", "bill", "strip", "other") and pattern.fullmatch(plain):
                 return name
         return None
 
     def mapped(self, text: str) -> str:
-        return self._columns.get(squash(text), text) if self._columns else text
+        return self._columns.get(normalise(text), text) if self._columns else text
 
 
 def is_foreign(label: str, market: Market) -> bool:
     """Another currency's code; or in a market of swaps, a word for government bonds."""
     other = label.strip() in _CURRENCIES and market.currency not in (label.strip(), None)
     has_swaps = bool(instruments_of_kind(market, "swap"))
-    return other or (has_swaps and bool(re.fullmatch(_GOVERNMENT, squash(label))))
+    return other or (has_swaps and bool(re.fullmatch(_GOVERNMENT, normalise(label))))

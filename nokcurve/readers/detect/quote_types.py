@@ -10,7 +10,7 @@ def type_in_heading(table: Table) -> QuoteType | None:
     return next(iter(_stated(table)), None)
 
 
-def follow_headings(table: Table) -> None:
+def apply_value_heading(table: Table) -> None:
     """Give the table the names and the options that a heading like `Zero Rate (bp)` implies."""
     stated = _stated(table)
     if len(stated) > 1:
@@ -21,17 +21,17 @@ def follow_headings(table: Table) -> None:
     cells, kind = _value_cells(table), next(iter(stated), None)
     if not cells:
         return
-    said = stated_options(table.names.word(cells[0]))
+    implied = stated_options(table.names.normalised(cells[0]))
     if kind:
-        said["quote_type"] = kind
-    for option, value in said.items():
-        if (given := getattr(table.options, option)) not in (None, value):
+        implied["quote_type"] = kind
+    for option, value in implied.items():
+        if (configured := getattr(table.options, option)) not in (None, value):
             raise InputError(
-                f"{table.label}: {cells[0]!r} says {value}, but {option} is {given}. Pass "
+                f"{table.label}: {cells[0]!r} says {value}, but {option} is {configured}. Pass "
                 f"--{option.replace('_', '-')} {value}, or overrule the heading with "
                 f"{column_option(cells[0], 'yield')}."
             )
-    table.options = table.options.model_copy(update=said)
+    table.options = table.options.model_copy(update=implied)
     if kind:
         table.names = table.names.as_type(kind)
 
@@ -43,4 +43,4 @@ def _value_cells(table: Table) -> list[str]:
 
 def _stated(table: Table) -> dict[QuoteType, str]:
     cells = _value_cells(table)
-    return {kind: cell for cell in cells if (kind := stated_type(table.names.word(cell)))}
+    return {kind: cell for cell in cells if (kind := stated_type(table.names.normalised(cell)))}

@@ -8,7 +8,7 @@ from nokcurve.errors import InputError
 from nokcurve.readers.detect.quote_names import Names, QuoteName
 from nokcurve.readers.detect.table import Table
 from nokcurve.readers.messages import column_option
-from nokcurve.readers.parse.numbers import distinct
+from nokcurve.readers.parse.numbers import distinct_texts
 from nokcurve.readers.parse.tenors import tenor_years
 
 # Up to this many combinations of names, trying each is quicker than finding those that occur.
@@ -53,7 +53,7 @@ def _combinations(table: Table, roles: list[str]) -> tuple[Ints, list[Words]]:
     rows: list[Words] = [{}]
     for role in roles:
         if (column := table.use(role)) is not None:
-            more, words = distinct(table.body.columns[column])
+            more, words = distinct_texts(table.body.columns[column])
             words = [word.rstrip(".") for word in words]
             if role == "side":  # A fixing or a last price has none.
                 words = ["" if table.names.role(word) == "value" else word for word in words]
@@ -84,7 +84,8 @@ def _contradiction(table: Table, row: int, quote: QuoteName, term: str) -> Input
     ticker, tenor = (table.header.roles.index(role) for role in ("name", term))
     cells = table.header.cells
     return InputError(
-        f"{table.place(row)}: {table.body.text(ticker, row)!r} is {quote.name}, but {cells[tenor]} "
-        f"is {table.body.text(tenor, row)!r}. Correct the row, or trust one of the two: "
-        f"{column_option(cells[tenor], 'ignore')} or {column_option(cells[ticker], 'ignore')}."
+        f"{table.location(row)}: {table.body.text(ticker, row)!r} is {quote.name}, but "
+        f"{cells[tenor]} is {table.body.text(tenor, row)!r}. Correct the row, or trust one of the "
+        f"two: {column_option(cells[tenor], 'ignore')} or "
+        f"{column_option(cells[ticker], 'ignore')}."
     )

@@ -4,15 +4,15 @@ import numpy as np
 
 from nokcurve.core.arrays import Bools, Dates, Ints
 from nokcurve.readers.detect.table import Table
-from nokcurve.readers.messages import no_plain_yields
-from nokcurve.readers.parse.bill_yields import LONGEST_BILL_DAYS
-from nokcurve.readers.parse.numbers import LOWEST_PRICE, Numbers, parse_numbers, with_fractions
+from nokcurve.readers.messages import bills_with_quote_type_error
+from nokcurve.readers.parse.bill_yields import MAX_BILL_DAYS
+from nokcurve.readers.parse.numbers import MIN_PRICE, Numbers, parse_numbers, with_fractions
 
 _PRICES = {"clean_price", "dirty_price"}
 _RATES = {"value", "bid", "ask", "discount", "bid_yield", "ask_yield"}
 
 
-def untyped(
+def infer_security_types(
     table: Table, trade_dates: Dates, maturity: Dates
 ) -> tuple[Ints, list[str], list[str | None]]:
     """Each row's position among the types; what `check` calls those; and their instruments."""
@@ -21,10 +21,10 @@ def untyped(
     if not known.any():
         return codes, [""], [bond]
     start = np.where(np.isnat(trade_dates), maturity[known].min(), trade_dates)
-    short = np.asarray(maturity - start <= np.timedelta64(LONGEST_BILL_DAYS, "D"))
-    if short[known].all() and _figures_suit_bills(table):
+    short = np.asarray(maturity - start <= np.timedelta64(MAX_BILL_DAYS, "D"))
+    if short[known].all() and _numbers_suit_bills(table):
         if table.options.quote_type and "value" in table.header.roles:
-            raise no_plain_yields(table.label, table.options.quote_type)
+            raise bills_with_quote_type_error(table.label, table.options.quote_type)
         return codes, [""], [bill]
     if bill and "coupon_pct" in table.header.roles:
         codes += _bills_among_bonds(table, maturity, short)
@@ -36,7 +36,7 @@ def coupons(table: Table) -> Numbers:
     return with_fractions(cells, parse_numbers(cells))
 
 
-def _figures_suit_bills(table: Table) -> bool:
+def _numbers_suit_bills(table: Table) -> bool:
     """No coupon, and rates or prices at a discount."""
     roles = set(table.header.roles)
     # Some lists of bills have the column of coupons, with nothing in it.
@@ -59,5 +59,5 @@ def _bills_among_bonds(table: Table, maturity: Dates, short: Bools) -> Bools:
         bills |= short & (written.values == 0)
     if (column := table.header.column("bid")) is not None:
         bids = parse_numbers(table.body.columns[column]).values
-        bills |= short & (empty | (written.values == 0)) & (bids != 0) & (bids < LOWEST_PRICE)
+        bills |= short & (empty | (written.values == 0)) & (bids != 0) & (bids < MIN_PRICE)
     return np.asarray(bills)

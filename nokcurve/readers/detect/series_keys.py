@@ -13,25 +13,25 @@ _CANADA = re.compile(r"zc(\d{3,4})yr")  # In hundredths of a year.
 _NO_ZERO_RATES = re.compile(r".*yc\.b\.u2\.eur\.[\w.]*\.(if|py)\w+|(svenf|sven1f)\d+")
 
 
-class Published(NamedTuple):
+class PublishedRate(NamedTuple):
     kind: str  # "zero" or "par".
     months: float
     annual: bool = False  # A zero rate that is compounded annually, and not continuously.
 
 
-def published_rate(key: str, currency: str | None) -> Published | None:
+def published_rate(key: str, currency: str | None) -> PublishedRate | None:
     """What the key names, unless it is another currency's."""
     if (match := _ECB.fullmatch(key)) and (not match["key"] or currency in ("EUR", None)):
-        return Published("zero", 12 * int(match[2] or 0) + int(match[3] or 0))
+        return PublishedRate("zero", 12 * int(match[2] or 0) + int(match[3] or 0))
     if (match := _BUNDESBANK.fullmatch(key)) and currency in ("EUR", None):
-        return Published("zero", 12 * int(match[1]), annual=True)
+        return PublishedRate("zero", 12 * int(match[1]), annual=True)
     if (match := _FED.fullmatch(key)) and currency in ("USD", None):
-        return Published("par" if match[1] else "zero", 12 * int(match[2]))
+        return PublishedRate("par" if match[1] else "zero", 12 * int(match[2]))
     if (match := _CANADA.fullmatch(key)) and currency in ("CAD", None):
-        return Published("zero", 12 * int(match[1]) / 100)
+        return PublishedRate("zero", 12 * int(match[1]) / 100)
     return None
 
 
-def is_another_rate(key: str) -> bool:
+def is_unfittable_rate(key: str) -> bool:
     """A forward rate, or a par yield of the ECB's, whose coupon is paid continuously."""
     return bool(_NO_ZERO_RATES.fullmatch(key))

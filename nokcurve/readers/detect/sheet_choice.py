@@ -6,7 +6,7 @@ import pandas as pd
 
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.table import Table
-from nokcurve.readers.detect.vocabulary import SECOND_VALUES
+from nokcurve.readers.detect.vocabulary import SECONDARY_VALUES
 from nokcurve.readers.messages import option
 from nokcurve.readers.parse.numbers import is_number
 
@@ -16,7 +16,7 @@ class Attempt:
     """A table, and its quotes or else the reason why it has none."""
 
     table: Table
-    across: bool
+    transposed: bool
     inferred: bool  # Its own words made it zero or par yields, which nobody asked for.
     frames: list[pd.DataFrame]
     error: InputError | None = None
@@ -26,7 +26,7 @@ class Attempt:
         return {name for frame in self.frames for name in frame["name"].unique()}
 
 
-def chosen(attempts: list[Attempt]) -> tuple[list[Attempt], list[str]]:
+def choose_tables(attempts: list[Attempt]) -> tuple[list[Attempt], list[str]]:
     """The tables to read, and a note on each of the rest. The first error among those is raised.
 
     Beside a plain table of quotes, one in a looser layout is read only if it has other quotes.
@@ -50,12 +50,12 @@ def chosen(attempts: list[Attempt]) -> tuple[list[Attempt], list[str]]:
 def _is_plain(attempt: Attempt) -> bool:
     """Its figures stand under the names of quotes, or under one of the usual headings."""
     header, names = attempt.table.header, attempt.table.names
-    if attempt.across or attempt.inferred:
+    if attempt.transposed or attempt.inferred:
         return False
     if header.layout == "wide":
         return any(map(names.quote, header.cells)) or not any(map(is_number, header.cells))
     return header.layout in ("by ticker", "securities") or all(
-        names.role(cell) == role and names.word(cell) not in SECOND_VALUES
+        names.role(cell) == role and names.normalised(cell) not in SECONDARY_VALUES
         for cell, role in zip(header.cells, header.roles, strict=True)
         if role in ("value", "maturity_years")
     )

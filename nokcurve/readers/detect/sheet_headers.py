@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from nokcurve.readers.detect.column_contents import data_rows
 from nokcurve.readers.detect.header import DATE_SCORE, Header, find_header
 from nokcurve.readers.detect.quote_names import Names
-from nokcurve.readers.detect.transposed_header import find_dates_across
+from nokcurve.readers.detect.transposed_header import find_transposed_header
 from nokcurve.readers.io.formats import Opened
 from nokcurve.readers.io.sheets import Sheet
 from nokcurve.readers.io.text import DELIMITERS, FIRST_BY_SPACES, TextSheet
@@ -13,11 +13,13 @@ from nokcurve.readers.io.text import DELIMITERS, FIRST_BY_SPACES, TextSheet
 
 def find_headers(opened: Opened, names: Names) -> tuple[list[tuple[Sheet, Header]], list[str]]:
     """The sheets to read with their headers, and the names of worksheets that have none."""
-    if opened.rivals:
+    if opened.are_alternative_splits:
         return _best_split(opened.sheets, names), []
     headers = [(sheet, _header(sheet, names)) for sheet in opened.sheets]
-    headless = [sheet.name for sheet, header in headers if not header and sheet.name and sheet.head]
-    return [(sheet, header) for sheet, header in headers if header], headless
+    without_header = [
+        sheet.name for sheet, header in headers if not header and sheet.name and sheet.head
+    ]
+    return [(sheet, header) for sheet, header in headers if header], without_header
 
 
 def _best_split(sheets: Sequence[Sheet], names: Names) -> list[tuple[Sheet, Header]]:
@@ -27,20 +29,20 @@ def _best_split(sheets: Sequence[Sheet], names: Names) -> list[tuple[Sheet, Head
     for group in (sheets[:first_by_spaces], sheets[first_by_spaces:]):
         widths = [max(map(len, sheet.head), default=0) for sheet in group]
         headers: dict[int, Header] = {}
-        for place in sorted(range(len(group)), key=lambda place: -widths[place]):
+        for index in sorted(range(len(group)), key=lambda index: -widths[index]):
             to_beat = max((header.score for header in headers.values()), default=0)
-            can_win = widths[place] + DATE_SCORE >= to_beat
-            if can_win and (header := _header(group[place], names)):
-                headers[place] = header
+            can_win = widths[index] + DATE_SCORE >= to_beat
+            if can_win and (header := _header(group[index], names)):
+                headers[index] = header
         if headers:
-            best = max(sorted(headers), key=lambda place: headers[place].score)
+            best = max(sorted(headers), key=lambda index: headers[index].score)
             return [(group[best], headers[best])]
     return []
 
 
 def _header(sheet: Sheet, names: Names) -> Header | None:
     usual = find_header(sheet, names)
-    header = find_dates_across(sheet, usual, names) or usual
+    header = find_transposed_header(sheet, usual, names) or usual
     return None if header and _splits_only_its_header(sheet, header) else header
 
 

@@ -16,10 +16,10 @@ from nokcurve.readers.detect.table_dates import date_in_titles, dateline, labels
 from nokcurve.readers.io.sheets import Body
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.dates import date_in_name, parse_dates
-from nokcurve.readers.parse.labels import squash
-from nokcurve.readers.parse.numbers import Numbers, distinct, mid, parse_numbers
+from nokcurve.readers.parse.labels import normalise
+from nokcurve.readers.parse.numbers import Numbers, distinct_texts, mid, parse_numbers
 
-_SHOWN = 5
+_MAX_SHOWN = 5
 _MAX_UNDERSTOOD = 8
 _SETTLEMENT = "(settle(ment)?|oppgjørs?)(date|dato|dag)?"
 
@@ -34,7 +34,7 @@ class Table:
     options: ReadOptions
     # What each column, or each name in a long table, was taken to be.
     understood: dict[str, str] = field(default_factory=dict)
-    quoting: set[int] = field(default_factory=set)  # The columns that each hold one quote.
+    quote_columns: set[int] = field(default_factory=set)  # The columns that each hold one quote.
     unknown: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     unit: str = "percent"
@@ -43,10 +43,10 @@ class Table:
     def label(self) -> str:
         return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
 
-    def place(self, row: int | np.integer) -> str:
+    def location(self, row: int | np.integer) -> str:
         return f"{self.label}, line {self.body.lines[row]}"
 
-    def understanding(self) -> str:
+    def describe(self) -> str:
         """The layout and the columns that have a meaning, for a refusal."""
         parts = [f"layout {self.header.layout}"]
         for cell, role in zip(self.header.cells, self.header.roles, strict=True):
@@ -64,11 +64,11 @@ class Table:
                 c for c, r in zip(self.header.cells, self.header.roles, strict=True) if r == role
             ]
             if role in ("value", "date") and len(cells) > 1:
-                raise self.rivals(cells, role)
+                raise self.ambiguous_columns_error(cells, role)
             self.understood[self.header.cells[column]] = role
         return column
 
-    def rivals(self, cells: list[str], role: str) -> InputError:
+    def ambiguous_columns_error(self, cells: list[str], role: str) -> InputError:
         what = "the rates" if role == "value" else "the trade date"
         return InputError(
             f"{self.label}: {' and '.join(map(repr, cells))} may each hold {what}. In columns "
@@ -81,7 +81,7 @@ class Table:
         column, currency = self.use("currency"), self.names.market.currency
         if column is None or currency is None:
             return np.ones(len(self.body.lines), dtype=bool)
-        codes, labels = distinct(self.body.columns[column])
+        codes, labels = distinct_texts(self.body.columns[column])
         self.unknown += [
             f"(currency {label})" for label in labels if label.upper() not in ("", currency)
         ]
@@ -91,7 +91,7 @@ class Table:
         column = self.use(role)
         return None if column is None else parse_numbers(self.body.columns[column])
 
-    def sided(self, columns: dict[str, int], what: str) -> tuple[Numbers, list[int]]:
+    def mid_values(self, columns: dict[str, int], what: str) -> tuple[Numbers, list[int]]:
         """The mid column, else the mean of bid and ask; and the columns that were read."""
         if "" in columns:
             return parse_numbers(self.body.columns[columns[""]]), [columns[""]]
@@ -106,17 +106,17 @@ class Table:
         both = [columns["bid"], columns["ask"]]
         return mid(*(parse_numbers(self.body.columns[column]) for column in both)), both
 
-    def dates(self, columns: Sequence[int], ahead: Sequence[bool] = ()) -> list[Dates]:
-        flags = [*ahead, *[False] * len(columns)]
+    def dates(self, columns: Sequence[int], in_future: Sequence[bool] = ()) -> list[Dates]:
+        flags = [*in_future, *[False] * len(columns)]
         arrays = [(self.body.columns[c], flag) for c, flag in zip(columns, flags, strict=False)]
         found = parse_dates(arrays, self.label, self.options.date_format)
-        return [self._as_traded(*pair) for pair in zip(columns, found, strict=True)]
+        return [self._as_trade_dates(*pair) for pair in zip(columns, found, strict=True)]
 
-    def _as_traded(self, column: int, dates: Dates) -> Dates:
+    def _as_trade_dates(self, column: int, dates: Dates) -> Dates:
         """Where a table's only dates are those of settlement, the trade dates that they imply."""
         cell = self.header.cells[column]
         if self.header.roles[column] != "date" or not re.fullmatch(
-            _SETTLEMENT, self.names.word(cell)
+            _SETTLEMENT, self.names.normalised(cell)
         ):
             return dates
         known, traded = ~np.isnat(dates), dates.copy()
@@ -138,7 +138,7 @@ class Table:
                 f"{self.label}: {label!r} says {titled}, but the file's name says {date}. Rename "
                 f"it, or go by its name with {column_option(label, 'ignore')}."
             )
-        for text in distinct(self.body.columns[0])[1] if titled else []:
+        for text in distinct_texts(self.body.columns[0])[1] if titled else []:
             if labels_a_date(text):
                 raise InputError(
                     f"{self.label}: {text!r} starts a second table. Put each in a file or a sheet "
@@ -156,17 +156,17 @@ class Table:
             return self.in_currency()
         undated = np.isnat(dates)
         lost = np.flatnonzero(undated & filled)
-        for row in lost[:_SHOWN]:
+        for row in lost[:_MAX_SHOWN]:
             self.warnings.append(
-                f"{self.place(row)}: {self.body.text(column, row)[:40]!r} is not a date, so the "
+                f"{self.location(row)}: {self.body.text(column, row)[:40]!r} is not a date, so the "
                 "row was not read."
             )
-        if len(lost) > _SHOWN:
-            self.warnings.append(f"{self.label}: {len(lost) - _SHOWN} more rows have no date.")
+        if len(lost) > _MAX_SHOWN:
+            self.warnings.append(f"{self.label}: {len(lost) - _MAX_SHOWN} more rows have no date.")
         self.refuse_second_header(column, np.flatnonzero(undated & ~filled))
         return ~undated & self.in_currency()
 
-    def details(self, name: str | None, rows: Ints, columns: Sequence[int]) -> list[str]:
+    def bad_cell_details(self, name: str | None, rows: Ints, columns: Sequence[int]) -> list[str]:
         """Why each of these rows' cells is no quote."""
         result = []
         for row in rows:
@@ -180,10 +180,10 @@ class Table:
                     f"the row has {self.body.ragged[row]} cells and the header has "
                     f"{len(self.header.cells)}, so they cannot be matched"
                 )
-            result.append(f"{self.place(row)}: {cause}")
+            result.append(f"{self.location(row)}: {cause}")
         return result
 
-    def spoiled(self, numbers: Numbers) -> Numbers:
+    def with_ragged_rows_bad(self, numbers: Numbers) -> Numbers:
         """The same, with every cell of a ragged row counted as bad."""
         if not self.body.ragged:
             return numbers
@@ -194,13 +194,13 @@ class Table:
 
     def refuse_second_header(self, column: int, rows: Ints) -> None:
         """Among rows whose cell in this column of dates is no date."""
-        first = [squash(cell) for cell in self.header.cells]
+        first = [normalise(cell) for cell in self.header.cells]
         for row in rows[:1000]:
             if self.names.role(self.body.text(column, row)) == self.header.roles[column]:
-                cells = [squash(self.body.text(c, row)) for c in range(len(first))]
+                cells = [normalise(self.body.text(c, row)) for c in range(len(first))]
                 alone = sum(map(bool, cells)) == 1  # As pandas names the dates under two rows.
                 if not alone and (cells != first or row in self.body.ragged):
                     raise InputError(
-                        f"{self.place(row)}: a second header starts here, with other columns. "
+                        f"{self.location(row)}: a second header starts here, with other columns. "
                         "Put each table in a file or a sheet of its own."
                     )

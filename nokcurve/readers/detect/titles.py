@@ -22,12 +22,12 @@ _QUOTED = r"(?i)swap|deposit|ibor|input|quote|\birs\b|marke[td]|\bmid\b"
 _SENTENCE = r"(?i)\b(is|are|used|to|til|source|kilde)\b"
 
 
-def follow_titles(table: Table) -> None:
+def apply_titles(table: Table) -> None:
     """Bare maturities under a title that plainly says zero or par are such yields.
 
     But a swap market's tenors stay its quotes: a desk's sheet is often named for what it builds.
     """
-    kind, _ = _titled(table)
+    kind, _ = _kind_in_titles(table)
     if table.names.quote_type or _also_names_quotes(table):
         return
     numbered = table.header.layout == "by maturity" or any(map(is_number, table.header.cells))
@@ -39,7 +39,7 @@ def follow_titles(table: Table) -> None:
 
 def check_titles(table: Table) -> None:
     """Once a table is read: say so if its bare maturities were not taken for what it is titled."""
-    kind, title = _titled(table)
+    kind, title = _kind_in_titles(table)
     if not kind or (kind != "overnight" and _also_names_quotes(table)):
         return
     read_as = {
@@ -54,9 +54,9 @@ def check_titles(table: Table) -> None:
     }
     if not read_as or agrees.get(kind):
         return
-    escape = f"If the title is beside the point, pass {column_option(title, 'ignore')}."
+    override = f"If the title is beside the point, pass {column_option(title, 'ignore')}."
     called = "discount factors" if kind == "discount" else f"{kind} rates"
-    told = (
+    mismatch = (
         f"{table.label}: {title[:80]!r} says that these are {called}, but they are read as "
         f"{' and '.join(sorted(read_as))}."
     )
@@ -66,10 +66,10 @@ def check_titles(table: Table) -> None:
         "overnight": "Name such swaps by their kind, as in ois_3m.",
         "par": "If they are, pass --quote-type par.",
     }.get(kind, "If they are, pass --quote-type zero.")
-    in_doubt = table.names.quote_type or _has_swaps(table)
-    if kind == "discount" or (kind == "forward" and not in_doubt):
-        raise InputError(f"{told} {advice} {escape}")
-    table.warnings.append(f"{told} {advice} {escape}")
+    may_be_quotes = table.names.quote_type or _has_swaps(table)
+    if kind == "discount" or (kind == "forward" and not may_be_quotes):
+        raise InputError(f"{mismatch} {advice} {override}")
+    table.warnings.append(f"{mismatch} {advice} {override}")
 
 
 def _has_swaps(table: Table) -> bool:
@@ -88,11 +88,11 @@ def _also_names_quotes(table: Table) -> bool:
     return (
         any(re.search(_QUOTED, title) for title in _titles(table))
         or any(re.search(_QUOTED, cell) for cell in header.cells)
-        or any(stated_type(table.names.word(cell)) for cell in unread)
+        or any(stated_type(table.names.normalised(cell)) for cell in unread)
     )
 
 
-def _titled(table: Table) -> tuple[str, str]:
+def _kind_in_titles(table: Table) -> tuple[str, str]:
     """The kind of rates and the title that names it, if the titles name just one."""
     found = {
         kind: title

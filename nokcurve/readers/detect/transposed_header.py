@@ -20,7 +20,7 @@ from nokcurve.readers.parse.dates import looks_like_a_date
 _QUOTING_ROLES = VALUE_ROLES | {"clean_price", "dirty_price"}
 
 
-def find_dates_across(sheet: Sheet, usual: Header | None, names: Names) -> Header | None:
+def find_transposed_header(sheet: Sheet, usual: Header | None, names: Names) -> Header | None:
     """A row of dates over figures. Only the `usual` header's own row can be, if there is one."""
     head = sheet.head
     if over_fields := _dates_over_fields(head, names):
@@ -39,10 +39,10 @@ def find_dates_across(sheet: Sheet, usual: Header | None, names: Names) -> Heade
         dated = [looks_like_a_date(cell) for cell in cells]
         if not any(dated) or any(map(names.quote, cells)):
             continue
-        if _heads_figures(cells, dated, data_rows(head[index + 1 :]), names):
+        if _heads_numbers(cells, dated, data_rows(head[index + 1 :]), names):
             roles = ["date" if is_date else None for is_date in dated]
             return Header(
-                "dates across", cells, roles, index + 1, head[:index], DATE_SCORE + sum(dated)
+                "transposed", cells, roles, index + 1, head[:index], DATE_SCORE + sum(dated)
             )
     return None
 
@@ -68,7 +68,7 @@ def _dates_over_fields(head: Rows, names: Names) -> Header | None:
             roles = ["date" if field else None for field in fields]
             titles = [list(row) for row in head[:index]]
             return Header(
-                "dates across",
+                "transposed",
                 cells,
                 roles,
                 index + 2,
@@ -91,7 +91,7 @@ def _has_dated_prices(header: Header, head: Rows) -> bool:
     )
 
 
-def _heads_figures(cells: list[str], dated: list[bool], rows: Rows, names: Names) -> bool:
+def _heads_numbers(cells: list[str], dated: list[bool], rows: Rows, names: Names) -> bool:
     """A title with a date stands over a wider row, and a row of data over more dates."""
     if not rows or any(map(str.strip, rows[0][len(cells) :])):
         return False

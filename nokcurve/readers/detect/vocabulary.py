@@ -5,12 +5,12 @@ from functools import lru_cache
 from typing import Literal
 
 from nokcurve.definitions.source import Compounding
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.labels import normalise
 
 QuoteType = Literal["zero", "par"]
 
 # Values that give way to any other, and to a bid and an ask.
-SECOND_VALUES = frozenset({
+SECONDARY_VALUES = frozenset({
     "midprice", "closeprice", "closingprice", "cflast", "trdprc1", "fixingvalue", "midyield", "yld",
     "yldytmmid", "investmentrate", "investmentyield", "couponequivalent", "bondequivalentyield",
 })  # fmt: skip
@@ -21,7 +21,7 @@ _ROLES = {
     "instrument": "instrument instrumenttype type securitytype kind",
     "tenor": "tenor løpetid term",
     "value": "rate value yield pxlast pxmid last mid close fixing fixingrate obsvalue rente "
-    f"verdi sats ytm yieldtomaturity midrate lastprice {' '.join(sorted(SECOND_VALUES))}",
+    f"verdi sats ytm yieldtomaturity midrate lastprice {' '.join(sorted(SECONDARY_VALUES))}",
     "discount": "discount discountrate discountyield bankdiscount bankdiscountrate",
     "bid_yield": "bidyield bidyld yldytmbid",
     "ask_yield": "askyield askyld askedyield askedyld offeryield yldytmask",
@@ -85,30 +85,36 @@ _STATED_TYPES: dict[QuoteType, str] = {
 }
 # Wordier headings, which hold a role only in a table where none of the above does. So a column
 # that a table has in addition, such as its zero rates beside its quotes, is never a rival.
-_LOOSE_TERMS = {
+_FALLBACK_TERMS = {
     "maturity": f"{_TERM}|mat(urity)?(date|dt)|duedate",
     "span": f"{_TERM}(in|i)?({_TIME})|({_TIME})(to|til)(mat|maturity|forfall)|yrs|weeks|år",
 }
-_LOOSE_FIGURES = {
+_FALLBACK_VALUES = {
     "value": f"({_MID}|effective|effektiv)?{_RATE}({_IN_BP}|{_IN_PERCENT})",
     "bid": "bid(px|quote|close)",
     "ask": "(ask|asked|offer)(px|quote|close)",
 }
-_LOOSE_BESIDE_TENORS = _LOOSE_FIGURES | {
-    "value": f"{_LOOSE_FIGURES['value']}|(swap|interest){_RATE}{_IN_PERCENT}",
+_FALLBACK_FOR_RATES = _FALLBACK_VALUES | {
+    "value": f"{_FALLBACK_VALUES['value']}|(swap|interest){_RATE}{_IN_PERCENT}",
 }
-_LOOSE_BESIDE_DATES = _LOOSE_FIGURES | {
+_FALLBACK_FOR_SECURITIES = _FALLBACK_VALUES | {
     "coupon_pct": f"((coupon|cpn|kupong)(rate|rente)?|interestrate){_IN_PERCENT}",
     "clean_price": f"({_MID}|clean)(clean)?(px|price)|px|endofday|priceclean|clean|pclose",
     "dirty_price": "dirtypx|fullprice|pricedirty|dirty",
 }
-_LOOSE = {"terms": _LOOSE_TERMS, "rates": _LOOSE_BESIDE_TENORS, "securities": _LOOSE_BESIDE_DATES}
+_FALLBACKS = {
+    "terms": _FALLBACK_TERMS,
+    "rates": _FALLBACK_FOR_RATES,
+    "securities": _FALLBACK_FOR_SECURITIES,
+}
 
 
 @lru_cache(4096)
-def loose_role(word: str, among: Literal["terms", "rates", "securities"]) -> str | None:
+def fallback_role(word: str, among: Literal["terms", "rates", "securities"]) -> str | None:
     """The role of a squashed heading that `ROLE_OF` lacks."""
-    return next((role for role, form in _LOOSE[among].items() if re.fullmatch(form, word)), None)
+    return next(
+        (role for role, form in _FALLBACKS[among].items() if re.fullmatch(form, word)), None
+    )
 
 
 def stated_type(word: str) -> QuoteType | None:
@@ -142,4 +148,4 @@ def unit_in_title(title: str) -> float | None:
     found = re.search(
         r"(maturit\w+|tenors?|løpetid\w*)(\W+(in|i))?\W+([\w-]+)\W*$", title.casefold()
     )
-    return time_unit(squash(found[4])) if found else None
+    return time_unit(normalise(found[4])) if found else None

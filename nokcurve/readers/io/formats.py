@@ -21,7 +21,7 @@ class Opened:
     format: str
     sheets: Sequence[Sheet]
     # True where the sheets are rival ways to split one text, of which the best is read.
-    rivals: bool = False
+    are_alternative_splits: bool = False
 
 
 def open_bytes(data: bytes, label: str, options: ReadOptions) -> Opened:
@@ -47,7 +47,7 @@ def open_bytes(data: bytes, label: str, options: ReadOptions) -> Opened:
     if re.match(r"<[?!a-zA-Z]", start):
         return Opened("XML", [FrameSheet(_xml(text.decode(), label), label)])
     sheets = [TextSheet(label, text, delimiter) for delimiter in DELIMITERS]
-    return Opened(f"text in {encoding}", sheets, rivals=True)
+    return Opened(f"text in {encoding}", sheets, are_alternative_splits=True)
 
 
 def _parquet(data: bytes, label: str, wanted: str | None) -> list[Sheet]:

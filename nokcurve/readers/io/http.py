@@ -14,7 +14,7 @@ from nokcurve.errors import InputError, SourceUnavailableError
 from nokcurve.readers import limits
 from nokcurve.readers.io.secrets import masked, secrets_of
 
-_LONGEST_WAIT_SECONDS = 300.0
+_MAX_WAIT_SECONDS = 300.0
 
 
 class _TryAgainError(Exception):
@@ -73,7 +73,7 @@ def _get(client: httpx.Client, url: str, source: Source) -> bytes:
         try:
             return _get_once(client, url, source)
         except _TryAgainError as error:
-            if attempt == source.retries or error.wait_seconds > _LONGEST_WAIT_SECONDS:
+            if attempt == source.retries or error.wait_seconds > _MAX_WAIT_SECONDS:
                 raise SourceUnavailableError(
                     f"{source.label}: {error}, after {attempt + 1} tries."
                 ) from None

@@ -17,7 +17,7 @@ from nokcurve.readers import limits
 from nokcurve.readers.detect.quote_names import Names
 
 # Anything shorter could as well be a rate, a year or a tenor, which masking would destroy.
-_SHORTEST = 6
+_MIN_SECRET_LENGTH = 6
 _SECRET_PARAMETER = re.compile(r"(?i)key|token|secret|pass|pwd|auth|sig|credential|session")
 # A UUID, or a run of letters and digits that is longer than an ISIN.
 _TOKEN = re.compile(
@@ -42,7 +42,7 @@ def secrets_of(source: Source, header_values: Iterable[str], market: Market) -> 
         if scheme.lower() == "basic":
             with suppress(ValueError):
                 found |= _in_login(base64.b64decode(credentials).decode())
-    return {secret for secret in found if len(secret) >= _SHORTEST}
+    return {secret for secret in found if len(secret) >= _MIN_SECRET_LENGTH}
 
 
 def masked(reply: bytes, secrets: set[str], label: str) -> bytes:

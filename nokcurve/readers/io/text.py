@@ -21,7 +21,7 @@ from nokcurve.readers.limits import check_shape
 FIRST_BY_SPACES = r"\s{2,}"
 DELIMITERS = (",", ";", "\t", "|", FIRST_BY_SPACES, r"\s+")
 _HEAD_BYTES = 2**18
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -32,7 +32,7 @@ _MARKS = (
 
 def as_utf8(data: bytes, label: str, encoding: str | None) -> tuple[bytes, str]:
     """The text in UTF-8 with a line feed ending each line, and the encoding that it had."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if not (marked or encoding) and b"\0" in data[:200]:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     for name in [marked or encoding] if marked or encoding else ["utf-8", "windows-1252"]:
@@ -85,20 +85,20 @@ class TextSheet:
         check_shape(self.label, count, width)
         header = self.head[first - 1] if first else []
         header = header if len(header) == width else ["?"] * width  # ORE's files have none.
-        body = self._quickly(data, skipped, header, count)
-        return body or self._carefully(str(data, "utf-8"), skipped, header)
+        body = self._parse_with_arrow(data, skipped, header, count)
+        return body or self._parse_with_csv(str(data, "utf-8"), skipped, header)
 
-    def _quickly(
+    def _parse_with_arrow(
         self, data: memoryview, skipped: int, header: list[str], count: int
     ) -> Body | None:
         """With Arrow, if every line is one row and few of them have the wrong number of cells."""
         if len(self.delimiter) > 1 or not len(data):
             return None
-        odd: dict[int, str] = {}
+        ragged_lines: dict[int, str] = {}
 
         def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-            odd[row.number - 1] = row.text
-            return "skip" if len(odd) < 1000 else "error"
+            ragged_lines[row.number - 1] = row.text
+            return "skip" if len(ragged_lines) < 1000 else "error"
 
         def parse(handler: Callable[[pyarrow.csv.InvalidRow], str] | None) -> pa.Table | None:
             """Arrow knows a row's number only when it works on one thread."""
@@ -123,19 +123,25 @@ class TextSheet:
                 return None
 
         table = parse(None) or parse(set_aside)
-        if table is None or table.num_rows + len(odd) != count or len(odd) > count / 4:
+        if (
+            table is None
+            or table.num_rows + len(ragged_lines) != count
+            or len(ragged_lines) > count / 4
+        ):
             return None
         lines = np.arange(skipped + 1, skipped + 1 + count)
-        if odd:
-            lines = np.concatenate([np.delete(lines, list(odd)), lines[list(odd)]])
-        rows = [next(self._split(line))[1] for line in odd.values()]
+        if ragged_lines:
+            lines = np.concatenate(
+                [np.delete(lines, list(ragged_lines)), lines[list(ragged_lines)]]
+            )
+        rows = [next(self._split(line))[1] for line in ragged_lines.values()]
         columns = [
             pa.chunked_array([*column.chunks, rest])
             for column, rest in zip(table.columns, columns_of(rows, len(header)), strict=True)
         ]
         return Body(columns, lines, _ragged(rows, header, table.num_rows))
 
-    def _carefully(self, text: str, skipped: int, header: list[str]) -> Body:
+    def _parse_with_csv(self, text: str, skipped: int, header: list[str]) -> Body:
         numbered = list(self._split(text, skipped))
         rows = [cells for _, cells in numbered]
         lines = np.array([skipped + line for line, _ in numbered], dtype=np.int64)

@@ -21,13 +21,13 @@ def open_xlsx(data: bytes, label: str, wanted: str | None) -> list[Sheet]:
     sheets: list[Sheet] = []
     with warnings.catch_warnings(action="ignore"):  # About styles, which do not matter here.
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        for name in _chosen([sheet.title for sheet in book.worksheets], label, wanted):
+        for name in _sheets_to_open([sheet.title for sheet in book.worksheets], label, wanted):
             sheet: Any = book[name]
             sheet.reset_dimensions()  # Some writers declare a wrong size.
             rows: list[list[str]] = []
             width = 0
             for cells in sheet.iter_rows():
-                row = [_cell(cell.value, cell.number_format or "") for cell in cells]
+                row = [_cell_text(cell.value, cell.number_format or "") for cell in cells]
                 while row and not row[-1]:
                     row.pop()
                 rows.append(row)
@@ -44,20 +44,20 @@ def open_xls(data: bytes, label: str, wanted: str | None) -> list[Sheet]:
 
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return _cell(xlrd.xldate_as_datetime(cell.value, book.datemode), "")
+            return _cell_text(xlrd.xldate_as_datetime(cell.value, book.datemode), "")
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return str(xlrd.error_text_from_code[cell.value])
         value = bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
         style = book.format_map.get(book.xf_list[cell.xf_index or 0].format_key)
-        return _cell(value, style.format_str if style else "")
+        return _cell_text(value, style.format_str if style else "")
 
     return [
         RowSheet(name, [[text(cell) for cell in row] for row in book[name].get_rows()])
-        for name in _chosen(book.sheet_names(), label, wanted)
+        for name in _sheets_to_open(book.sheet_names(), label, wanted)
     ]
 
 
-def _cell(value: Any, number_format: str) -> str:
+def _cell_text(value: Any, number_format: str) -> str:
     if value is None:
         return ""
     if isinstance(value, dt.date):
@@ -70,7 +70,7 @@ def _cell(value: Any, number_format: str) -> str:
     return str(value)
 
 
-def _chosen(names: list[str], label: str, wanted: str | None) -> list[str]:
+def _sheets_to_open(names: list[str], label: str, wanted: str | None) -> list[str]:
     if wanted is not None and wanted not in names:
         raise InputError(f"{label}: it has no sheet {wanted!r}. Set sheet to one of {names}.")
     return names if wanted is None else [wanted]

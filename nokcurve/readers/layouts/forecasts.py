@@ -12,7 +12,7 @@ from nokcurve.readers.io.files import load
 from nokcurve.readers.io.formats import open_bytes
 from nokcurve.readers.io.sheets import Body
 from nokcurve.readers.parse.dates import parse_dates
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.parse.numbers import parse_numbers
 
 _HEADERS = {
@@ -29,7 +29,7 @@ def read_forecasts(path: Path, options: ReadOptions) -> pd.DataFrame:
     label = str(path)
     for sheet in open_bytes(load(path), label, options).sheets:
         for index, row in enumerate(sheet.head):
-            cells = [squash(cell) for cell in row]
+            cells = [normalise(cell) for cell in row]
             columns = [[cells.index(n) for n in names if n in cells] for names in _HEADERS.values()]
             if all(columns):
                 body = sheet.body(index + 1, len(cells))
@@ -49,16 +49,16 @@ def _table(body: Body, columns: list[int], label: str, options: ReadOptions) -> 
         if not any(texts):
             continue
         quarter = next(filter(None, (re.fullmatch(p, texts[1].lower()) for p in _QUARTERS)), None)
-        place = f"{label}, line {line}"
+        location = f"{label}, line {line}"
         if row in body.ragged or np.isnat(dates[row]):
-            raise InputError(f"{place}: {texts[0]!r} is not the date of a whole row.")
+            raise InputError(f"{location}: {texts[0]!r} is not the date of a whole row.")
         if quarter is None:
-            raise InputError(f"{place}: {texts[1]!r} is not a quarter like 2024Q3.")
+            raise InputError(f"{location}: {texts[1]!r} is not a quarter like 2024Q3.")
         if not _RANGE_PCT[0] <= rates[row] <= _RANGE_PCT[1]:
-            raise InputError(f"{place}: {texts[2]!r} is not a key rate in percent.")
+            raise InputError(f"{location}: {texts[2]!r} is not a key rate in percent.")
         start = np.datetime64(f"{quarter['year']}-{3 * int(quarter['number']) - 2:02}-01")
         if rows.setdefault((dates[row], start), rates[row]) != rates[row]:
-            raise InputError(f"{place}: that forecast has another rate for {texts[1]} too.")
+            raise InputError(f"{location}: that forecast has another rate for {texts[1]} too.")
     if not rows:
         raise InputError(f"{label}: it has a header but no forecast.")
     table = pd.DataFrame(list(rows), columns=["published_date", "quarter_start"])

@@ -12,34 +12,34 @@ from nokcurve.definitions.market import instruments_of_kind
 from nokcurve.errors import InputError
 from nokcurve.quotes import reasons
 from nokcurve.readers.detect.table import Table
-from nokcurve.readers.layouts.rate_units import Cells, continuously_compounded, in_percent
+from nokcurve.readers.layouts.rate_units import RawRates, continuously_compounded, in_percent
 from nokcurve.readers.messages import column_option
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.labels import normalise
 
 SIDE_OF = {"value": "", "bid": "bid", "ask": "ask"}
 
 
-def rate_frame(table: Table, cells: Cells) -> pd.DataFrame:
+def rate_frame(table: Table, raw: RawRates) -> pd.DataFrame:
     # A bare "1Y" is a swap, but in a table that ends there it may well be the longest deposit.
     instruments = table.names.market.instruments
-    swaps = {quote.name for quote in cells.quotes if instruments[quote.instrument].kind == "swap"}
+    swaps = {quote.name for quote in raw.quotes if instruments[quote.instrument].kind == "swap"}
     for text, name in table.understood.items():
-        bare = re.fullmatch("1(y|year|år|aar)", squash(text)) and not table.options.columns
-        if bare and swaps == {name} and len(cells.quotes) > 1:
+        bare = re.fullmatch("1(y|year|år|aar)", normalise(text)) and not table.options.columns
+        if bare and swaps == {name} and len(raw.quotes) > 1:
             deposits = [f"{d}_12m" for d in instruments_of_kind(table.names.market, "deposit")]
             options = " or ".join(column_option(text, meant) for meant in [*deposits[:1], name])
             raise InputError(
                 f"{table.label}: {text!r} may be a deposit or a swap. Say which: {options}."
             )
     frame = quote_frame(
-        table, cells.rows, cells.dates, cells.details,
-        name=texts([quote.name for quote in cells.quotes], cells.codes),
-        instrument=texts([quote.instrument for quote in cells.quotes], cells.codes),
-        tenor=texts([quote.tenor for quote in cells.quotes], cells.codes),
-        rate_pct=continuously_compounded(table, cells, in_percent(table, cells)),
+        table, raw.rows, raw.dates, raw.details,
+        name=as_categories([quote.name for quote in raw.quotes], raw.codes),
+        instrument=as_categories([quote.instrument for quote in raw.quotes], raw.codes),
+        tenor=as_categories([quote.tenor for quote in raw.quotes], raw.codes),
+        rate_pct=continuously_compounded(table, raw, in_percent(table, raw)),
     )  # fmt: skip
-    indicative = np.array([quote.indicative for quote in cells.quotes], dtype=bool)
-    return frame.assign(indicative=indicative[cells.codes]) if indicative.any() else frame
+    indicative = np.array([quote.indicative for quote in raw.quotes], dtype=bool)
+    return frame.assign(indicative=indicative[raw.codes]) if indicative.any() else frame
 
 
 def quote_frame(
@@ -51,16 +51,16 @@ def quote_frame(
         {
             "trade_date": in_seconds(dates),
             **columns,
-            "source": texts([table.file], codes),
+            "source": as_categories([table.file], codes),
             "line": table.body.lines[rows],
-            "reason": texts(["", *[reasons.UNREADABLE] * len(details)], codes),
-            "detail": texts(["", *details.values()], codes),
+            "reason": as_categories(["", *[reasons.UNREADABLE] * len(details)], codes),
+            "detail": as_categories(["", *details.values()], codes),
         },
         copy=False,
     )
 
 
-def texts(values: Sequence[str], codes: NDArray[np.integer]) -> pd.Categorical:
+def as_categories(values: Sequence[str], codes: NDArray[np.integer]) -> pd.Categorical:
     """As categories: spelling a few texts out a million times would take most of a read."""
     positions, categories = pd.factorize(np.array(values, dtype=object))
     small = positions.astype(np.int8 if len(categories) < 127 else np.int32)

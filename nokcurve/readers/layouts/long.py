@@ -16,7 +16,7 @@ from nokcurve.readers.detect.quote_types import type_in_heading
 from nokcurve.readers.detect.row_names import name_rows
 from nokcurve.readers.detect.table import Table
 from nokcurve.readers.layouts.frames import SIDE_OF, rate_frame
-from nokcurve.readers.layouts.rate_units import Cells
+from nokcurve.readers.layouts.rate_units import RawRates
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.numbers import Numbers
 from nokcurve.readers.parse.tenors import tenor_years
@@ -78,7 +78,7 @@ def read_by_maturity(table: Table) -> pd.DataFrame | None:
 
 def value_columns(table: Table) -> tuple[Numbers, list[int]]:
     sides = {side: c for role, side in SIDE_OF.items() if (c := table.use(role)) is not None}
-    return table.sided(sides, "the table")
+    return table.mid_values(sides, "the table")
 
 
 def _read_rows(
@@ -90,7 +90,7 @@ def _read_rows(
         dates = table.named_date() if column is None else table.dates([column])[0]
         numbers, columns = parsing.result()
     filled = ~np.isnan(numbers.values) & (True if only is None else only)
-    numbers = table.spoiled(numbers)
+    numbers = table.with_ragged_rows_bad(numbers)
     known = np.array([quote is not None for quote in found], dtype=bool)[codes]
     usable = table.dated_rows(column, dates, filled) & (True if only is None else only)
     for code in np.flatnonzero(np.bincount(codes[usable & (filled | known)])):
@@ -102,19 +102,21 @@ def _read_rows(
         return None
     rows = np.flatnonzero(usable & known & (numbers.bad | ~np.isnan(numbers.values)))
     bad = np.flatnonzero(numbers.bad[rows])
-    details = {int(i): table.details(labels[codes[rows[i]]], rows[[i]], columns)[0] for i in bad}
+    details = {
+        int(i): table.bad_cell_details(labels[codes[rows[i]]], rows[[i]], columns)[0] for i in bad
+    }
     kept = slice(None) if len(rows) == len(codes) else rows
     present = np.bincount(codes[kept], minlength=len(found)) > 0
     quotes = [quote for quote, occurs in zip(found, present, strict=True) if quote and occurs]
     renumbered = (np.cumsum(present, dtype=np.int32) - 1)[codes[kept]]
     values, percent = numbers.values[kept], numbers.percent[kept]
     frame = rate_frame(
-        table, Cells(quotes, renumbered, rows, dates[kept], values, percent, details)
+        table, RawRates(quotes, renumbered, rows, dates[kept], values, percent, details)
     )
     if weights := table.numbers("weight"):
         wrong = rows[weights.bad[rows] | (weights.values[rows] <= 0)]
         if len(wrong):
-            raise InputError(f"{table.place(wrong[0])}: the weight is not a positive number.")
+            raise InputError(f"{table.location(wrong[0])}: the weight is not a positive number.")
         frame["weight"] = weights.values[rows]
     sides = np.array([quote.side for quote in quotes], dtype=str)
     return _mids(table, with_plain_text(frame), sides[renumbered]) if any(sides) else frame

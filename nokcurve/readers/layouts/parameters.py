@@ -13,8 +13,8 @@ from nokcurve.readers.io.files import load
 from nokcurve.readers.io.formats import open_bytes
 from nokcurve.readers.io.sheets import Body
 from nokcurve.readers.parse.dates import parse_dates
-from nokcurve.readers.parse.labels import squash
-from nokcurve.readers.parse.numbers import distinct, parse_numbers
+from nokcurve.readers.parse.labels import normalise
+from nokcurve.readers.parse.numbers import distinct_texts, parse_numbers
 from nokcurve.readers.parse.units import TO_PERCENT
 
 _DATES = ("date", "tradedate", "timeperiod")
@@ -43,10 +43,10 @@ def read_parameters(
     """
     label = str(path)
     options = ReadOptions.build({"unit": unit, "date_format": date_format}, "read_parameters")
-    names = [squash(prefix + name) for name in PARAMETERS]
+    names = [normalise(prefix + name) for name in PARAMETERS]
     for sheet in open_bytes(load(Path(path)), label, options).sheets:
         for index, row in enumerate(sheet.head):
-            cells = [squash(cell) for cell in row]
+            cells = [normalise(cell) for cell in row]
             dated = next((cells.index(name) for name in _DATES if name in cells), None)
             if dated is not None and (
                 names[0] in cells or {"datatypefm", "obsvalue"} <= set(cells)
@@ -73,7 +73,7 @@ def _table(
     if names[0] in cells:
         table = pd.DataFrame({p: numbers(n) for p, n in zip(PARAMETERS, names, strict=True)}, index)
         return table[index.notna()]
-    codes, kinds = distinct(body.columns[cells.index("datatypefm")])
+    codes, kinds = distinct_texts(body.columns[cells.index("datatypefm")])
     long = pd.DataFrame(
         {"name": np.char.lower(np.array(kinds, str))[codes], "value": numbers("obsvalue")}, index
     )

@@ -10,19 +10,19 @@ from nokcurve.definitions.market import FUTURES
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.quote_names import QuoteName
 from nokcurve.readers.detect.table import Table
-from nokcurve.readers.parse.numbers import Numbers, typical
+from nokcurve.readers.parse.numbers import Numbers, median_abs
 from nokcurve.readers.parse.units import LARGEST_DECIMAL, TO_PERCENT, like_discount_factors
 
 # Key rates that banks have had. Were they decimals, the outlook would see that they cannot be.
 _LOW_KEY_RATES_PCT = (0, 0.05, 0.1, 0.125, 0.15)
-_LARGEST_POSSIBLE_DECIMAL, _MIN_COUPON_BP = 0.4, 20
-_SAMPLE = 20_000
+_MAX_POSSIBLE_DECIMAL, _MIN_COUPON_BP = 0.4, 20
+_SAMPLE_SIZE = 20_000
 _PERIODS = {"annual": 1, "semiannual": 2}
-_SETTLE = 'Set unit (--unit) to "decimal", "percent" or "bp", as in --unit {}.'
+_UNIT_ADVICE = 'Set unit (--unit) to "decimal", "percent" or "bp", as in --unit {}.'
 
 
 @dataclass(frozen=True)
-class Cells:
+class RawRates:
     """Rates as written, one per quote, before their unit is settled."""
 
     quotes: list[QuoteName]
@@ -34,47 +34,49 @@ class Cells:
     details: dict[int, str]  # By position, for the bad cells.
 
 
-def in_percent(table: Table, cells: Cells) -> Floats:
+def in_percent(table: Table, raw: RawRates) -> Floats:
     instruments = table.names.market.instruments
-    kinds = np.array([instruments[quote.instrument].kind for quote in cells.quotes], dtype=str)
-    keyed = np.array([quote.in_decimals for quote in cells.quotes], dtype=bool)
+    kinds = np.array([instruments[quote.instrument].kind for quote in raw.quotes], dtype=str)
+    is_ore_key = np.array([quote.in_decimals for quote in raw.quotes], dtype=bool)
     if table.options.unit:
         table.unit = f"{table.options.unit}, as configured"
         factors = np.full(len(kinds), TO_PERCENT[table.options.unit])
-        if keyed.any() and typical(cells.values[keyed[cells.codes]]) < LARGEST_DECIMAL:
-            factors[keyed] = 100.0  # A unit that is set for a whole folder does not unmake ORE's.
+        if is_ore_key.any() and median_abs(raw.values[is_ore_key[raw.codes]]) < LARGEST_DECIMAL:
+            factors[is_ore_key] = (
+                100.0  # A unit that is set for a whole folder does not unmake ORE's.
+            )
     else:
-        _check_unit(table, cells, kinds, keyed)
-        factors = np.where(keyed, 100.0, 1.0)
+        _check_unit(table, raw, kinds, is_ore_key)
+        factors = np.where(is_ore_key, 100.0, 1.0)
     if (factors == 1).all() and not np.isin(kinds, FUTURES).any():
-        return cells.values
+        return raw.values
     # A future is quoted as 100 less its rate.
-    priced = np.isin(kinds, FUTURES)[cells.codes] & (cells.values > 50)
-    factor = np.where(cells.percent, 1.0, factors[cells.codes])
+    priced = np.isin(kinds, FUTURES)[raw.codes] & (raw.values > 50)
+    factor = np.where(raw.percent, 1.0, factors[raw.codes])
     # Rounded, so that 0.0425 gives exactly the number that 4.25 does.
-    scaled = np.round(np.where(priced, 100 - cells.values, cells.values * factor), 12)
-    return np.where(priced | (factor != 1), scaled, cells.values)
+    scaled = np.round(np.where(priced, 100 - raw.values, raw.values * factor), 12)
+    return np.where(priced | (factor != 1), scaled, raw.values)
 
 
-def factor_for(table: Table, numbers: Numbers, *, coupons: bool) -> Floats:
+def percent_factor(table: Table, numbers: Numbers, *, coupons: bool) -> Floats:
     """What makes percent of a column of securities. Coupons and yields often differ in unit, and
     `unit` then applies to the one that can have it."""
-    unit, size = table.options.unit or "percent", typical(numbers.values[numbers.values != 0])
-    too_large = unit == "decimal" and size > _LARGEST_POSSIBLE_DECIMAL
+    unit, size = table.options.unit or "percent", median_abs(numbers.values[numbers.values != 0])
+    too_large = unit == "decimal" and size > _MAX_POSSIBLE_DECIMAL
     too_small = unit == "bp" and coupons and size < _MIN_COUPON_BP
     return np.where(numbers.percent | too_large | too_small, 1, TO_PERCENT[unit])
 
 
-def continuously_compounded(table: Table, cells: Cells, rate_pct: Floats) -> Floats:
+def continuously_compounded(table: Table, raw: RawRates, rate_pct: Floats) -> Floats:
     """The rates, with plain zero rates restated if their key or `compounding` calls for it."""
     stated = _PERIODS.get(table.options.compounding or "", 0)
     by_quote = np.array(
-        [1 if q.annual else stated if q.instrument == "zero" else 0 for q in cells.quotes]
+        [1 if q.annual else stated if q.instrument == "zero" else 0 for q in raw.quotes]
     )
     if not by_quote.any():
         return rate_pct
     table.unit += ", restated with continuous compounding"
-    periods = by_quote[cells.codes]
+    periods = by_quote[raw.codes]
     # A rate that has no logarithm stays as it is, to be rejected as out of range.
     rows = (periods > 0) & (rate_pct > -100 * periods)
     restated = rate_pct.copy()
@@ -82,49 +84,49 @@ def continuously_compounded(table: Table, cells: Cells, rate_pct: Floats) -> Flo
     return restated
 
 
-def _check_unit(table: Table, cells: Cells, kinds: np.ndarray, keyed: Bools) -> None:
-    sample = slice(None, None, len(cells.values) // _SAMPLE + 1)
-    values, codes = cells.values[sample], cells.codes[sample]
-    bare = ~cells.percent[sample] & ~np.isin(kinds, [*FUTURES, "basis"])[codes]
-    if (bare & keyed[codes]).any():
+def _check_unit(table: Table, raw: RawRates, kinds: np.ndarray, is_ore_key: Bools) -> None:
+    sample = slice(None, None, len(raw.values) // _SAMPLE_SIZE + 1)
+    values, codes = raw.values[sample], raw.codes[sample]
+    bare = ~raw.percent[sample] & ~np.isin(kinds, [*FUTURES, "basis"])[codes]
+    if (bare & is_ore_key[codes]).any():
         table.unit = "decimal, as ORE's keys are"
-        if typical(values[bare & keyed[codes]]) > LARGEST_DECIMAL:
+        if median_abs(values[bare & is_ore_key[codes]]) > LARGEST_DECIMAL:
             raise InputError(
                 f"{table.label}: ORE's keys hold decimals, but these rates look like percent. "
-                f"{_SETTLE.format('percent')}"
+                f"{_UNIT_ADVICE.format('percent')}"
             )
-    if not _says_percent(table) and 2 * cells.percent[sample].sum() <= len(values):
-        bare &= ~keyed[codes]
+    if not _says_percent(table) and 2 * raw.percent[sample].sum() <= len(values):
+        bare &= ~is_ore_key[codes]
         if (
             np.isin(kinds, ["policy", *FUTURES]).all()
             and np.isin(abs(values[bare]), _LOW_KEY_RATES_PCT).all()
         ):
             return
         plain = np.isin(kinds, ["zero", "par"]).all() and bare.all()
-        if plain and like_discount_factors([cells.quotes[code].tenor for code in codes], values):
+        if plain and like_discount_factors([raw.quotes[code].tenor for code in codes], values):
             raise InputError(
                 f"{table.label}: these look like discount factors, not yields. Give zero rates, "
                 "-100 x log(factor) / years. If they are yields, set unit: --unit percent."
             )
-        refuse_unclear(table, values[bare])
+        refuse_unclear_unit(table, values[bare])
         _refuse_mixed(
             table, {k: np.abs(values[bare & (kinds == k)[codes]]) for k in ("deposit", "swap")}
         )
 
 
-def refuse_unclear(table: Table, values: Floats) -> None:
+def refuse_unclear_unit(table: Table, values: Floats) -> None:
     sizes = np.abs(values[~np.isnan(values)])
     # All but a few, so that one typo cannot make a file in decimals pass for percent.
-    if sizes.any() and np.mean(sizes < LARGEST_DECIMAL) > 0.85 and typical(sizes) < 0.15:
+    if sizes.any() and np.mean(sizes < LARGEST_DECIMAL) > 0.85 and median_abs(sizes) < 0.15:
         likely = "percent" if any("%" in cell for cell in table.header.cells) else "decimal"
         raise InputError(
             f"{table.label}: its rates look like decimals, not percent: a typical one is "
-            f"{typical(sizes):g}. {_SETTLE.format(likely)}"
+            f"{median_abs(sizes):g}. {_UNIT_ADVICE.format(likely)}"
         )
     if len(sizes) and np.mean(sizes > 40) > 0.5:
         raise InputError(
             f"{table.label}: its rates look like basis points, not percent: a typical one is "
-            f"{typical(sizes):g}. {_SETTLE.format('bp')}"
+            f"{median_abs(sizes):g}. {_UNIT_ADVICE.format('bp')}"
         )
 
 
@@ -132,7 +134,7 @@ def _refuse_mixed(table: Table, sizes: dict[str, Floats]) -> None:
     """Deposits and swaps often come from two vendors, of which one may use decimals."""
     for small, large in (("deposit", "swap"), ("swap", "deposit")):
         if len(sizes[small]) > 1 and len(sizes[large]) > 1:
-            low, high = typical(sizes[small]), typical(sizes[large])
+            low, high = median_abs(sizes[small]), median_abs(sizes[large])
             if not (sizes[small] >= LARGEST_DECIMAL).any() and high > max(1, 40 * low) and low:
                 raise InputError(
                     f"{table.label}: its {small} rates look like decimals ({low:g}) and its "

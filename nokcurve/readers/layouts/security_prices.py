@@ -8,20 +8,20 @@ from nokcurve.core.arrays import Bools, Floats
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.table import Table
 from nokcurve.readers.messages import column_option
-from nokcurve.readers.parse.numbers import Numbers, parse_numbers, typical
+from nokcurve.readers.parse.numbers import Numbers, median_abs, parse_numbers
 from nokcurve.readers.parse.prices import in_32nds, point_as_32nds
 
 # A decimal price passes for 32nds one time in three, so this share of a column is no accident.
-_NEARLY_ALL = 0.9
-_MIN_TO_JUDGE = 3
-_LOWEST_BOND_PRICE = 10  # Lower figures are rates, or cells of a row that has slipped.
-_FAR_CLOSER = 3
+_MIN_SHARE_IN_32NDS = 0.9
+_MIN_SAMPLE = 3
+_MIN_BOND_PRICE = 10  # Lower figures are rates, or cells of a row that has slipped.
+_MIN_ERROR_RATIO = 3
 # Conventions for yields differ by less than this, and rounding moves a price by less.
 _YIELD_TOLERANCE_PCT, _PRICE_TOLERANCE = 0.15, 0.1
-_SHOWN = 5
+_MAX_SHOWN = 5
 _PER_HUNDRED = {"per-1": 100, "per-1000": 0.1}
 # Per 100, old index-linked bonds reach 400 and the longest strips fall to 5.
-_LOWEST_TYPICAL, _HIGHEST_TYPICAL = 2, 500
+_MIN_MEDIAN_PRICE, _MAX_MEDIAN_PRICE = 2, 500
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ class StatedYields:
             annuity = (1 - (1 + rate) ** -count) / rate * (1 + rate) ** (1 - first)
             return np.asarray(coupon * (annuity - 1 + first) + 100 * (1 + rate) ** -periods)
 
-    def miss(self, prices: Floats) -> float:
-        return typical(prices - self.clean_price(self.yield_pct))
+    def price_error(self, prices: Floats) -> float:
+        return median_abs(prices - self.clean_price(self.yield_pct))
 
     def contradicts(self, prices: Floats, yield_pct: Floats) -> Bools:
         highest = self.clean_price(yield_pct - _YIELD_TOLERANCE_PCT) + _PRICE_TOLERANCE
@@ -76,24 +76,26 @@ def read_prices(
         pointed.append(Numbers(values, read.bad | (rows & np.isnan(values)), read.percent))
     if wanted is None:
         figures = np.concatenate([numbers.values[bonds] for numbers in plain])
-        figures = figures[(figures % 1 > 0) & (figures >= _LOWEST_BOND_PRICE)]
+        figures = figures[(figures % 1 > 0) & (figures >= _MIN_BOND_PRICE)]
         if (
-            len(figures) < _MIN_TO_JUDGE
-            or np.isfinite(point_as_32nds(figures)).mean() < _NEARLY_ALL
+            len(figures) < _MIN_SAMPLE
+            or np.isfinite(point_as_32nds(figures)).mean() < _MIN_SHARE_IN_32NDS
         ):
             return decimal
         as_decimal, as_32nds = (
-            stated.miss(np.mean([numbers.values for numbers in reading], axis=0)) if stated else 0.0
+            stated.price_error(np.mean([numbers.values for numbers in reading], axis=0))
+            if stated
+            else 0.0
             for reading in (decimal, pointed)
         )
-        if _FAR_CLOSER * as_decimal < as_32nds:
+        if _MIN_ERROR_RATIO * as_decimal < as_32nds:
             return decimal
-        if not _FAR_CLOSER * as_32nds < as_decimal:
+        if not _MIN_ERROR_RATIO * as_32nds < as_decimal:
             raise InputError(
                 f"{table.label}: its prices, like {figures[0]}, may be in 32nds, as hardly any has "
                 "decimals past .31. Set price_format: --price-format 32nds or "
                 "--price-format decimal. Yields beside them and a date, in a column or in the "
-                "file's name, would settle it too."
+                "file's name, would also decide it."
             )
     for column in columns:
         table.understood[table.header.cells[column]] += " in 32nds"
@@ -107,11 +109,11 @@ def per_hundred(table: Table, prices: Numbers) -> Numbers:
 
 
 def refuse_other_face_value(table: Table, prices: Floats) -> None:
-    size = typical(prices[prices != 0])
+    size = median_abs(prices[prices != 0])
     if table.options.price_format is None and (
-        0 < size < _LOWEST_TYPICAL or size > _HIGHEST_TYPICAL
+        0 < size < _MIN_MEDIAN_PRICE or size > _MAX_MEDIAN_PRICE
     ):
-        face = "1" if size < _LOWEST_TYPICAL else "1000"
+        face = "1" if size < _MIN_MEDIAN_PRICE else "1000"
         raise InputError(
             f"{table.label}: a typical price is {size:g}, which looks like one per {face} of face "
             f"value. Set price_format: --price-format per-{face}, or --price-format decimal if "
@@ -129,16 +131,16 @@ def check_against_yields(table: Table, prices: Floats, stated: StatedYields) -> 
     rows = np.flatnonzero(wrong)
     cell = table.header.cells[stated.column]
     remarks = [
-        f"{table.place(row)}: the price {prices[row]:g} does not agree with {cell} "
+        f"{table.location(row)}: the price {prices[row]:g} does not agree with {cell} "
         f"{table.body.text(stated.column, row)}"
-        for row in rows[:_SHOWN]
+        for row in rows[:_MAX_SHOWN]
     ]
     compared = np.count_nonzero(np.isfinite(prices + stated.clean_price(stated.yield_pct)))
-    if len(rows) >= _MIN_TO_JUDGE and 2 * len(rows) > compared:
+    if len(rows) >= _MIN_SAMPLE and 2 * len(rows) > compared:
         raise InputError(
             f"{remarks[0]}, nor do {len(rows) - 1} more of {compared}. Check the date and the "
             f"market, or use the prices as they are with {column_option(cell, 'ignore')}."
         )
     table.warnings += [f"{remark}. The price is used." for remark in remarks]
-    if len(rows) > _SHOWN:
-        table.warnings.append(f"{table.label}: {len(rows) - _SHOWN} more prices do not agree.")
+    if len(rows) > _MAX_SHOWN:
+        table.warnings.append(f"{table.label}: {len(rows) - _MAX_SHOWN} more prices do not agree.")

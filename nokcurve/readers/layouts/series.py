@@ -10,7 +10,7 @@ from nokcurve.errors import InputError
 from nokcurve.readers.io.files import load
 from nokcurve.readers.io.formats import open_bytes
 from nokcurve.readers.parse.dates import parse_dates
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.parse.numbers import parse_numbers
 
 _DATES = ("date", "dato", "observationdate", "tradedate", "timeperiod")
@@ -21,17 +21,17 @@ def read_series(path: Path) -> "pd.Series[float]":
     label = str(path)
     for sheet in open_bytes(load(path), label, ReadOptions()).sheets:
         for index, row in enumerate(sheet.head):
-            cells = [squash(cell) for cell in row]
-            dated = [place for place, cell in enumerate(cells) if cell in _DATES]
-            others = [place for place, cell in enumerate(cells) if cell and place not in dated]
+            cells = [normalise(cell) for cell in row]
+            dated = [column for column, cell in enumerate(cells) if cell in _DATES]
+            others = [column for column, cell in enumerate(cells) if cell and column not in dated]
             if len(dated) != 1 or len(others) != 1:
                 continue
             body = sheet.body(index + 1, len(cells))
             dates = parse_dates([(body.columns[dated[0]], False)], label, None)[0]
             rates = parse_numbers(body.columns[others[0]])
             wrong = rates.bad | np.isin(np.arange(len(dates)), list(body.ragged))
-            for place in np.flatnonzero(wrong & ~np.isnat(dates)):
-                raise InputError(f"{label}, line {body.lines[place]}: the rate is not a number.")
+            for position in np.flatnonzero(wrong & ~np.isnat(dates)):
+                raise InputError(f"{label}, line {body.lines[position]}: the rate is not a number.")
             series = pd.Series(rates.values, pd.DatetimeIndex(dates.astype("datetime64[s]")))
             return series[series.index.notna()].dropna().sort_index()
     raise InputError(f"{label}: a short rate needs two columns, headed date and the rate's name.")

@@ -11,14 +11,14 @@ from nokcurve.readers.detect.header import Header, as_header
 from nokcurve.readers.detect.quote_names import Names
 from nokcurve.readers.io.sheets import Body
 from nokcurve.readers.parse.dates import looks_like_a_date
-from nokcurve.readers.parse.numbers import LOWEST_PRICE, parse_numbers, typical
+from nokcurve.readers.parse.numbers import MIN_PRICE, median_abs, parse_numbers
 from nokcurve.readers.parse.prices import in_32nds
 
 _NAMING_ROLES = frozenset({"name", "tenor", "maturity", "maturity_years", "span"})
 _SAMPLED_ROWS, _MAX_ODD_CELLS = 20, 1000
 
 
-def unfolded(header: Header, body: Body, names: Names, label: str) -> tuple[Header, Body]:
+def unpivot(header: Header, body: Body, names: Names, label: str) -> tuple[Header, Body]:
     by_field: dict[str, list[int]] = {}
     for index, role in enumerate(header.roles):
         if role == "date":
@@ -44,13 +44,13 @@ def unfolded(header: Header, body: Body, names: Names, label: str) -> tuple[Head
     roles = {names.role(cell) for cell in cells}
     if not roles & _NAMING_ROLES or names.role(cells[0]) == "date":
         cells[0] = "tenor"
-    size = typical(in_32nds(figures[0], parse_numbers(figures[0])).values)
+    size = median_abs(in_32nds(figures[0], parse_numbers(figures[0])).values)
     # Of the file's path, only its own name says anything about it.
     said = " ".join(
         [PurePath(label).name, *(cell for row in header.titles for cell in row)]
     ).lower()
     price = "dirty price" if "dirty" in said and "clean" not in said else "price"
-    unnamed = price if "maturity" in roles and size > LOWEST_PRICE else "yield"
+    unnamed = price if "maturity" in roles and size > MIN_PRICE else "yield"
     cells += ["date", *(field or unnamed for field in by_field)]
     sample = [
         [long.text(column, row) for column in range(len(cells))]

@@ -10,14 +10,14 @@ import pandas as pd
 import pyarrow as pa
 
 from nokcurve.core.arrays import Dates
-from nokcurve.readers.detect.bare_maturities import plain_yields, unit_in_titles
+from nokcurve.readers.detect.bare_maturities import name_yields, unit_in_titles
 from nokcurve.readers.detect.column_roles import VALUE_ROLES
 from nokcurve.readers.detect.quote_names import QuoteName
 from nokcurve.readers.detect.table import Table
 from nokcurve.readers.detect.vocabulary import maturity_unit, unit_in_title
 from nokcurve.readers.layouts.frames import SIDE_OF, in_seconds, rate_frame
-from nokcurve.readers.layouts.rate_units import Cells
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.layouts.rate_units import RawRates
+from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.parse.numbers import is_number, parse_numbers
 
 
@@ -29,7 +29,7 @@ def read_wide(table: Table) -> pd.DataFrame | None:
     groups: list[tuple[QuoteName, int | None, dict[str, int]]] = []
     quotes = _column_quotes(table)
     for index, quote in quotes.items():
-        key = (quote._replace(side=""), _dated_by(index, date_columns, list(quotes)))
+        key = (quote._replace(side=""), _date_column_of(index, date_columns, list(quotes)))
         sides = next((s for q, d, s in groups if (q, d) == key and quote.side not in s), None)
         if sides is None:
             groups.append((*key, sides := {}))
@@ -37,38 +37,42 @@ def read_wide(table: Table) -> pd.DataFrame | None:
     if not groups:
         return None
     for one, other in pairwise(date_columns):
-        unused = all(dated_by != one for _, dated_by, _ in groups) and other == one + 1
+        unused = all(date_column != one for _, date_column, _ in groups) and other == one + 1
         if unused and not np.array_equal(dates[one], dates[other], equal_nan=True):
-            raise table.rivals([header.cells[one], header.cells[other]], "date")
+            raise table.ambiguous_columns_error([header.cells[one], header.cells[other]], "date")
     dates = dates or {None: table.named_date()}
     with ThreadPoolExecutor(4) as pool:  # Arrow releases the interpreter's lock.
-        read = list(pool.map(lambda group: table.sided(group[2], group[0].name), groups))
+        read = list(pool.map(lambda group: table.mid_values(group[2], group[0].name), groups))
     usable = {}
     for column, values in dates.items():
         filled = np.zeros(len(values), dtype=bool)
-        for (_, dated_by, _), (numbers, _) in zip(groups, read, strict=True):
-            filled |= ~np.isnan(numbers.values) & (dated_by == column)
+        for (_, date_column, _), (numbers, _) in zip(groups, read, strict=True):
+            filled |= ~np.isnan(numbers.values) & (date_column == column)
         usable[column] = table.dated_rows(column, values, filled)
         if column is None:
             usable[column] &= filled
         else:
-            table.understood[header.cells[column] or _unnamed(column)] = "date"
+            table.understood[header.cells[column] or _unnamed_column(column)] = "date"
     dates = {column: in_seconds(values) for column, values in dates.items()}  # While they are few.
     parts: list[tuple[np.ndarray, ...]] = []
     details: dict[int, str] = {}
     count, every_row = 0, np.arange(len(table.body.lines), dtype=np.int32)
-    for code, ((_, dated_by, _), (numbers, columns)) in enumerate(zip(groups, read, strict=True)):
-        numbers = table.spoiled(numbers)
-        wanted = usable[dated_by] & (numbers.bad | ~np.isnan(numbers.values))
+    for code, ((_, date_column, _), (numbers, columns)) in enumerate(
+        zip(groups, read, strict=True)
+    ):
+        numbers = table.with_ragged_rows_bad(numbers)
+        wanted = usable[date_column] & (numbers.bad | ~np.isnan(numbers.values))
         kept = slice(None) if wanted.all() else wanted
         rows = every_row[kept]
         bad = np.flatnonzero(numbers.bad[kept])
-        details |= dict(zip(count + bad, table.details(None, rows[bad], columns), strict=True))
+        details |= dict(
+            zip(count + bad, table.bad_cell_details(None, rows[bad], columns), strict=True)
+        )
         parts.append(
             (
                 np.full(len(rows), code, np.min_scalar_type(len(groups))),
                 rows,
-                dates[dated_by][kept],
+                dates[date_column][kept],
                 numbers.values[kept],
                 numbers.percent[kept],
             )
@@ -76,7 +80,7 @@ def read_wide(table: Table) -> pd.DataFrame | None:
         count += len(rows)
     codes, rows, days, rates, percent = (np.concatenate(part) for part in zip(*parts, strict=True))
     return rate_frame(
-        table, Cells([q for q, _, _ in groups], codes, rows, days, rates, percent, details)
+        table, RawRates([q for q, _, _ in groups], codes, rows, days, rates, percent, details)
     )
 
 
@@ -101,7 +105,7 @@ def _trade_dates(table: Table) -> dict[int | None, Dates]:
     return found
 
 
-def _dated_by(column: int, date_columns: list[int], quote_columns: list[int]) -> int | None:
+def _date_column_of(column: int, date_columns: list[int], quote_columns: list[int]) -> int | None:
     """The nearest date column before it; or after it, where each series ends in its dates."""
     if not date_columns:
         return None
@@ -110,7 +114,7 @@ def _dated_by(column: int, date_columns: list[int], quote_columns: list[int]) ->
     return max((date for date in date_columns if date < column), default=date_columns[0])
 
 
-def _unnamed(column: int) -> str:
+def _unnamed_column(column: int) -> str:
     return f"(column {column + 1})" if column else "(first column)"
 
 
@@ -125,7 +129,7 @@ def _column_quotes(table: Table) -> dict[int, QuoteName]:
             shown = f"{ticker} {cell}"
         if quote:
             quotes[index] = quote
-            table.quoting.add(index)
+            table.quote_columns.add(index)
             shown = shown if shown not in table.understood else f"{shown} (column {index + 1})"
             table.understood[shown] = f"{quote.name} {quote.side}".strip()
     return quotes
@@ -141,9 +145,9 @@ def _numbered_columns(table: Table) -> dict[int, QuoteName | None]:
     counts = parse_numbers(pa.array(list(numbers.values()), pa.string())).values
     # "Day" and "Month" head dates, but "months:" heads the maturities beside it.
     corner = header.cells[0]
-    unit = maturity_unit(squash(corner)) if re.search("s:?$", corner) else None
+    unit = maturity_unit(normalise(corner)) if re.search("s:?$", corner) else None
     unit = unit or unit_in_title(corner) or unit_in_titles(table)
-    return dict(zip(numbers, plain_yields(table, counts, unit, counts), strict=True))
+    return dict(zip(numbers, name_yields(table, counts, unit, counts), strict=True))
 
 
 def _ticker(table: Table, column: int) -> tuple[str, QuoteName | None]:

@@ -5,7 +5,7 @@ import numpy as np
 from nokcurve.core.arrays import Dates, Floats
 
 # A bill of 52 weeks, and some days between its auction and its issue.
-LONGEST_BILL_DAYS = 380
+MAX_BILL_DAYS = 380
 
 
 def discount_from_yield(yield_pct: Floats, settlement: Dates, days: Floats) -> Floats:

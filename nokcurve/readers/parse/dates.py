@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from nokcurve.conventions.dates import month_index, month_start
 from nokcurve.core.arrays import Dates
 from nokcurve.errors import InputError
-from nokcurve.readers.parse.numbers import distinct, narrowed
+from nokcurve.readers.parse.numbers import distinct_texts, to_half_width
 
 _MONTH_NAMES = (
     "january januar", "february februar", "march mars", "april", "may mai", "june juni",
@@ -33,11 +33,11 @@ _OSLO_MIDNIGHT_IN_UTC = r"[t ]2[23]:00(:00(\.0+)?)? ?(z|utc|\+00:?00)$"
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _FORMATS = {"dmy": "%d{0}%m{0}{1}", "mdy": "%m{0}%d{0}{1}", "ymd": "{1}{0}%m{0}%d"}
 _JAPANESE_ERAS = {"s": 1925, "h": 1988, "r": 2018}  # The year before each began.
-_MANY = 200
+_MIN_FOR_FAST_PATH = 200
 _NAT = np.datetime64("NaT", "D")
 
 # The readings of a text by order of day, month and year. The key "" means that it has only one.
-Readings = dict[str, dt.date]
+Candidates = dict[str, dt.date]
 
 
 def parse_dates(
@@ -48,25 +48,25 @@ def parse_dates(
     Each comes with whether its dates lie ahead, which decides the century of a two-digit year.
     A cell that is no date becomes NaT.
     """
-    quick = [None if date_format else _all_iso(column) for column, _ in columns]
-    slow = {i: distinct(columns[i][0]) for i, dates in enumerate(quick) if dates is None}
-    if len(slow) == 1 and not date_format:
-        ((index, (codes, texts)),) = slow.items()
-        if (uniform := _all_alike(texts)) is not None:
-            quick[index], slow = uniform[codes], {}
+    parsed = [None if date_format else _all_iso(column) for column, _ in columns]
+    pending = {i: distinct_texts(columns[i][0]) for i, dates in enumerate(parsed) if dates is None}
+    if len(pending) == 1 and not date_format:
+        ((index, (codes, texts)),) = pending.items()
+        if (uniform := _all_one_format(texts)) is not None:
+            parsed[index], pending = uniform[codes], {}
     readings = {
         i: {text: _read(text, columns[i][1], label, date_format) for text in texts}
-        for i, (_, texts) in slow.items()
+        for i, (_, texts) in pending.items()
     }
     every = (item for column in readings.values() for item in column.items())
     order = _order({text: r for text, r in every if r and "" not in r}, label)
-    for index, (codes, texts) in slow.items():
+    for index, (codes, texts) in pending.items():
         column = [readings[index][text] for text in texts]
         _refuse_half_converted(column, label)
-        quick[index] = np.array(
+        parsed[index] = np.array(
             [r.get("") or r.get(order) or _NAT for r in column], "datetime64[D]"
         )[codes]
-    return [dates for dates in quick if dates is not None]
+    return [dates for dates in parsed if dates is not None]
 
 
 def looks_like_a_date(text: str) -> bool:
@@ -94,9 +94,9 @@ def _all_iso(column: pa.Array) -> Dates | None:
     return None if (dates < np.datetime64("1000-01-01")).any() else dates
 
 
-def _all_alike(texts: list[str]) -> Dates | None:
+def _all_one_format(texts: list[str]) -> Dates | None:
     """A quick way for many all-numeric dates of one form, which only one order fits."""
-    if len(texts) < _MANY:
+    if len(texts) < _MIN_FOR_FAST_PATH:
         return None
     for form in (
         r"(?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.](?P<y>[12]\d{3})",
@@ -105,7 +105,9 @@ def _all_alike(texts: list[str]) -> Dates | None:
         parts = pc.extract_regex(pa.array(texts, pa.string()), f"^{form}$")
         matched = parts.is_valid().to_numpy(zero_copy_only=False)
         others = np.flatnonzero(~matched)
-        if len(others) > _MANY // 2 or any(looks_like_a_date(texts[row]) for row in others):
+        if len(others) > _MIN_FOR_FAST_PATH // 2 or any(
+            looks_like_a_date(texts[row]) for row in others
+        ):
             continue
         first, second, year = (
             parts.drop_null().field(name).cast(pa.int64()).to_numpy() for name in "aby"
@@ -123,7 +125,7 @@ def _all_alike(texts: list[str]) -> Dates | None:
     return None
 
 
-def _read(text: str, ahead: bool, label: str, date_format: str | None) -> Readings:
+def _read(text: str, in_future: bool, label: str, date_format: str | None) -> Candidates:
     if date_format:
         try:
             stated = dt.datetime.strptime(text, date_format).date()
@@ -131,15 +133,15 @@ def _read(text: str, ahead: bool, label: str, date_format: str | None) -> Readin
             pass
         else:
             year = f"{stated.year % 100:02}" if "%y" in date_format else str(stated.year)
-            date = _date(year, stated.month, stated.day, ahead)
+            date = _date(year, stated.month, stated.day, in_future)
             if date and not re.search("%[djxc]", date_format):
                 date = date.replace(day=calendar.monthrange(date.year, date.month)[1])
             return _only(date)
-    lower = re.sub(_WEEKDAY, "", " ".join(narrowed(text).lower().lstrip("'").split()))
+    lower = re.sub(_WEEKDAY, "", " ".join(to_half_width(text).lower().lstrip("'").split()))
     lower = re.sub(r"^(\d{4})年(\d\d?)月(\d\d?)日", r"\1-\2-\3", lower)
     lower = re.sub(r"^(\d{4})m(\d\d)d(\d\d)$", r"\1-\2-\3", lower)  # As Danish statistics have it.
     if era := re.fullmatch(r"([shr])(\d\d?)\.(\d\d?)\.(\d\d?)", lower):
-        return _only(_date(str(_JAPANESE_ERAS[era[1]] + int(era[2])), era[3], era[4], ahead))
+        return _only(_date(str(_JAPANESE_ERAS[era[1]] + int(era[2])), era[3], era[4], in_future))
     if re.search(_OSLO_MIDNIGHT_IN_UTC, lower):
         raise InputError(
             f"{label}: {text!r} may be that day, or midnight of the next in Oslo. Export local "
@@ -150,38 +152,41 @@ def _read(text: str, ahead: bool, label: str, date_format: str | None) -> Readin
         return {"": _EXCEL_EPOCH + dt.timedelta(int(lower[:5]))}
     if match := re.fullmatch(r"(\d{9,10})(000)?(\.0)?", lower):
         moment = dt.datetime.fromtimestamp(int(match[1]), dt.UTC)
-        return _read(moment.isoformat(), ahead, label, None)
+        return _read(moment.isoformat(), in_future, label, None)
     if match := re.fullmatch(r"(\d{4})([-/. ]?)(\d\d)\2(\d\d)(\.0)?", lower) or re.fullmatch(
         r"(\d{4})([-/. ])(\d\d?)\2(\d\d?)", lower
     ):
-        return _only(_date(match[1], match[3], match[4], ahead))
+        return _only(_date(match[1], match[3], match[4], in_future))
     for pattern in (
         r"(?P<d>\d\d?)(st|nd|rd|th)?[-/. ]*(?P<m>[a-z]+)[-/., ]*(?P<y>\d{4}|\d\d)",
         r"(?P<m>[a-z]+)[-/. ]+(?P<d>\d\d?)(st|nd|rd|th)?[-/, ]+(?P<y>\d{4}|\d\d)",
         r"(?P<y>\d{4})[-/ ](?P<m>[a-z]+)[-/ ](?P<d>\d\d?)",
     ):
         if (match := re.fullmatch(pattern, lower)) and match["m"] in _MONTHS:
-            return _only(_date(match["y"], _MONTHS[match["m"]], match["d"], ahead))
+            return _only(_date(match["y"], _MONTHS[match["m"]], match["d"], in_future))
     if not (match := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", lower)):
         return {}
     first, _, second, last = match.groups()
-    options = {"dmy": _date(last, second, first, ahead), "mdy": _date(last, first, second, ahead)}
+    options = {
+        "dmy": _date(last, second, first, in_future),
+        "mdy": _date(last, first, second, in_future),
+    }
     if len(last) == len(first) == 2:
-        options["ymd"] = _date(first, second, last, ahead)
+        options["ymd"] = _date(first, second, last, in_future)
     if date_format:  # Only the order can be kept, for a text in another form.
         places = {code: date_format.lower().find(f"%{code}") for code in "dmy"}
         return _only(options.get("".join(sorted(places, key=places.__getitem__))))
     return {order: date for order, date in options.items() if date}
 
 
-def _only(date: dt.date | None) -> Readings:
+def _only(date: dt.date | None) -> Candidates:
     return {"": date} if date else {}
 
 
-def _date(year: str, month: str | int, day: str | int, ahead: bool) -> dt.date | None:
+def _date(year: str, month: str | int, day: str | int, in_future: bool) -> dt.date | None:
     number = int(year)
     if len(year) == 2:
-        latest = dt.date.today().year + (99 if ahead else 1)
+        latest = dt.date.today().year + (99 if in_future else 1)
         number += 2000 if 2000 + number <= latest else 1900
     try:
         return dt.date(number, int(month), int(day)) if number >= 1000 else None
@@ -189,30 +194,30 @@ def _date(year: str, month: str | int, day: str | int, ahead: bool) -> dt.date |
         return None
 
 
-def _order(unsure: dict[str, Readings], label: str) -> str:
-    orders = [order for order in _FORMATS if all(order in r for r in unsure.values())]
+def _order(ambiguous: dict[str, Candidates], label: str) -> str:
+    orders = [order for order in _FORMATS if all(order in r for r in ambiguous.values())]
     if not orders:
-        examples = {min(r): text for text, r in unsure.items() if len(r) == 1}
+        examples = {min(r): text for text, r in ambiguous.items() if len(r) == 1}
         raise InputError(
             f"{label}: its dates mix orders of day and month ({', '.join(examples.values())}). "
             "Correct them, or set date_format (--date-format)."
         )
-    if "ymd" in orders and len(orders) > 1 and not _may_start_with_year(unsure, orders):
+    if "ymd" in orders and len(orders) > 1 and not _may_start_with_year(ambiguous, orders):
         orders.remove("ymd")
     # Nobody writes the month first with full stops, unless the dates prove it.
     if (
         orders[0] == "dmy"
         and "ymd" not in orders
-        and all(re.search(r"\d\. ?\d\d?\. ?\d", text) for text in unsure)
+        and all(re.search(r"\d\. ?\d\d?\. ?\d", text) for text in ambiguous)
     ):
         return "dmy"
-    for text, readings in unsure.items():
+    for text, readings in ambiguous.items():
         if len({readings[order] for order in orders}) > 1:
             mark, year = (
-                narrowed(text)[:3].strip("0123456789")[:1],
+                to_half_width(text)[:3].strip("0123456789")[:1],
                 "%Y" if re.search(r"\d{4}", text) else "%y",
             )
-            orders = sorted(orders, key=lambda order: -_days_in_a_row(unsure, order))
+            orders = sorted(orders, key=lambda order: -_days_in_a_row(ambiguous, order))
             choices = " or ".join(f'"{_FORMATS[order].format(mark, year)}"' for order in orders)
             raise InputError(
                 f"{label}: day and month cannot be told apart: {text!r} may be "
@@ -223,16 +228,16 @@ def _order(unsure: dict[str, Readings], label: str) -> str:
     return orders[0]
 
 
-def _days_in_a_row(unsure: dict[str, Readings], order: str) -> int:
-    dates = {readings[order] for readings in unsure.values()}
+def _days_in_a_row(ambiguous: dict[str, Candidates], order: str) -> int:
+    dates = {readings[order] for readings in ambiguous.values()}
     return sum(date + dt.timedelta(1) in dates for date in dates)
 
 
-def _may_start_with_year(unsure: dict[str, Readings], orders: list[str]) -> bool:
+def _may_start_with_year(ambiguous: dict[str, Candidates], orders: list[str]) -> bool:
     """That is usual with hyphens. Otherwise it must bring the dates far closer together."""
-    if any("-" in text[:3] for text in unsure):
+    if any("-" in text[:3] for text in ambiguous):
         return True
-    dates = {order: [readings[order] for readings in unsure.values()] for order in orders}
+    dates = {order: [readings[order] for readings in ambiguous.values()] for order in orders}
     spans = {order: max(found) - min(found) for order, found in dates.items() if found}
     return (
         bool(spans)
@@ -241,7 +246,7 @@ def _may_start_with_year(unsure: dict[str, Readings], orders: list[str]) -> bool
     )
 
 
-def _refuse_half_converted(column: list[Readings], label: str) -> None:
+def _refuse_half_converted(column: list[Candidates], label: str) -> None:
     """Excel in the wrong locale swaps day and month where it can, and leaves the rest as text."""
     converted = [r[""] for r in column if "" in r]
     left = [r for r in column if r and "" not in r]

@@ -13,5 +13,5 @@ def plain_words(text: str) -> str:
     return re.sub(_UNIT_SUFFIX, "", text).strip(" #'\"*:")
 
 
-def squash(text: str) -> str:
+def normalise(text: str) -> str:
     return re.sub(r"[\s\-–()\[\]]+", "", plain_words(text)).rstrip(".")

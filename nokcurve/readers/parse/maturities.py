@@ -6,9 +6,9 @@ from typing import Literal
 from nokcurve.conventions.tenors import run_like_months
 from nokcurve.core.arrays import Floats
 
-SHORTEST_YEARS, LONGEST_YEARS = 1e-4, 100
+MIN_YEARS, MAX_YEARS = 1e-4, 100
 # Few tables in years go past this, and most in months do.
-_USUAL_LONGEST_YEARS = 50
+_MAX_USUAL_YEARS = 50
 
 
 def look_like_months(counts: Collection[float]) -> bool:
@@ -24,10 +24,10 @@ def infer_maturity_unit(counts: Floats) -> Literal["years", "months"] | None:
 
     1, 2, 5, 10 are years, and 3, 12, 24, 120 are months. 3, 6, 12 could be either.
     """
-    if not len(counts) or ((counts % 1).any() and counts[-1] <= LONGEST_YEARS):
+    if not len(counts) or ((counts % 1).any() and counts[-1] <= MAX_YEARS):
         return "years"
     longest = counts[-1]
-    if longest > LONGEST_YEARS and look_like_months(counts.tolist()):
+    if longest > MAX_YEARS and look_like_months(counts.tolist()):
         return "months"
     may_be_months = (
         (longest >= 6 and not (counts[counts > 4] % 3).any())
@@ -35,4 +35,4 @@ def infer_maturity_unit(counts: Floats) -> Literal["years", "months"] | None:
         or run_like_months(counts.tolist(), past=0)
         or (len(counts) == longest and longest % 12 == 0)  # Each of 1 to 36, say.
     )
-    return None if may_be_months or longest > _USUAL_LONGEST_YEARS else "years"
+    return None if may_be_months or longest > _MAX_USUAL_YEARS else "years"

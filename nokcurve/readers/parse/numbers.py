@@ -14,7 +14,7 @@ from nokcurve.core.arrays import Bools, Floats, Ints
 _MISSING = r"(?i)^(|\.+|-+|nd|nc|na|n/a|n\.a\.|nan|null|none|nat|<na>|#n/a.*|#i/t)$"
 _NUMBER = r"^[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})? ?%?$"
 # No security is priced under this per 100, on the whole, and no market's rates lie over it.
-LOWEST_PRICE = 30
+MIN_PRICE = 30
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
@@ -38,7 +38,7 @@ def parse_numbers(column: pa.Array) -> Numbers:
     encoded = _encoded(column)
     text = encoded.dictionary
     if pc.any(pc.match_substring_regex(text, r"[\x{FF01}-\x{FF5E}]")).as_py():
-        text = pa.array(map(narrowed, text.to_pylist()), pa.string())
+        text = pa.array(map(to_half_width, text.to_pylist()), pa.string())
     text = pc.replace_substring_regex(text, r"[\s\p{Z}\p{Cf}]+", " ")
     text = pc.utf8_trim(pc.replace_substring_regex(text, "[−–—]", "-"), " '")
     good = pc.match_substring_regex(text, _NUMBER)
@@ -55,8 +55,8 @@ def with_fractions(column: pa.Array, numbers: Numbers) -> Numbers:
     """The numbers, and the cells that hold a coupon as `3 5/8`, `3-5/8` or `3⅝`."""
     if not numbers.bad.any():
         return numbers
-    codes, texts = distinct(column)
-    values = np.array([_fraction(narrowed(text)) for text in texts])[codes]
+    codes, texts = distinct_texts(column)
+    values = np.array([_fraction(to_half_width(text)) for text in texts])[codes]
     found = numbers.bad & ~np.isnan(values)
     return Numbers(
         np.where(found, values, numbers.values), numbers.bad & ~found, numbers.percent | found
@@ -72,16 +72,16 @@ def _fraction(text: str) -> float:
     return int(match[1] or 0) + int(match[2]) / int(match[3])
 
 
-def narrowed(text: str) -> str:
+def to_half_width(text: str) -> str:
     """With the full-width digits and marks of East Asian text as plain ones."""
     return text.translate(_FULL_WIDTH)
 
 
 def is_number(text: str) -> bool:
-    return bool(re.match(_NUMBER, narrowed(text).replace("−", "-").strip()))
+    return bool(re.match(_NUMBER, to_half_width(text).replace("−", "-").strip()))
 
 
-def typical(values: Floats) -> float:
+def median_abs(values: Floats) -> float:
     """The median size, or 0 where there is none."""
     known = np.abs(values[~np.isnan(values)])
     return float(np.median(known)) if len(known) else 0.0
@@ -109,13 +109,13 @@ def _encoded(column: pa.Array) -> pa.DictionaryArray:
 
 def mid(bid: Numbers, ask: Numbers) -> Numbers:
     """One side alone is not a mid, so it counts as a bad cell."""
-    lopsided = np.isnan(bid.values) != np.isnan(ask.values)
-    bad = bid.bad | ask.bad | lopsided | (bid.percent != ask.percent)
+    one_sided = np.isnan(bid.values) != np.isnan(ask.values)
+    bad = bid.bad | ask.bad | one_sided | (bid.percent != ask.percent)
     values = np.where(bad, np.nan, np.round((bid.values + ask.values) / 2, 12))
     return Numbers(values, bad, bid.percent)
 
 
-def distinct(column: pa.Array) -> tuple[Ints, list[str]]:
+def distinct_texts(column: pa.Array) -> tuple[Ints, list[str]]:
     """Each cell's position among the column's distinct texts, and those texts."""
     encoded = _encoded(column)
     texts = [text.strip() for text in encoded.dictionary.to_pylist()]

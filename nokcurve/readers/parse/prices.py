@@ -6,31 +6,31 @@ import numpy as np
 import pyarrow as pa
 
 from nokcurve.core.arrays import Floats
-from nokcurve.readers.parse.numbers import Numbers, distinct, narrowed
+from nokcurve.readers.parse.numbers import Numbers, distinct_texts, to_half_width
 
 _FRACTIONS = {
     "+": 4, "½": 4, "1/2": 4, "¼": 2, "1/4": 2, "¾": 6, "3/4": 6, "⅛": 1, "1/8": 1,
     "⅜": 3, "3/8": 3, "⅝": 5, "5/8": 5, "⅞": 7, "7/8": 7, "": 0,
 }  # fmt: skip
 _EIGHTHS = _FRACTIONS | {str(count): count for count in range(8)}
-_MARKED = r"(\d{1,3})[-–'’:]([0-2]\d|3[01]) ?(.*)"
+_MARKED_32NDS = r"(\d{1,3})[-–'’:]([0-2]\d|3[01]) ?(.*)"
 
 
 def in_32nds(column: pa.Array, numbers: Numbers) -> Numbers:
     """The numbers, and the cells that a mark shows to be 32nds, as in 100-12+ or 100'124."""
     if not numbers.bad.any():
         return numbers
-    codes, texts = distinct(column)
-    marked = np.array([_marked(narrowed(text)) for text in texts])[codes]
+    codes, texts = distinct_texts(column)
+    marked = np.array([_marked_32nds(to_half_width(text)) for text in texts])[codes]
     found = ~np.isnan(marked)
     return Numbers(np.where(found, marked, numbers.values), numbers.bad & ~found, numbers.percent)
 
 
-def _marked(text: str) -> float:
+def _marked_32nds(text: str) -> float:
     fraction = re.fullmatch(r"(\d{1,3}) (\d\d?(?:\.\d+)?)/(32|64)", text)
     if fraction and float(fraction[2]) < int(fraction[3]):
         return int(fraction[1]) + float(fraction[2]) / int(fraction[3])
-    match = re.fullmatch(_MARKED, text)
+    match = re.fullmatch(_MARKED_32NDS, text)
     if not match or match[3] not in _EIGHTHS:
         return np.nan
     return int(match[1]) + (int(match[2]) + _EIGHTHS[match[3]] / 8) / 32

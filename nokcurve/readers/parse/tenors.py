@@ -5,7 +5,7 @@ import re
 from nokcurve.conventions.tenors import CONTRACT_MONTHS, parse_tenor
 from nokcurve.definitions.market import FUTURES, Instrument
 from nokcurve.errors import InputError
-from nokcurve.readers.parse.labels import squash
+from nokcurve.readers.parse.labels import normalise
 
 UNIT_PATTERNS = {
     "D": "days?|dager|dag|d",
@@ -49,7 +49,7 @@ def in_months_only(plain: str) -> str:
 
 def tenor_years(text: str) -> float | None:
     """The length of a tenor that stands alone, like `18M` or `5 years`."""
-    match = re.fullmatch(PLACEHOLDERS["{tenor}"], in_months_only(squash(text)))
+    match = re.fullmatch(PLACEHOLDERS["{tenor}"], in_months_only(normalise(text)))
     tenor = tenor_from_groups(match.groupdict(), _ANY_TERM) if match else None
     return parse_tenor(tenor).years if tenor else None
 
