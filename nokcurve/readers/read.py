@@ -124,16 +124,20 @@ def _table(label: str, sheet: Sheet, header: Header, names: Names, options: Read
         body = body.without_comments()
     table = Table(label, sheet.name, header, body, names, options)
     if isinstance(sheet, TextSheet) and not sheet.data.endswith(b"\n"):
-        for row, count in body.ragged.items():
-            last = body.lines[row] == body.lines.max()
-            if last and count < len(header.cells) and body.text(0, row)[:1].isdigit():
-                raise InputError(
-                    f"{table.location(row)}: the file ends in the middle of a row, so it is cut "
-                    "short or still being written. It was not read."
-                )
-    if header.layout == "transposed":
-        return Table(label, sheet.name, *unpivot(header, body, names, table.label), names, options)
-    return table
+        _refuse_truncated(table)
+    return unpivot(table) if header.layout == "transposed" else table
+
+
+def _refuse_truncated(table: Table) -> None:
+    """Refuse a table whose last line is a row of data with too few cells."""
+    body = table.body
+    for row, count in body.ragged.items():
+        last = body.lines[row] == body.lines.max()
+        if last and count < len(table.header.cells) and body.text(0, row)[:1].isdigit():
+            raise InputError(
+                f"{table.location(row)}: the file ends in the middle of a row, so it is cut short "
+                "or still being written. It was not read."
+            )
 
 
 def _attempt(

@@ -11,6 +11,7 @@ from nokcurve.readers.detect.column_contents import holds_dates
 from nokcurve.readers.detect.quote_names import QuoteName
 from nokcurve.readers.detect.quote_types import type_in_heading
 from nokcurve.readers.detect.table import Table
+from nokcurve.readers.detect.table_dates import dates_from_name_or_title, read_date_columns
 from nokcurve.readers.detect.vocabulary import maturity_unit, time_unit, unit_in_title
 from nokcurve.readers.messages import bills_with_quote_type_error
 from nokcurve.readers.parse.bill_yields import MAX_BILL_DAYS
@@ -81,8 +82,10 @@ def unit_in_titles(table: Table) -> float | None:
 
 def _years_to_dates(table: Table, column: int) -> Floats:
     date_column = table.header.column("date")
-    ends, *rest = table.dates([column] if date_column is None else [column, date_column], [True])
-    starts = rest[0] if rest else table.named_date()
+    ends, *rest = read_date_columns(
+        table, [column] if date_column is None else [column, date_column], [True]
+    )
+    starts = rest[0] if rest else dates_from_name_or_title(table)
     if np.isnat(starts).all():
         raise InputError(
             f"{table.label}: its maturities are dates, so it needs its own. Add a date column, or "

@@ -1,27 +1,20 @@
 """One sheet on its way to quotes: what the readers of every layout share."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import PurePath
 
 import numpy as np
 
-from nokcurve.core.arrays import Bools, Dates, Ints
+from nokcurve.core.arrays import Bools, Ints
 from nokcurve.definitions.source import ReadOptions
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.header import Header
 from nokcurve.readers.detect.quote_names import Names
-from nokcurve.readers.detect.table_dates import date_in_titles, dateline, labels_a_date
 from nokcurve.readers.io.sheets import Body
 from nokcurve.readers.messages import column_option
-from nokcurve.readers.parse.dates import date_in_name, parse_dates
-from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.parse.numbers import Numbers, distinct_texts, mid, parse_numbers
 
-_MAX_SHOWN = 5
 _MAX_UNDERSTOOD = 8
-_SETTLEMENT = "(settle(ment)?|oppgjørs?)(date|dato|dag)?"
 
 
 @dataclass
@@ -106,66 +99,6 @@ class Table:
         both = [columns["bid"], columns["ask"]]
         return mid(*(parse_numbers(self.body.columns[column]) for column in both)), both
 
-    def dates(self, columns: Sequence[int], in_future: Sequence[bool] = ()) -> list[Dates]:
-        flags = [*in_future, *[False] * len(columns)]
-        arrays = [(self.body.columns[c], flag) for c, flag in zip(columns, flags, strict=False)]
-        found = parse_dates(arrays, self.label, self.options.date_format)
-        return [self._as_trade_dates(*pair) for pair in zip(columns, found, strict=True)]
-
-    def _as_trade_dates(self, column: int, dates: Dates) -> Dates:
-        """Where a table's only dates are those of settlement, the trade dates that they imply."""
-        cell = self.header.cells[column]
-        if self.header.roles[column] != "date" or not re.fullmatch(
-            _SETTLEMENT, self.names.normalised(cell)
-        ):
-            return dates
-        known, traded = ~np.isnat(dates), dates.copy()
-        traded[known] = self.names.market.trade_dates(dates[known])
-        note = (
-            f"{self.label}: the trade dates are counted back from {cell!r}, by the settlement lag "
-            f"of {self.names.market.name}. To take them as they are, pass "
-            f"{column_option(cell, 'date')}."
-        )
-        self.warnings += [] if note in self.warnings else [note]
-        return traded
-
-    def named_date(self) -> Dates:
-        """For a table with no date column: the date in a title or the file's name, else NaT."""
-        date = date_in_name(PurePath(self.file).name)
-        label, titled = date_in_titles(self.header.titles, self.names, self.options.date_format)
-        if date and titled and date != titled:
-            raise InputError(
-                f"{self.label}: {label!r} says {titled}, but the file's name says {date}. Rename "
-                f"it, or go by its name with {column_option(label, 'ignore')}."
-            )
-        for text in distinct_texts(self.body.columns[0])[1] if titled else []:
-            if labels_a_date(text):
-                raise InputError(
-                    f"{self.label}: {text!r} starts a second table. Put each in a file or a sheet "
-                    "of its own."
-                )
-        if not (date or titled):
-            label, titled = "(a title)", dateline(self.header.titles)
-        if date or titled:
-            self.understood["(the file's name)" if date else label] = "date"
-        return np.full(len(self.body.lines), np.datetime64(date or titled or "NaT", "D"))
-
-    def dated_rows(self, column: int | None, dates: Dates, filled: Bools) -> Bools:
-        """The rows to read. One that has numbers but no date is reported; a footer is not."""
-        if column is None:
-            return self.in_currency()
-        undated = np.isnat(dates)
-        lost = np.flatnonzero(undated & filled)
-        for row in lost[:_MAX_SHOWN]:
-            self.warnings.append(
-                f"{self.location(row)}: {self.body.text(column, row)[:40]!r} is not a date, so the "
-                "row was not read."
-            )
-        if len(lost) > _MAX_SHOWN:
-            self.warnings.append(f"{self.label}: {len(lost) - _MAX_SHOWN} more rows have no date.")
-        self.refuse_second_header(column, np.flatnonzero(undated & ~filled))
-        return ~undated & self.in_currency()
-
     def bad_cell_details(self, name: str | None, rows: Ints, columns: Sequence[int]) -> list[str]:
         """Why each of these rows' cells is no quote."""
         result = []
@@ -191,16 +124,3 @@ class Table:
         rows = list(self.body.ragged)
         values[rows], bad[rows] = np.nan, True
         return Numbers(values, bad, numbers.percent)
-
-    def refuse_second_header(self, column: int, rows: Ints) -> None:
-        """Among rows whose cell in this column of dates is no date."""
-        first = [normalise(cell) for cell in self.header.cells]
-        for row in rows[:1000]:
-            if self.names.role(self.body.text(column, row)) == self.header.roles[column]:
-                cells = [normalise(self.body.text(c, row)) for c in range(len(first))]
-                alone = sum(map(bool, cells)) == 1  # As pandas names the dates under two rows.
-                if not alone and (cells != first or row in self.body.ragged):
-                    raise InputError(
-                        f"{self.location(row)}: a second header starts here, with other columns. "
-                        "Put each table in a file or a sheet of its own."
-                    )

@@ -2,26 +2,105 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import PurePath
 
+import numpy as np
 import pyarrow as pa
 
+from nokcurve.core.arrays import Bools, Dates
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.column_contents import Rows
 from nokcurve.readers.detect.quote_names import Names
-from nokcurve.readers.parse.dates import parse_dates
+from nokcurve.readers.detect.second_table import refuse_second_date_title, refuse_second_header
+from nokcurve.readers.detect.table import Table
+from nokcurve.readers.detect.vocabulary import DATE_LABEL
+from nokcurve.readers.messages import column_option
+from nokcurve.readers.parse.dates import date_in_name, parse_dates
 
-# Not "Date" alone, which is as often that of the export.
-_LABEL = r"(?i)(?:as[ _-]?of(?: date)?|(?:curve|valuation|trade|pricing|reference)[ _]date)\b:? *"
+_SETTLEMENT = "(settle(ment)?|oppgjørs?)(date|dato|dag)?"
+_MAX_SHOWN = 5
 
 
-def date_in_titles(
+def read_date_columns(
+    table: Table, columns: Sequence[int], in_future: Sequence[bool] = ()
+) -> list[Dates]:
+    """Parse these columns together, so that they share one order of day and month.
+
+    `in_future` is True for a column of maturities, and False for the columns that it omits.
+    """
+    flags = [*in_future, *[False] * len(columns)]
+    arrays = [(table.body.columns[c], flag) for c, flag in zip(columns, flags, strict=False)]
+    found = parse_dates(arrays, table.label, table.options.date_format)
+    return [_as_trade_dates(table, *pair) for pair in zip(columns, found, strict=True)]
+
+
+def dates_from_name_or_title(table: Table) -> Dates:
+    """Date each row of a table that has no date column, by the file's name or by a title.
+
+    The dates are NaT if neither gives one. If the two disagree, the table is refused.
+    """
+    in_name = date_in_name(PurePath(table.file).name)
+    title, in_title = _labelled_date(table.header.titles, table.names, table.options.date_format)
+    if in_name and in_title and in_name != in_title:
+        raise InputError(
+            f"{table.label}: {title!r} says {in_title}, but the file's name says {in_name}. Rename "
+            f"it, or go by its name with {column_option(title, 'ignore')}."
+        )
+    if in_title:
+        refuse_second_date_title(table)
+    if not (in_name or in_title):
+        title, in_title = "(a title)", _dateline(table.header.titles)
+    if in_name or in_title:
+        table.understood["(the file's name)" if in_name else title] = "date"
+    return np.full(len(table.body.lines), np.datetime64(in_name or in_title or "NaT", "D"))
+
+
+def usable_rows(table: Table, column: int | None, dates: Dates, filled: Bools) -> Bools:
+    """Return the rows that are in the market's currency and have a date in `column`, if any.
+
+    An undated row is reported if it is `filled` with numbers. A footer is skipped in silence.
+    """
+    if column is None:
+        return table.in_currency()
+    undated = np.isnat(dates)
+    lost = np.flatnonzero(undated & filled)
+    for row in lost[:_MAX_SHOWN]:
+        table.warnings.append(
+            f"{table.location(row)}: {table.body.text(column, row)[:40]!r} is not a date, so the "
+            "row was not read."
+        )
+    if len(lost) > _MAX_SHOWN:
+        table.warnings.append(f"{table.label}: {len(lost) - _MAX_SHOWN} more rows have no date.")
+    refuse_second_header(table, column, np.flatnonzero(undated & ~filled))
+    return ~undated & table.in_currency()
+
+
+def _as_trade_dates(table: Table, column: int, dates: Dates) -> Dates:
+    """If the table's date column holds settlement dates, count back to the trade dates."""
+    cell, role = table.header.cells[column], table.header.roles[column]
+    if role != "date" or not re.fullmatch(_SETTLEMENT, table.names.normalised(cell)):
+        return dates
+    known, traded = ~np.isnat(dates), dates.copy()
+    traded[known] = table.names.market.trade_dates(dates[known])
+    note = (
+        f"{table.label}: the trade dates are counted back from {cell!r}, by the settlement lag "
+        f"of {table.names.market.name}. To take them as they are, pass "
+        f"{column_option(cell, 'date')}."
+    )
+    if note not in table.warnings:
+        table.warnings.append(note)
+    return traded
+
+
+def _labelled_date(
     titles: Rows, names: Names, date_format: str | None
 ) -> tuple[str, dt.date | None]:
     """The first cell that labels a date, and that date. One that is ambiguous is passed over."""
     for row in titles:
         cells = [cell.strip() for cell in row if cell.strip()]
-        if cells and names.role(cells[0]) != "ignore" and (label := re.match(_LABEL, cells[0])):
+        if cells and names.role(cells[0]) != "ignore" and (label := re.match(DATE_LABEL, cells[0])):
             text = ", ".join(filter(None, [cells[0][label.end() :], *cells[1:2]]))
             with suppress(InputError):
                 if date := parse_dates([(pa.array([text]), False)], "", date_format)[0][0].item():
@@ -29,7 +108,7 @@ def date_in_titles(
     return "", None
 
 
-def dateline(titles: Rows) -> dt.date | None:
+def _dateline(titles: Rows) -> dt.date | None:
     """A title that is a newspaper's date and nothing else: `Friday, October 8, 2021`."""
     for row in titles:
         text = ", ".join(cell.strip() for cell in row if cell.strip())
@@ -37,7 +116,3 @@ def dateline(titles: Rows) -> dt.date | None:
             date: dt.date | None = parse_dates([(pa.array([text]), False)], "", None)[0][0].item()
             return date
     return None
-
-
-def labels_a_date(text: str) -> bool:
-    return bool(re.match(_LABEL, text))

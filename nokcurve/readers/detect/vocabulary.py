@@ -55,6 +55,11 @@ _ROLES = {
 }
 ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 
+# Opens a title that gives the trade date. "Date" alone is as often the date of the export.
+DATE_LABEL = (
+    r"(?i)(?:as[ _-]?of(?: date)?|(?:curve|valuation|trade|pricing|reference)[ _]date)\b:? *"
+)
+
 # A unit of time in years, by the words for it.
 _TIME_UNITS = {
     "d|dy|days?|dag(er)?": 1 / 365,

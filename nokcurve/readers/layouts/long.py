@@ -15,6 +15,11 @@ from nokcurve.readers.detect.quote_names import QuoteName, is_foreign
 from nokcurve.readers.detect.quote_types import type_in_heading
 from nokcurve.readers.detect.row_names import name_rows
 from nokcurve.readers.detect.table import Table
+from nokcurve.readers.detect.table_dates import (
+    dates_from_name_or_title,
+    read_date_columns,
+    usable_rows,
+)
 from nokcurve.readers.layouts.frames import SIDE_OF, rate_frame
 from nokcurve.readers.layouts.rate_units import RawRates
 from nokcurve.readers.messages import column_option
@@ -87,12 +92,16 @@ def _read_rows(
     column = table.use("date")
     with ThreadPoolExecutor(1) as pool:
         parsing = pool.submit(value_columns, table)
-        dates = table.named_date() if column is None else table.dates([column])[0]
+        dates = (
+            dates_from_name_or_title(table)
+            if column is None
+            else read_date_columns(table, [column])[0]
+        )
         numbers, columns = parsing.result()
     filled = ~np.isnan(numbers.values) & (True if only is None else only)
     numbers = table.with_ragged_rows_bad(numbers)
     known = np.array([quote is not None for quote in found], dtype=bool)[codes]
-    usable = table.dated_rows(column, dates, filled) & (True if only is None else only)
+    usable = usable_rows(table, column, dates, filled) & (True if only is None else only)
     for code in np.flatnonzero(np.bincount(codes[usable & (filled | known)])):
         if quote := found[code]:
             table.understood[labels[code]] = quote.name

@@ -8,8 +8,17 @@ import pandas as pd
 from nokcurve.core.arrays import Bools, Dates, Floats
 from nokcurve.errors import InputError
 from nokcurve.quotes.columns import DATE_TERMS, FLAG_TERMS, NUMBER_TERMS, PRICES
+from nokcurve.readers.detect.second_table import (
+    refuse_second_header,
+    refuse_securities_side_by_side,
+)
 from nokcurve.readers.detect.security_types import coupons, infer_security_types
 from nokcurve.readers.detect.table import Table
+from nokcurve.readers.detect.table_dates import (
+    dates_from_name_or_title,
+    read_date_columns,
+    usable_rows,
+)
 from nokcurve.readers.layouts.frames import as_categories, quote_frame
 from nokcurve.readers.layouts.rate_units import percent_factor, refuse_unclear_unit
 from nokcurve.readers.layouts.security_quotes import (
@@ -28,19 +37,12 @@ _FLAGS = dict.fromkeys(("1", "1.0", "true", "yes", "y", "ja", "x"), 1.0) | dict.
 
 def read_securities(table: Table) -> tuple[pd.DataFrame | None, Bools]:
     """The securities, and the rows that are not. A table with no prices gives their terms alone."""
-    roles = table.header.roles
-    if roles.count("maturity") > 1 and any(
-        roles.count(role) > 1 for role in ("bid", "clean_price")
-    ):
-        raise InputError(
-            f"{table.label}: a second table stands beside the first. Put each in a file or a sheet "
-            "of its own."
-        )
+    refuse_securities_side_by_side(table)
     problems: dict[int, str] = {}
     trade_dates, date_column, dates = _dates(table, problems)
     if date_column is None:
-        table.refuse_second_header(
-            table.header.roles.index("maturity"), np.flatnonzero(np.isnat(dates["maturity"]))
+        refuse_second_header(
+            table, table.header.roles.index("maturity"), np.flatnonzero(np.isnat(dates["maturity"]))
         )
     if (column := table.use("instrument")) is not None:
         codes, labels = distinct_texts(table.body.columns[column])
@@ -57,7 +59,7 @@ def read_securities(table: Table) -> tuple[pd.DataFrame | None, Bools]:
     for name in quoted:
         filled |= ~np.isnan(numbers[name])
     has_maturity = _text(table, "maturity") != ""
-    usable = table.dated_rows(date_column, trade_dates, filled & has_maturity) & has_maturity
+    usable = usable_rows(table, date_column, trade_dates, filled & has_maturity) & has_maturity
 
     for code in np.unique(codes[usable]):
         if instrument := types[code]:
@@ -161,8 +163,8 @@ def _check_coupon_unit(table: Table, numbers: dict[str, Floats], coupon_bond: Bo
 def _dates(table: Table, problems: dict[int, str]) -> tuple[Dates, int | None, dict[str, Dates]]:
     found = {role: c for role in ("date", *DATE_TERMS) if (c := table.use(role)) is not None}
     in_future = [role == "maturity" for role in found]
-    dates = dict(zip(found, table.dates(list(found.values()), in_future), strict=True))
-    trade_dates = dates.pop("date") if "date" in dates else table.named_date()
+    dates = dict(zip(found, read_date_columns(table, list(found.values()), in_future), strict=True))
+    trade_dates = dates.pop("date") if "date" in dates else dates_from_name_or_title(table)
     for role, values in dates.items():
         written = _text(table, role)
         given = ~np.isin(np.char.lower(written), ["", "n/a", "na"]) | (role == "maturity")

@@ -14,6 +14,11 @@ from nokcurve.readers.detect.bare_maturities import name_yields, unit_in_titles
 from nokcurve.readers.detect.column_roles import VALUE_ROLES
 from nokcurve.readers.detect.quote_names import QuoteName
 from nokcurve.readers.detect.table import Table
+from nokcurve.readers.detect.table_dates import (
+    dates_from_name_or_title,
+    read_date_columns,
+    usable_rows,
+)
 from nokcurve.readers.detect.vocabulary import maturity_unit, unit_in_title
 from nokcurve.readers.layouts.frames import SIDE_OF, in_seconds, rate_frame
 from nokcurve.readers.layouts.rate_units import RawRates
@@ -40,7 +45,7 @@ def read_wide(table: Table) -> pd.DataFrame | None:
         unused = all(date_column != one for _, date_column, _ in groups) and other == one + 1
         if unused and not np.array_equal(dates[one], dates[other], equal_nan=True):
             raise table.ambiguous_columns_error([header.cells[one], header.cells[other]], "date")
-    dates = dates or {None: table.named_date()}
+    dates = dates or {None: dates_from_name_or_title(table)}
     with ThreadPoolExecutor(4) as pool:  # Arrow releases the interpreter's lock.
         read = list(pool.map(lambda group: table.mid_values(group[2], group[0].name), groups))
     usable = {}
@@ -48,7 +53,7 @@ def read_wide(table: Table) -> pd.DataFrame | None:
         filled = np.zeros(len(values), dtype=bool)
         for (_, date_column, _), (numbers, _) in zip(groups, read, strict=True):
             filled |= ~np.isnan(numbers.values) & (date_column == column)
-        usable[column] = table.dated_rows(column, values, filled)
+        usable[column] = usable_rows(table, column, values, filled)
         if column is None:
             usable[column] &= filled
         else:
@@ -88,7 +93,9 @@ def _trade_dates(table: Table) -> dict[int | None, Dates]:
     """By column. One not headed as dates is left out if it holds the first's value dates."""
     header = table.header
     columns = [index for index, role in enumerate(header.roles) if role == "date"]
-    found: dict[int | None, Dates] = dict(zip(columns, table.dates(columns), strict=True))
+    found: dict[int | None, Dates] = dict(
+        zip(columns, read_date_columns(table, columns), strict=True)
+    )
     for column in columns[1:]:
         first, own = found[columns[0]], found[column]
         known = ~np.isnat(first)
