@@ -76,5 +76,5 @@ def in_seconds(dates: Dates) -> Dates:
     if dates.dtype == "datetime64[s]":
         return dates
     seconds = (dates.view(np.int64) * 86400).view("datetime64[s]")
-    seconds[np.isnat(dates)] = np.datetime64("NaT")
+    seconds[np.isnat(dates)] = np.datetime64("NaT", "s")
     return seconds

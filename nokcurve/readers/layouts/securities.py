@@ -175,7 +175,7 @@ def _dates(table: Table, problems: dict[int, str]) -> tuple[Dates, int | None, d
     # A two-digit year is the first such year that is not past: 99 is 1999 in a file from 1995.
     century = np.timedelta64(36524, "D")
     months = dates["maturity"].astype("datetime64[M]")
-    earlier = (months - 1200).astype("datetime64[D]") + (
+    earlier = (months - np.timedelta64(1200, "M")).astype("datetime64[D]") + (
         dates["maturity"] - months.astype("datetime64[D]")
     )
     dates["maturity"] = np.where(

@@ -11,7 +11,8 @@ MAX_BILL_DAYS = 380
 def discount_from_yield(yield_pct: Floats, settlement: Dates, days: Floats) -> Floats:
     """The yield is simple for half a year, and earns interest on that half year's after it."""
     months = settlement.astype("datetime64[M]")
-    year_days = ((months + 12).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
+    next_year = months + np.timedelta64(12, "M")
+    year_days = (next_year.astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
     rate = yield_pct / 100
     with np.errstate(all="ignore"):
         years = days / year_days

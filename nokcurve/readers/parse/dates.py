@@ -115,7 +115,7 @@ def _all_one_format(texts: list[str]) -> Dates | None:
         fitting = []
         for day, month in ((first, second), (second, first))[: 1 + form.startswith("(?P<a>")]:
             months = (year - 1970) * 12 + month - 1
-            dates = month_start(months) + (day - 1)
+            dates = month_start(months) + (day - 1).astype("timedelta64[D]")
             if ((month >= 1) & (month <= 12) & (month_index(dates) == months)).all():
                 fitting.append(dates)
         if len(fitting) == 1:
