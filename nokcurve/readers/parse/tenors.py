@@ -6,6 +6,7 @@ from nokcurve.conventions.tenors import CONTRACT_MONTHS, parse_tenor
 from nokcurve.definitions.market import FUTURES, Instrument
 from nokcurve.errors import InputError
 from nokcurve.readers.parse.labels import normalise
+from nokcurve.readers.parse.maturities import MAX_YEARS
 
 UNIT_PATTERNS = {
     "D": "days?|dager|dag|d",
@@ -59,35 +60,52 @@ def years_tenor(years: float) -> str:
 
 
 def tenor_from_groups(groups: dict[str, str | None], instrument: Instrument) -> str | None:
+    """Return the canonical tenor for what `PLACEHOLDERS` matched in an instrument's name.
+
+    `{"count": "60", "unit": "mnd"}` gives `5Y`. None means that there can be no such tenor.
+    """
     found = {key: value for key, value in groups.items() if value}
     if instrument.kind in ("overnight", "policy"):
-        return "ON" if found.get("fixed", "on") != "sw" and "count" not in found else None
+        has_term = "count" in found or found.get("fixed") == "sw"
+        return None if has_term else "ON"
     if instrument.kind in ("fra", *FUTURES) or {"MTG", "start"} & set(found):
         return _forward_tenor(found)
     if "W" in found:
         return f"{found['W']}W"
-    if "letter" in found:
-        found["M"] = str(12 * int(found.get("whole", 0)) + ord(found["letter"]) - ord("a") + 1)
     if "fixed" in found:
-        return "1W" if found["fixed"] == "sw" else "ON"
-    unit = next((unit for unit in "YM" if unit in found), None)
-    if not unit and "count" not in found:
+        return "1W" if found["fixed"] == "sw" else "ON"  # SW is the spot week.
+    length = _count_and_unit(found)
+    return _spot_tenor(*length, instrument) if length else None
+
+
+def _count_and_unit(found: dict[str, str]) -> tuple[float, str] | None:
+    """Return the matched length as a number and one of the units D, W, M and Y."""
+    if "letter" in found:  # In Bloomberg's tickers A is 1 month, and K is 11.
+        months = 12 * int(found.get("whole", 0)) + ord(found["letter"]) - ord("a") + 1
+        found = found | {"M": str(months)}
+    for unit in "YM":
+        if unit in found:
+            return float(found[unit].replace(",", ".")), unit
+    if "count" not in found:
         return None
-    count = float(found[unit or "count"].replace(",", "."))
-    if not unit:
-        spelled = found["unit"]
-        unit = next(
-            (u for u, p in UNIT_PATTERNS.items() if re.fullmatch(p, spelled)), spelled[0].upper()
-        )
-    if unit == "M" and count == 1.5:
+    written = found["unit"]
+    units = (unit for unit, pattern in UNIT_PATTERNS.items() if re.fullmatch(pattern, written))
+    return float(found["count"].replace(",", ".")), next(units, written[0].upper())
+
+
+def _spot_tenor(count: float, unit: str, instrument: Instrument) -> str | None:
+    """Give each length one spelling: 14D is 2W, 24M is 2Y, and a deposit's 1Y is 12M."""
+    if unit == "M" and count == 1.5:  # The US Treasury's name for its six-week bill.
         return "6W"
-    months = count * (12 if unit == "Y" else 1)
-    if not 0 < months <= 1200 or months != int(months):
-        return years_tenor(count) if unit == "Y" and 0 < count <= 100 else None
+    length = 12 * count if unit == "Y" else count  # In days, weeks or months.
+    if not 0 < length <= 12 * MAX_YEARS or length != int(length):
+        return years_tenor(count) if unit == "Y" and 0 < count <= MAX_YEARS else None
+    if unit == "D" and length % 7 == 0:
+        return f"{length // 7:.0f}W"
     if unit in "DW":
-        return f"{count // 7:.0f}W" if unit == "D" and count % 7 == 0 else f"{count:.0f}{unit}"
-    in_months = months % 12 or (months == 12 and instrument.kind in ("deposit", "repo"))
-    return f"{months:.0f}M" if in_months else f"{months / 12:.0f}Y"
+        return f"{length:.0f}{unit}"
+    stays_in_months = length % 12 or (length == 12 and instrument.kind in ("deposit", "repo"))
+    return f"{length:.0f}M" if stays_in_months else f"{length / 12:.0f}Y"
 
 
 def _forward_tenor(found: dict[str, str]) -> str | None:
