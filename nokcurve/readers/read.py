@@ -22,7 +22,7 @@ from nokcurve.readers.io.formats import Opened, open_bytes
 from nokcurve.readers.io.sheets import FrameSheet, Sheet
 from nokcurve.readers.io.text import TextSheet
 from nokcurve.readers.layouts.long import read_by_maturity, read_long
-from nokcurve.readers.layouts.securities import read_securities
+from nokcurve.readers.layouts.securities import has_maturity, read_securities
 from nokcurve.readers.layouts.transposed import unpivot
 from nokcurve.readers.layouts.wide import read_wide
 from nokcurve.readers.messages import listed
@@ -159,11 +159,14 @@ def _attempt(
 
 
 def _frames(table: Table) -> list[pd.DataFrame | None]:
+    """Read the table with the reader for its layout."""
     layout = table.header.layout
     if layout == "securities":
-        securities, others = read_securities(table)
-        has_rates = {"tenor", "value"} <= set(table.header.roles) and others.any()
-        return [securities, read_long(table, others) if has_rates else None]
+        frames = [read_securities(table)]
+        # A list of securities may also hold rates by tenor, in its rows with no maturity.
+        if {"tenor", "value"} <= set(table.header.roles) and (rates := ~has_maturity(table)).any():
+            frames.append(read_long(table, rates))
+        return frames
     if layout == "long":
         return [read_long(table)]
     return [read_by_maturity(table) if layout == "by maturity" else read_wide(table)]

@@ -5,11 +5,12 @@ from typing import Literal
 import numpy as np
 
 from nokcurve.conventions.tenors import restart_as_years
-from nokcurve.core.arrays import Floats, Ints
+from nokcurve.core.arrays import Floats
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.column_contents import holds_dates
 from nokcurve.readers.detect.quote_names import QuoteName
 from nokcurve.readers.detect.quote_types import type_in_heading
+from nokcurve.readers.detect.row_names import RowNames
 from nokcurve.readers.detect.table import Table
 from nokcurve.readers.detect.table_dates import dates_from_name_or_title, read_date_columns
 from nokcurve.readers.detect.vocabulary import maturity_unit, time_unit, unit_in_title
@@ -52,7 +53,7 @@ def name_yields(
     ]
 
 
-def yields_by_row(table: Table) -> tuple[Ints, list[str], list[QuoteName | None]]:
+def yields_by_row(table: Table) -> RowNames:
     """Each row's position among the distinct maturities; those as written; and their quotes."""
     column = table.use("maturity_years") or 0
     codes, labels = distinct_texts(table.body.columns[column])
@@ -72,7 +73,8 @@ def yields_by_row(table: Table) -> tuple[Ints, list[str], list[QuoteName | None]
     if (date_column := table.header.column("date")) is not None:
         days = distinct_texts(table.body.columns[date_column][:_SAMPLED_ROWS])[0]
         first_day = first_day[days == 0]
-    return codes, labels, name_yields(table, counts, unit, first_day[~np.isnan(first_day)])
+    quotes = name_yields(table, counts, unit, first_day[~np.isnan(first_day)])
+    return RowNames(codes, labels, quotes)
 
 
 def unit_in_titles(table: Table) -> float | None:

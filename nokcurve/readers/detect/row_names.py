@@ -1,5 +1,7 @@
 """The quote that each row of a long table names, by a ticker, a type and a tenor, or all three."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -20,7 +22,15 @@ _SAME_TENOR_YEARS = 3 / 365
 Words = dict[str, str]  # What a row says, by the role of the column.
 
 
-def name_rows(table: Table) -> tuple[Ints, list[str], list[QuoteName | None]]:
+class RowNames(NamedTuple):
+    """The distinct names in a table's rows, and which of them each row has."""
+
+    codes: Ints  # Each row's position in the two lists.
+    labels: list[str]  # As they are written.
+    quotes: list[QuoteName | None]  # None for a name that the market lacks.
+
+
+def name_rows(table: Table) -> RowNames:
     """Each row's position among the distinct names; those names; and the quote that each is."""
     header, names = table.header, table.names
     statistical = "OBS_VALUE" in header.cells
@@ -45,7 +55,7 @@ def name_rows(table: Table) -> tuple[Ints, list[str], list[QuoteName | None]]:
             label = label if statistical else ticker  # Another market may know the ticker.
         labels.append(label)
         found.append(quote)
-    return codes, labels, found
+    return RowNames(codes, labels, found)
 
 
 def _combinations(table: Table, roles: list[str]) -> tuple[Ints, list[Words]]:

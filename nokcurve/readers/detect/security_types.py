@@ -1,34 +1,56 @@
 """Tells bills from bonds in a table of securities that has no column of types."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nokcurve.core.arrays import Bools, Dates, Ints
 from nokcurve.readers.detect.table import Table
 from nokcurve.readers.messages import bills_with_quote_type_error
 from nokcurve.readers.parse.bill_yields import MAX_BILL_DAYS
-from nokcurve.readers.parse.numbers import MIN_PRICE, Numbers, parse_numbers, with_fractions
+from nokcurve.readers.parse.numbers import (
+    MIN_PRICE,
+    Numbers,
+    distinct_texts,
+    parse_numbers,
+    with_fractions,
+)
 
 _PRICES = {"clean_price", "dirty_price"}
 _RATES = {"value", "bid", "ask", "discount", "bid_yield", "ask_yield"}
 
 
-def infer_security_types(
-    table: Table, trade_dates: Dates, maturity: Dates
-) -> tuple[Ints, list[str], list[str | None]]:
-    """Each row's position among the types; what `check` calls those; and their instruments."""
+class SecurityTypes(NamedTuple):
+    """The distinct types of security in a table, and which of them each row has."""
+
+    codes: Ints  # Each row's position in the two lists.
+    labels: list[str]  # As `nokcurve check` shows them.
+    instruments: list[str | None]  # The market's name for each, or None if it has none.
+
+
+def security_types(table: Table, trade_dates: Dates, maturity: Dates) -> SecurityTypes:
+    """Read each row's type from the column of types, or infer it if there is no such column."""
+    if (column := table.use("instrument")) is None:
+        return _inferred_types(table, trade_dates, maturity)
+    codes, labels = distinct_texts(table.body.columns[column])
+    return SecurityTypes(codes, labels, [table.names.security_type(label) for label in labels])
+
+
+def _inferred_types(table: Table, trade_dates: Dates, maturity: Dates) -> SecurityTypes:
+    """A row is a bond, unless its maturity, coupon and quote show that it is a bill."""
     bond, bill = map(table.names.security_type, ("", "bill"))
     codes, known = np.zeros(len(maturity), dtype=np.int64), ~np.isnat(maturity)
     if not known.any():
-        return codes, [""], [bond]
+        return SecurityTypes(codes, [""], [bond])
     start = np.where(np.isnat(trade_dates), maturity[known].min(), trade_dates)
     short = np.asarray(maturity - start <= np.timedelta64(MAX_BILL_DAYS, "D"))
     if short[known].all() and _numbers_suit_bills(table):
         if table.options.quote_type and "value" in table.header.roles:
             raise bills_with_quote_type_error(table.label, table.options.quote_type)
-        return codes, [""], [bill]
+        return SecurityTypes(codes, [""], [bill])
     if bill and "coupon_pct" in table.header.roles:
         codes += _bills_among_bonds(table, maturity, short)
-    return codes, ["", "(no coupon)"], [bond, bill]
+    return SecurityTypes(codes, ["", "(no coupon)"], [bond, bill])
 
 
 def coupons(table: Table) -> Numbers:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,13 @@ from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.numbers import Numbers, distinct_texts, mid, parse_numbers
 
 _MAX_UNDERSTOOD = 8
+
+
+class ColumnValues(NamedTuple):
+    """A number per row, and the columns that gave it: one, or a bid and an ask."""
+
+    numbers: Numbers
+    columns: list[int]
 
 
 @dataclass
@@ -84,10 +92,13 @@ class Table:
         column = self.use(role)
         return None if column is None else parse_numbers(self.body.columns[column])
 
-    def mid_values(self, columns: dict[str, int], what: str) -> tuple[Numbers, list[int]]:
+    def column_values(self, column: int) -> ColumnValues:
+        return ColumnValues(parse_numbers(self.body.columns[column]), [column])
+
+    def mid_values(self, columns: dict[str, int], what: str) -> ColumnValues:
         """The mid column, else the mean of bid and ask; and the columns that were read."""
         if "" in columns:
-            return parse_numbers(self.body.columns[columns[""]]), [columns[""]]
+            return self.column_values(columns[""])
         if len(columns) < 2:
             ((side, column),) = columns.items()
             meaning = "value" if self.header.roles[column] else what
@@ -97,7 +108,7 @@ class Table:
                 f"side, or use it as it is with {option}."
             )
         both = [columns["bid"], columns["ask"]]
-        return mid(*(parse_numbers(self.body.columns[column]) for column in both)), both
+        return ColumnValues(mid(*(parse_numbers(self.body.columns[c]) for c in both)), both)
 
     def bad_cell_details(self, name: str | None, rows: Ints, columns: Sequence[int]) -> list[str]:
         """Why each of these rows' cells is no quote."""

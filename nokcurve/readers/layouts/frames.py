@@ -11,6 +11,7 @@ from nokcurve.core.arrays import Dates, Ints
 from nokcurve.definitions.market import instruments_of_kind
 from nokcurve.errors import InputError
 from nokcurve.quotes import reasons
+from nokcurve.readers.detect.quote_names import QuoteName
 from nokcurve.readers.detect.table import Table
 from nokcurve.readers.layouts.rate_units import RawRates, continuously_compounded, in_percent
 from nokcurve.readers.messages import column_option
@@ -20,17 +21,8 @@ SIDE_OF = {"value": "", "bid": "bid", "ask": "ask"}
 
 
 def rate_frame(table: Table, raw: RawRates) -> pd.DataFrame:
-    # A bare "1Y" is a swap, but in a table that ends there it may well be the longest deposit.
-    instruments = table.names.market.instruments
-    swaps = {quote.name for quote in raw.quotes if instruments[quote.instrument].kind == "swap"}
-    for text, name in table.understood.items():
-        bare = re.fullmatch("1(y|year|år|aar)", normalise(text)) and not table.options.columns
-        if bare and swaps == {name} and len(raw.quotes) > 1:
-            deposits = [f"{d}_12m" for d in instruments_of_kind(table.names.market, "deposit")]
-            options = " or ".join(column_option(text, meant) for meant in [*deposits[:1], name])
-            raise InputError(
-                f"{table.label}: {text!r} may be a deposit or a swap. Say which: {options}."
-            )
+    """Return the quote table for these rates, converted to percent."""
+    _refuse_ambiguous_one_year(table, raw.quotes)
     frame = quote_frame(
         table, raw.rows, raw.dates, raw.details,
         name=as_categories([quote.name for quote in raw.quotes], raw.codes),
@@ -40,6 +32,20 @@ def rate_frame(table: Table, raw: RawRates) -> pd.DataFrame:
     )  # fmt: skip
     indicative = np.array([quote.indicative for quote in raw.quotes], dtype=bool)
     return frame.assign(indicative=indicative[raw.codes]) if indicative.any() else frame
+
+
+def _refuse_ambiguous_one_year(table: Table, quotes: list[QuoteName]) -> None:
+    """A bare `1Y` is a swap, but in a table with no other swap it may be the longest deposit."""
+    market = table.names.market
+    swaps = {quote.name for quote in quotes if market.instruments[quote.instrument].kind == "swap"}
+    for text, name in table.understood.items():
+        bare = re.fullmatch("1(y|year|år|aar)", normalise(text)) and not table.options.columns
+        if bare and swaps == {name} and len(quotes) > 1:
+            deposits = [f"{d}_12m" for d in instruments_of_kind(market, "deposit")]
+            options = " or ".join(column_option(text, meant) for meant in [*deposits[:1], name])
+            raise InputError(
+                f"{table.label}: {text!r} may be a deposit or a swap. Say which: {options}."
+            )
 
 
 def quote_frame(

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 
-from nokcurve.core.arrays import Bools, Ints
+from nokcurve.core.arrays import Bools, Dates, Floats, Ints
 from nokcurve.errors import InputError
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import KEY
@@ -13,8 +13,8 @@ from nokcurve.quotes.table import accepted, reject, with_plain_text
 from nokcurve.readers.detect.bare_maturities import yields_by_row
 from nokcurve.readers.detect.quote_names import QuoteName, is_foreign
 from nokcurve.readers.detect.quote_types import type_in_heading
-from nokcurve.readers.detect.row_names import name_rows
-from nokcurve.readers.detect.table import Table
+from nokcurve.readers.detect.row_names import RowNames, name_rows
+from nokcurve.readers.detect.table import ColumnValues, Table
 from nokcurve.readers.detect.table_dates import (
     dates_from_name_or_title,
     read_date_columns,
@@ -23,7 +23,6 @@ from nokcurve.readers.detect.table_dates import (
 from nokcurve.readers.layouts.frames import SIDE_OF, rate_frame
 from nokcurve.readers.layouts.rate_units import RawRates
 from nokcurve.readers.messages import column_option
-from nokcurve.readers.parse.numbers import Numbers
 from nokcurve.readers.parse.tenors import tenor_years
 
 # One curve's rows, whose dates less their tenors lie within so many days of each other.
@@ -37,7 +36,7 @@ def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
     if kind := type_in_heading(table):
         # A terminal's curve lists futures among its tenors, and their zero rates are no quotes.
         found = [quote if quote and quote.instrument == kind else None for quote in found]
-    frame = _read_rows(table, codes, labels, found, only)
+    frame = _read_rows(table, RowNames(codes, labels, found), only)
     if frame is not None and "date" in table.header.roles and _dates_are_maturities(frame):
         cell = table.header.cells[table.header.roles.index("date")]
         raise InputError(
@@ -70,8 +69,7 @@ def _dates_are_maturities(frame: pd.DataFrame) -> bool:
 
 
 def read_by_maturity(table: Table) -> pd.DataFrame | None:
-    codes, labels, found = yields_by_row(table)
-    frame = _read_rows(table, codes, labels, found, None)
+    frame = _read_rows(table, yields_by_row(table), None)
     if frame is not None:
         # Two bonds may share a maturity, so a repeated one is another quote and no conflict.
         earlier = frame.groupby(["trade_date", "name"], dropna=False).cumcount()
@@ -81,54 +79,72 @@ def read_by_maturity(table: Table) -> pd.DataFrame | None:
     return frame
 
 
-def value_columns(table: Table) -> tuple[Numbers, list[int]]:
+def _values(table: Table) -> ColumnValues:
     sides = {side: c for role, side in SIDE_OF.items() if (c := table.use(role)) is not None}
     return table.mid_values(sides, "the table")
 
 
-def _read_rows(
-    table: Table, codes: Ints, labels: list[str], found: list[QuoteName | None], only: Bools | None
-) -> pd.DataFrame | None:
+def _read_rows(table: Table, names: RowNames, only: Bools | None) -> pd.DataFrame | None:
+    """Return the quotes of the rows whose names the market knows, or None if there are none."""
     column = table.use("date")
     with ThreadPoolExecutor(1) as pool:
-        parsing = pool.submit(value_columns, table)
-        dates = (
-            dates_from_name_or_title(table)
-            if column is None
-            else read_date_columns(table, [column])[0]
-        )
-        numbers, columns = parsing.result()
-    filled = ~np.isnan(numbers.values) & (True if only is None else only)
-    numbers = table.with_ragged_rows_bad(numbers)
-    known = np.array([quote is not None for quote in found], dtype=bool)[codes]
-    usable = usable_rows(table, column, dates, filled) & (True if only is None else only)
-    for code in np.flatnonzero(np.bincount(codes[usable & (filled | known)])):
-        if quote := found[code]:
-            table.understood[labels[code]] = quote.name
+        parsing = pool.submit(_values, table)
+        if column is None:
+            dates = dates_from_name_or_title(table)
         else:
-            table.unknown.append(labels[code] or "(no name)")
+            dates = read_date_columns(table, [column])[0]
+        numbers, columns = parsing.result()
+    wanted = True if only is None else only
+    filled = ~np.isnan(numbers.values) & wanted
+    numbers = table.with_ragged_rows_bad(numbers)
+    known = np.array([quote is not None for quote in names.quotes], dtype=bool)[names.codes]
+    usable = usable_rows(table, column, dates, filled) & wanted
+    _record_names(table, names, usable & (filled | known))
     if not known.any():
         return None
     rows = np.flatnonzero(usable & known & (numbers.bad | ~np.isnan(numbers.values)))
-    bad = np.flatnonzero(numbers.bad[rows])
+    raw = _raw_rates(table, names, rows, dates, ColumnValues(numbers, columns))
+    frame = rate_frame(table, raw)
+    if (weights := _weights(table, rows)) is not None:
+        frame["weight"] = weights
+    sides = np.array([quote.side for quote in raw.quotes], dtype=str)
+    return _mids(table, with_plain_text(frame), sides[raw.codes]) if any(sides) else frame
+
+
+def _record_names(table: Table, names: RowNames, rows: Bools) -> None:
+    """Record each name that occurs in these rows as understood or as unknown."""
+    for code in np.flatnonzero(np.bincount(names.codes[rows])):
+        if quote := names.quotes[code]:
+            table.understood[names.labels[code]] = quote.name
+        else:
+            table.unknown.append(names.labels[code] or "(no name)")
+
+
+def _raw_rates(
+    table: Table, names: RowNames, rows: Ints, dates: Dates, values: ColumnValues
+) -> RawRates:
+    """Take these rows, and number their quotes anew without those that do not occur in them."""
+    numbers, columns = values
     details = {
-        int(i): table.bad_cell_details(labels[codes[rows[i]]], rows[[i]], columns)[0] for i in bad
+        int(i): table.bad_cell_details(names.labels[names.codes[rows[i]]], rows[[i]], columns)[0]
+        for i in np.flatnonzero(numbers.bad[rows])
     }
-    kept = slice(None) if len(rows) == len(codes) else rows
-    present = np.bincount(codes[kept], minlength=len(found)) > 0
-    quotes = [quote for quote, occurs in zip(found, present, strict=True) if quote and occurs]
-    renumbered = (np.cumsum(present, dtype=np.int32) - 1)[codes[kept]]
-    values, percent = numbers.values[kept], numbers.percent[kept]
-    frame = rate_frame(
-        table, RawRates(quotes, renumbered, rows, dates[kept], values, percent, details)
-    )
-    if weights := table.numbers("weight"):
-        wrong = rows[weights.bad[rows] | (weights.values[rows] <= 0)]
-        if len(wrong):
-            raise InputError(f"{table.location(wrong[0])}: the weight is not a positive number.")
-        frame["weight"] = weights.values[rows]
-    sides = np.array([quote.side for quote in quotes], dtype=str)
-    return _mids(table, with_plain_text(frame), sides[renumbered]) if any(sides) else frame
+    kept = slice(None) if len(rows) == len(names.codes) else rows  # A slice makes no copy.
+    present = np.bincount(names.codes[kept], minlength=len(names.quotes)) > 0
+    quotes = [q for q, occurs in zip(names.quotes, present, strict=True) if q and occurs]
+    codes = (np.cumsum(present, dtype=np.int32) - 1)[names.codes[kept]]
+    rates, percent = numbers.values[kept], numbers.percent[kept]
+    return RawRates(quotes, codes, rows, dates[kept], rates, percent, details)
+
+
+def _weights(table: Table, rows: Ints) -> Floats | None:
+    weights = table.numbers("weight")
+    if weights is None:
+        return None
+    wrong = rows[weights.bad[rows] | (weights.values[rows] <= 0)]
+    if len(wrong):
+        raise InputError(f"{table.location(wrong[0])}: the weight is not a positive number.")
+    return weights.values[rows]
 
 
 def _mids(table: Table, frame: pd.DataFrame, sides: np.ndarray) -> pd.DataFrame:

@@ -59,47 +59,63 @@ class StatedYields:
 def read_prices(
     table: Table, columns: list[int], bonds: Bools, with_coupon: Bools, stated: StatedYields | None
 ) -> list[Numbers]:
-    """Columns of prices in one notation. The `stated` yields belong to the mean of them."""
-    plain = [parse_numbers(table.body.columns[column]) for column in columns]
-    decimal = [in_32nds(table.body.columns[c], n) for c, n in zip(columns, plain, strict=True)]
+    """Read columns of prices that share one notation, such as a bid and an ask.
+
+    In a dollar market, 100.12 may mean 100 12/32. `price_format` decides, or else the numbers do.
+    """
+    written = [parse_numbers(table.body.columns[column]) for column in columns]
+    decimal = [in_32nds(table.body.columns[c], n) for c, n in zip(columns, written, strict=True)]
     wanted = table.options.price_format
     if wanted != "32nds" and (wanted is not None or table.names.market.currency != "USD"):
         return decimal
     # Strips may be in decimals beside notes in 32nds.
-    others = np.concatenate([numbers.values[bonds & ~with_coupon] for numbers in plain])
-    if (bonds & with_coupon).any() and np.isnan(point_as_32nds(others[~np.isnan(others)])).any():
+    strips = np.concatenate([numbers.values[bonds & ~with_coupon] for numbers in written])
+    if (bonds & with_coupon).any() and np.isnan(point_as_32nds(strips[~np.isnan(strips)])).any():
         bonds = bonds & with_coupon
-    pointed = []
-    for written, read in zip(plain, decimal, strict=True):
-        rows = bonds & ~np.isnan(written.values)
-        values = np.where(rows, point_as_32nds(written.values), read.values)
-        pointed.append(Numbers(values, read.bad | (rows & np.isnan(values)), read.percent))
-    if wanted is None:
-        figures = np.concatenate([numbers.values[bonds] for numbers in plain])
-        figures = figures[(figures % 1 > 0) & (figures >= _MIN_BOND_PRICE)]
-        if (
-            len(figures) < _MIN_SAMPLE
-            or np.isfinite(point_as_32nds(figures)).mean() < _MIN_SHARE_IN_32NDS
-        ):
-            return decimal
-        as_decimal, as_32nds = (
-            stated.price_error(np.mean([numbers.values for numbers in reading], axis=0))
-            if stated
-            else 0.0
-            for reading in (decimal, pointed)
-        )
-        if _MIN_ERROR_RATIO * as_decimal < as_32nds:
-            return decimal
-        if not _MIN_ERROR_RATIO * as_32nds < as_decimal:
-            raise InputError(
-                f"{table.label}: its prices, like {figures[0]}, may be in 32nds, as hardly any has "
-                "decimals past .31. Set price_format: --price-format 32nds or "
-                "--price-format decimal. Yields beside them and a date, in a column or in the "
-                "file's name, would also decide it."
-            )
+    as_32nds = []
+    for plain, numbers in zip(written, decimal, strict=True):
+        rows = bonds & ~np.isnan(plain.values)
+        values = np.where(rows, point_as_32nds(plain.values), numbers.values)
+        as_32nds.append(Numbers(values, numbers.bad | (rows & np.isnan(values)), numbers.percent))
+    sample = np.concatenate([numbers.values[bonds] for numbers in written])
+    if wanted is None and not _are_32nds(table, sample, decimal, as_32nds, stated):
+        return decimal
     for column in columns:
         table.understood[table.header.cells[column]] += " in 32nds"
-    return pointed
+    return as_32nds
+
+
+def _are_32nds(
+    table: Table,
+    written: Floats,
+    decimal: list[Numbers],
+    as_32nds: list[Numbers],
+    stated: StatedYields | None,
+) -> bool:
+    """Decide whether the digits after the point count 32nds.
+
+    If nearly all of them could, the notation whose mid is much closer to the stated yields wins.
+    With no clear winner, the table is refused.
+    """
+    sample = written[(written % 1 > 0) & (written >= _MIN_BOND_PRICE)]
+    possible = np.isfinite(point_as_32nds(sample))
+    if len(sample) < _MIN_SAMPLE or possible.mean() < _MIN_SHARE_IN_32NDS:
+        return False
+    if stated:
+        error_as_decimal, error_as_32nds = (
+            stated.price_error(np.mean([numbers.values for numbers in prices], axis=0))
+            for prices in (decimal, as_32nds)
+        )
+        if _MIN_ERROR_RATIO * error_as_decimal < error_as_32nds:
+            return False
+        if _MIN_ERROR_RATIO * error_as_32nds < error_as_decimal:
+            return True
+    raise InputError(
+        f"{table.label}: its prices, like {sample[0]}, may be in 32nds, as hardly any has "
+        "decimals past .31. Set price_format: --price-format 32nds or "
+        "--price-format decimal. Yields beside them and a date, in a column or in the "
+        "file's name, would also decide it."
+    )
 
 
 def per_hundred(table: Table, prices: Numbers) -> Numbers:

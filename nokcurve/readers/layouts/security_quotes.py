@@ -9,7 +9,8 @@ from nokcurve.core.arrays import Bools, Dates, Floats
 from nokcurve.definitions.market import Instrument
 from nokcurve.errors import InputError
 from nokcurve.quotes.columns import PRICES
-from nokcurve.readers.detect.table import Table
+from nokcurve.readers.detect.security_types import SecurityTypes
+from nokcurve.readers.detect.table import ColumnValues, Table
 from nokcurve.readers.layouts.rate_units import percent_factor, refuse_unclear_unit
 from nokcurve.readers.layouts.security_prices import (
     StatedYields,
@@ -20,11 +21,11 @@ from nokcurve.readers.layouts.security_prices import (
 )
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.bill_yields import discount_from_yield, price_from_discount
-from nokcurve.readers.parse.numbers import MIN_PRICE, Numbers, median_abs, mid, parse_numbers
+from nokcurve.readers.parse.numbers import MIN_PRICE, median_abs, mid, parse_numbers
 from nokcurve.readers.parse.prices import in_32nds
 
-# Figures by their column in the table of quotes, each with the file's columns that gave it.
-ValuesByName = dict[str, tuple[Numbers, list[int]]]
+# The keys are columns of the quote table, such as `clean_price`.
+ValuesByName = dict[str, ColumnValues]
 _YIELD_WORDS = ("yield", "yld", "ytm", "equivalent", "investment")
 _MIN_ERROR_RATIO = 2
 
@@ -34,22 +35,26 @@ class SecurityRows:
     """What each row is."""
 
     table: Table
-    instruments: list[Instrument | None]
-    codes: np.ndarray
+    types: SecurityTypes
     trade_dates: Dates
     maturity: Dates
 
+    @cached_property
+    def instruments(self) -> list[Instrument | None]:
+        """The market's definition of each type."""
+        instruments = self.table.names.market.instruments
+        return [instruments[name] if name else None for name in self.types.instruments]
+
     def of_kind(self, *kinds: str) -> Bools:
-        return np.asarray(
-            np.array([i is not None and i.kind in kinds for i in self.instruments], bool)[
-                self.codes
-            ]
-        )
+        by_type = np.array([i is not None and i.kind in kinds for i in self.instruments], bool)
+        return np.asarray(by_type[self.types.codes])
 
     @cached_property
     def at_discount(self) -> Bools:
         return np.asarray(
-            np.array([i is not None and i.discount for i in self.instruments], bool)[self.codes]
+            np.array([i is not None and i.discount for i in self.instruments], bool)[
+                self.types.codes
+            ]
         )
 
     @cached_property
@@ -64,51 +69,75 @@ class SecurityRows:
         return np.asarray((self.maturity - self.settlement) / np.timedelta64(1, "D"))
 
 
-def sides_are_rates(table: Table) -> bool:
-    columns = [c for side in ("bid", "ask") if (c := table.header.column(side)) is not None]
-    return bool(columns) and _are_rates(table, columns[0])
+def with_quotes(table: Table, securities: SecurityRows, terms: ValuesByName) -> ValuesByName:
+    """Return the securities' terms together with the table's prices and rates.
 
-
-def read_quoted(table: Table, securities: SecurityRows, read: ValuesByName) -> ValuesByName:
-    """`read` with the prices and with each rate in the convention of its instrument."""
-    read, roles = dict(read), table.header.roles
+    Prices are per 100 of face value. Rates are still as written: see `as_rates`.
+    """
     _refuse_rate_beside_yield(table, securities)
+    values = terms | _value_column(table, has_coupon="coupon_pct" in terms)
+    stated = _stated_yields(table, securities, values)
+    if "rate_pct" in values and _names_a_yield(table, values["rate_pct"].columns[0]):
+        values["yield_pct"] = values.pop("rate_pct")
+    values |= _price_columns(table, securities, values.get("coupon_pct"), stated)
+    if securities.of_kind("bill").any() and (column := table.use("discount")) is not None:
+        values["discount_pct"] = table.column_values(column)
+    if not values.keys() & {*PRICES, "rate_pct", "yield_pct", "discount_pct"}:
+        _refuse_one_side(table)
+    for name in values.keys() & {*PRICES, "accrued", "issue_price"}:
+        values[name] = values[name]._replace(numbers=per_hundred(table, values[name].numbers))
+    for name in PRICES:
+        if name in values:
+            refuse_other_face_value(table, values[name].numbers.values)
+    if stated and "clean_price" in values:
+        check_against_yields(table, zero_as_missing(values["clean_price"].numbers.values), stated)
+    return values
+
+
+def _value_column(table: Table, *, has_coupon: bool) -> ValuesByName:
+    """Read the column of rates. With neither that nor prices, take the mid of the two yields."""
+    roles = set(table.header.roles)
+    has_sides = len(_side_columns(table)) == 2
+    has_prices = bool(roles & set(PRICES)) or (has_sides and not _sides_are_rates(table))
+    values: ValuesByName = {}
     if (column := table.use("value")) is not None:
-        read["rate_pct"] = parse_numbers(table.body.columns[column]), [column]
-    sides = [c for side in ("bid", "ask") if (c := table.header.column(side)) is not None]
-    priced = "clean_price" in roles or "dirty_price" in roles
-    has_prices = priced or (len(sides) == 2 and not sides_are_rates(table))
-    # Beside a price and with no coupon column, "rate" is the coupon, as the US Treasury has it.
-    if "coupon_pct" not in read and "rate_pct" in read and has_prices:
-        cell = table.header.cells[roles.index("value")]
-        if cell.lower() == "rate":
-            read["coupon_pct"], table.understood[cell] = read.pop("rate_pct"), "coupon_pct"
-    if "rate_pct" not in read and {"bid_yield", "ask_yield"} <= set(roles) and not has_prices:
+        cell = table.header.cells[column]
+        # Beside a price and with no coupon column, "rate" is the coupon, as the US Treasury has it.
+        if has_prices and not has_coupon and cell.lower() == "rate":
+            values["coupon_pct"], table.understood[cell] = table.column_values(column), "coupon_pct"
+        else:
+            values["rate_pct"] = table.column_values(column)
+    elif {"bid_yield", "ask_yield"} <= roles and not has_prices:
         both = {side: table.use(f"{side}_yield") or 0 for side in ("bid", "ask")}
-        read["rate_pct"] = table.mid_values(both, "the yield")
-    stated = _stated_yields(table, securities, read)
+        values["rate_pct"] = table.mid_values(both, "the yield")
+    return values
+
+
+def _price_columns(
+    table: Table, securities: SecurityRows, coupon: ColumnValues | None, stated: StatedYields | None
+) -> ValuesByName:
+    """Read the dirty and the clean price. With no clean price, take the mid of bid and ask."""
     bonds = securities.of_kind("bond", "strip")
-    with_coupon = read["coupon_pct"][0].values > 0 if "coupon_pct" in read else bonds
+    with_coupon = coupon.numbers.values > 0 if coupon else bonds
+    values: ValuesByName = {}
     if (column := table.use("dirty_price")) is not None:
         cells = table.body.columns[column]
-        read["dirty_price"] = in_32nds(cells, parse_numbers(cells)), [column]
+        values["dirty_price"] = ColumnValues(in_32nds(cells, parse_numbers(cells)), [column])
     if (column := table.use("clean_price")) is not None:
-        read["clean_price"] = read_prices(table, [column], bonds, with_coupon, stated)[0], [column]
-    if "rate_pct" in read and _names_a_yield(table, read["rate_pct"][1][0]):
-        read["yield_pct"] = read.pop("rate_pct")
-    if "clean_price" not in read and len(sides) == 2:
-        read |= _from_sides(table, securities, sides, with_coupon, stated)
-    if securities.of_kind("bill").any() and (column := table.use("discount")) is not None:
-        read["discount_pct"] = parse_numbers(table.body.columns[column]), [column]
-    if not read.keys() & {"clean_price", "dirty_price", "rate_pct", "yield_pct", "discount_pct"}:
-        _refuse_one_side(table)
-    for name in read.keys() & {*PRICES, "accrued", "issue_price"}:
-        read[name] = per_hundred(table, read[name][0]), read[name][1]
-    for name in read.keys() & set(PRICES):
-        refuse_other_face_value(table, read[name][0].values)
-    if stated and "clean_price" in read:
-        check_against_yields(table, _zero_as_missing(read["clean_price"][0].values), stated)
-    return read
+        (prices,) = read_prices(table, [column], bonds, with_coupon, stated)
+        values["clean_price"] = ColumnValues(prices, [column])
+    elif len(sides := _side_columns(table)) == 2:
+        values |= _from_sides(table, securities, sides, with_coupon, stated)
+    return values
+
+
+def _side_columns(table: Table) -> list[int]:
+    return [c for side in ("bid", "ask") if (c := table.header.column(side)) is not None]
+
+
+def _sides_are_rates(table: Table) -> bool:
+    columns = _side_columns(table)
+    return bool(columns) and _are_rates(table, columns[0])
 
 
 def as_rates(
@@ -116,12 +145,12 @@ def as_rates(
 ) -> dict[str, Floats]:
     """With `yield_pct` and `discount_pct` folded into `rate_pct`, or into the price."""
     numbers = dict(numbers)
-    given = [name for name in ("rate_pct", "discount_pct", "yield_pct") if name in numbers]
-    if not given:
+    present = [name for name in ("rate_pct", "discount_pct", "yield_pct") if name in numbers]
+    if not present:
         return numbers
-    nothing = np.full(len(securities.codes), np.nan)
+    nothing = np.full(len(securities.types.codes), np.nan)
     if not table.options.unit and not numbers.keys() & {"clean_price", "dirty_price"}:
-        _check_rate_unit(table, securities, numbers[given[0]], given[0])
+        _check_rate_unit(table, securities, numbers[present[0]], present[0])
     rate, discount, yields = (
         numbers.pop(name, nothing) for name in ("rate_pct", "discount_pct", "yield_pct")
     )
@@ -140,22 +169,29 @@ def as_rates(
     if from_yield.any():
         converted = discount_from_yield(yields, securities.settlement, securities.days)
         rate = np.where(from_yield, converted, rate)
-    for code in np.unique(securities.codes[from_discount]):
-        if instrument := securities.instruments[code]:
-            implied = price_from_discount(discount, securities.days, instrument.day_count)
-            price = np.where(from_discount & (securities.codes == code), implied, price)
-            numbers["clean_price"] = price
+    if from_discount.any():
+        numbers["clean_price"] = np.where(from_discount, _bill_prices(securities, discount), price)
     return numbers | {"rate_pct": np.where(np.isnan(rate), yields, rate)}
 
 
-def _zero_as_missing(prices: Floats) -> Floats:
+def _bill_prices(securities: SecurityRows, discount_pct: Floats) -> Floats:
+    """Convert discount rates to prices, each by its instrument's day count."""
+    prices = np.full(len(discount_pct), np.nan)
+    for code, instrument in enumerate(securities.instruments):
+        if instrument:
+            implied = price_from_discount(discount_pct, securities.days, instrument.day_count)
+            prices = np.where(securities.types.codes == code, implied, prices)
+    return prices
+
+
+def zero_as_missing(prices: Floats) -> Floats:
     return np.where(prices == 0, np.nan, prices)
 
 
 def _are_rates(table: Table, column: int) -> bool:
     cells = table.body.columns[column]
     figures = per_hundred(table, in_32nds(cells, parse_numbers(cells)))
-    return 0 < median_abs(_zero_as_missing(figures.values)) < MIN_PRICE
+    return 0 < median_abs(zero_as_missing(figures.values)) < MIN_PRICE
 
 
 def _names_a_yield(table: Table, column: int) -> bool:
@@ -168,12 +204,12 @@ def _yield_column(table: Table) -> int | None:
 
 
 def _stated_yields(
-    table: Table, securities: SecurityRows, read: ValuesByName
+    table: Table, securities: SecurityRows, values: ValuesByName
 ) -> StatedYields | None:
     column = _yield_column(table)
-    if column is None or "coupon_pct" not in read:
+    if column is None or "coupon_pct" not in values:
         return None
-    market, coupons = table.names.market, read["coupon_pct"][0]
+    market, coupons = table.names.market, values["coupon_pct"].numbers
     frequencies = [
         market.frequency(i) if i and i.kind == "bond" and not i.real else np.nan
         for i in securities.instruments
@@ -185,7 +221,7 @@ def _stated_yields(
         parse_numbers(table.body.columns[column]).values,
         factor * coupons.values,
         np.where(securities.days > 0, securities.days / 365.25, np.nan),
-        np.array(frequencies, dtype=float)[securities.codes],
+        np.array(frequencies, dtype=float)[securities.types.codes],
     )
 
 
@@ -198,20 +234,22 @@ def _from_sides(
 ) -> ValuesByName:
     """The mid of bid and ask. Bills may be quoted by rate in a table where bonds have prices."""
     table.use("bid"), table.use("ask")
-    if sides_are_rates(table):
+    if _sides_are_rates(table):
         both = mid(*(in_32nds(c, parse_numbers(c)) for c in (table.body.columns[i] for i in sides)))
         by_rate = ~(both.values >= MIN_PRICE)
         if by_rate.all():
-            return {"rate_pct": (both, sides)}
+            return {"rate_pct": ColumnValues(both, sides)}
     else:
-        by_rate = np.zeros(len(securities.codes), dtype=bool)
+        by_rate = np.zeros(len(securities.types.codes), dtype=bool)
     bonds = securities.of_kind("bond", "strip") & ~by_rate
     both = mid(*read_prices(table, sides, bonds, with_coupon, stated))
     is_low = (both.values != 0) & (both.values < MIN_PRICE)
     by_rate |= securities.of_kind("bill") & is_low & (table.options.price_format != "per-1")
-    found = {"clean_price": (both._replace(values=np.where(by_rate, np.nan, both.values)), sides)}
+    prices = both._replace(values=np.where(by_rate, np.nan, both.values))
+    found = {"clean_price": ColumnValues(prices, sides)}
     if by_rate.any():
-        found["rate_pct"] = both._replace(values=np.where(by_rate, both.values, np.nan)), sides
+        rates = both._replace(values=np.where(by_rate, both.values, np.nan))
+        found["rate_pct"] = ColumnValues(rates, sides)
     return found
 
 

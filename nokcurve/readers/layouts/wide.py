@@ -2,6 +2,7 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import PurePath
 
@@ -9,11 +10,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from nokcurve.core.arrays import Dates
+from nokcurve.core.arrays import Bools, Dates
 from nokcurve.readers.detect.bare_maturities import name_yields, unit_in_titles
 from nokcurve.readers.detect.column_roles import VALUE_ROLES
 from nokcurve.readers.detect.quote_names import QuoteName
-from nokcurve.readers.detect.table import Table
+from nokcurve.readers.detect.table import ColumnValues, Table
 from nokcurve.readers.detect.table_dates import (
     dates_from_name_or_title,
     read_date_columns,
@@ -23,70 +24,104 @@ from nokcurve.readers.detect.vocabulary import maturity_unit, unit_in_title
 from nokcurve.readers.layouts.frames import SIDE_OF, in_seconds, rate_frame
 from nokcurve.readers.layouts.rate_units import RawRates
 from nokcurve.readers.parse.labels import normalise
-from nokcurve.readers.parse.numbers import is_number, parse_numbers
+from nokcurve.readers.parse.numbers import Numbers, is_number, parse_numbers
+
+
+@dataclass(frozen=True)
+class _Series:
+    """The columns that hold one quote."""
+
+    quote: QuoteName
+    date_column: int | None  # None if the table has no date column.
+    sides: dict[str, int]  # The column of the "bid", of the "ask", and of the mid under "".
 
 
 def read_wide(table: Table) -> pd.DataFrame | None:
-    """Each quote has a column (or a bid and an ask), and a date column or the file's date."""
-    header = table.header
+    """Return the table's quotes, or None if no column names one."""
     dates = _trade_dates(table)
     date_columns = [column for column in dates if column is not None]
-    groups: list[tuple[QuoteName, int | None, dict[str, int]]] = []
+    series = _find_series(table, date_columns)
+    if not series:
+        return None
+    _refuse_ambiguous_dates(table, date_columns, dates, series)
+    dates = dates or {None: dates_from_name_or_title(table)}
+    with ThreadPoolExecutor(4) as pool:  # Arrow releases the interpreter's lock.
+        values = list(pool.map(lambda one: table.mid_values(one.sides, one.quote.name), series))
+    usable = {}
+    for column, days in dates.items():
+        own = [v.numbers for s, v in zip(series, values, strict=True) if s.date_column == column]
+        usable[column] = _rows_to_read(table, column, days, own)
+    return rate_frame(table, _stack(table, series, values, dates, usable))
+
+
+def _find_series(table: Table, date_columns: list[int]) -> list[_Series]:
+    """Group the columns by quote and date column. A side that repeats starts another series."""
+    series: list[_Series] = []
     quotes = _column_quotes(table)
     for index, quote in quotes.items():
         key = (quote._replace(side=""), _date_column_of(index, date_columns, list(quotes)))
-        sides = next((s for q, d, s in groups if (q, d) == key and quote.side not in s), None)
-        if sides is None:
-            groups.append((*key, sides := {}))
-        sides[quote.side] = index
-    if not groups:
-        return None
-    for one, other in pairwise(date_columns):
-        unused = all(date_column != one for _, date_column, _ in groups) and other == one + 1
-        if unused and not np.array_equal(dates[one], dates[other], equal_nan=True):
-            raise table.ambiguous_columns_error([header.cells[one], header.cells[other]], "date")
-    dates = dates or {None: dates_from_name_or_title(table)}
-    with ThreadPoolExecutor(4) as pool:  # Arrow releases the interpreter's lock.
-        read = list(pool.map(lambda group: table.mid_values(group[2], group[0].name), groups))
-    usable = {}
-    for column, values in dates.items():
-        filled = np.zeros(len(values), dtype=bool)
-        for (_, date_column, _), (numbers, _) in zip(groups, read, strict=True):
-            filled |= ~np.isnan(numbers.values) & (date_column == column)
-        usable[column] = usable_rows(table, column, values, filled)
-        if column is None:
-            usable[column] &= filled
+        for one in series:
+            if (one.quote, one.date_column) == key and quote.side not in one.sides:
+                one.sides[quote.side] = index
+                break
         else:
-            table.understood[header.cells[column] or _unnamed_column(column)] = "date"
-    dates = {column: in_seconds(values) for column, values in dates.items()}  # While they are few.
+            series.append(_Series(*key, {quote.side: index}))
+    return series
+
+
+def _refuse_ambiguous_dates(
+    table: Table, date_columns: list[int], dates: dict[int | None, Dates], series: list[_Series]
+) -> None:
+    """Refuse two adjacent date columns that differ, as either could date the next series."""
+    used = {one.date_column for one in series}
+    for left, right in pairwise(date_columns):
+        unused = left not in used and right == left + 1
+        if unused and not np.array_equal(dates[left], dates[right], equal_nan=True):
+            cells = table.header.cells
+            raise table.ambiguous_columns_error([cells[left], cells[right]], "date")
+
+
+def _rows_to_read(
+    table: Table, date_column: int | None, dates: Dates, values: list[Numbers]
+) -> Bools:
+    """Return the usable rows for the series that share one date column, and mark it as read."""
+    filled = np.zeros(len(dates), dtype=bool)
+    for numbers in values:
+        filled |= ~np.isnan(numbers.values)
+    usable = usable_rows(table, date_column, dates, filled)
+    if date_column is None:
+        return usable & filled
+    table.understood[table.header.cells[date_column] or _unnamed_column(date_column)] = "date"
+    return usable
+
+
+def _stack(
+    table: Table,
+    series: list[_Series],
+    values: list[ColumnValues],
+    dates: dict[int | None, Dates],
+    usable: dict[int | None, Bools],
+) -> RawRates:
+    """Put the series end to end, without their empty cells. A bad cell stays, with its cause."""
+    # Converted before stacking, which repeats them for every series.
+    seconds = {column: in_seconds(days) for column, days in dates.items()}
+    every_row = np.arange(len(table.body.lines), dtype=np.int32)
     parts: list[tuple[np.ndarray, ...]] = []
     details: dict[int, str] = {}
-    count, every_row = 0, np.arange(len(table.body.lines), dtype=np.int32)
-    for code, ((_, date_column, _), (numbers, columns)) in enumerate(
-        zip(groups, read, strict=True)
-    ):
+    start = 0
+    for code, (one, (numbers, columns)) in enumerate(zip(series, values, strict=True)):
         numbers = table.with_ragged_rows_bad(numbers)
-        wanted = usable[date_column] & (numbers.bad | ~np.isnan(numbers.values))
-        kept = slice(None) if wanted.all() else wanted
-        rows = every_row[kept]
+        wanted = usable[one.date_column] & (numbers.bad | ~np.isnan(numbers.values))
+        kept = slice(None) if wanted.all() else wanted  # A slice makes no copy.
+        rows, days = every_row[kept], seconds[one.date_column][kept]
         bad = np.flatnonzero(numbers.bad[kept])
-        details |= dict(
-            zip(count + bad, table.bad_cell_details(None, rows[bad], columns), strict=True)
-        )
-        parts.append(
-            (
-                np.full(len(rows), code, np.min_scalar_type(len(groups))),
-                rows,
-                dates[date_column][kept],
-                numbers.values[kept],
-                numbers.percent[kept],
-            )
-        )
-        count += len(rows)
+        causes = table.bad_cell_details(None, rows[bad], columns)
+        details |= dict(zip(start + bad, causes, strict=True))
+        codes = np.full(len(rows), code, np.min_scalar_type(len(series)))
+        parts.append((codes, rows, days, numbers.values[kept], numbers.percent[kept]))
+        start += len(rows)
     codes, rows, days, rates, percent = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return rate_frame(
-        table, RawRates([q for q, _, _ in groups], codes, rows, days, rates, percent, details)
-    )
+    return RawRates([one.quote for one in series], codes, rows, days, rates, percent, details)
 
 
 def _trade_dates(table: Table) -> dict[int | None, Dates]:
