@@ -80,19 +80,7 @@ def read_all(
     options: ReadOptions,
     catalogue: Catalogue,
 ) -> Batch:
-    inputs: list[Path | pd.DataFrame] = []
-    messages: list[str] = []
-    for source in sources:
-        if isinstance(source, pd.DataFrame):
-            inputs.append(source)
-        elif Path(source).is_dir():
-            files, skipped = files_in(Path(source))
-            inputs += files
-            messages += skipped
-        else:
-            inputs.append(Path(source))
-    if not inputs:
-        raise InputError(f"There are no quote files in {', '.join(map(str, sources))}.")
+    inputs, messages = _expand_folders(sources)
     chosen = catalogue.market(market) if isinstance(market, str) else market
     found: dict[int, Reading] = {}
     try:
@@ -125,3 +113,21 @@ def bad_cells(quotes: pd.DataFrame) -> list[str]:
     if len(details) > _MAX_SHOWN:
         lines.append(f"{len(details) - _MAX_SHOWN} more cells could not be read.")
     return lines
+
+
+def _expand_folders(sources: Sequence[Input]) -> tuple[list[Path | pd.DataFrame], list[str]]:
+    """Replace each folder by its quote files, and return a warning for each of its other files."""
+    inputs: list[Path | pd.DataFrame] = []
+    messages: list[str] = []
+    for source in sources:
+        if isinstance(source, pd.DataFrame):
+            inputs.append(source)
+        elif Path(source).is_dir():
+            files, skipped = files_in(Path(source))
+            inputs += files
+            messages += skipped
+        else:
+            inputs.append(Path(source))
+    if not inputs:
+        raise InputError(f"There are no quote files in {', '.join(map(str, sources))}.")
+    return inputs, messages

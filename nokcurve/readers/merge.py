@@ -54,50 +54,59 @@ def preference(sources: pd.Series, patterns: Sequence[str]) -> pd.Series:
 
 
 def settle(quotes: ReadQuotes, priority: Ranking, revision: Ranking | None = None) -> ReadQuotes:
-    """Leave one accepted row per quote, or mark all its rows `conflict`.
+    """Leave one accepted row per date and name, or mark all its rows `conflict`.
 
-    A row that loses on priority is kept as `outranked`. One that a revision replaces is dropped,
-    as an earlier version holds it, and so is one that only repeats another file.
+    Among rows whose values differ, the higher `priority` wins, then a fixing over an indicative
+    quote, and then the later `revision`. A loser of the first two is kept as `outranked`. A row
+    that a revision replaces is dropped, as an earlier version holds it. So is a row that only
+    repeats another file, and an unreadable one for which there is a readable one.
     """
-    indicative = None
+    rankings = [priority]
     if "indicative" in quotes:
         indicative = quotes["indicative"].eq(True).reset_index(drop=True)
+        rankings.append(lambda rows: ~indicative[rows.index])
         quotes = quotes.drop(columns="indicative")
     if not _repeated(quotes).any():
         return quotes
     readable = accepted(quotes)
     quotes = with_plain_text(quotes).reset_index(drop=True)
-    # A cell that was unreadable in one file and is sound in another has been mended.
-    mended = _repeated(quotes) & ~readable & _shares_key_with(quotes, readable)
-    rivals = quotes[readable][_repeated(quotes[readable])]
-    rivals = rivals.assign(value=quoted_value(rivals))
-    dropped = list(np.flatnonzero(mended))
-    fixing_first = None if indicative is None else lambda rows: ~indicative[rows.index]
-    for ranking in (priority, fixing_first, revision):
-        disputed = rivals[rivals.groupby(KEY, dropna=False)["value"].transform("nunique") > 1]
-        if ranking is None or disputed.empty:
-            continue
-        ranks = disputed.assign(rank=ranking(disputed))
-        losers = ranks.index[
-            ranks["rank"] < ranks.groupby(KEY, dropna=False)["rank"].transform("max")
-        ]
-        rivals = rivals.drop(losers)
-        if ranking is not revision:
-            quotes = reject(
-                quotes, quotes.index.isin(losers), reasons.OUTRANKED, "a preferred source differs"
-            )
-        else:
-            dropped += list(losers)
-    in_conflict = rivals.groupby(KEY, dropna=False)["value"].transform("nunique") > 1
-    conflicts, agreed = rivals[in_conflict], rivals[~in_conflict]
-    quotes = reject(
-        quotes, quotes.index.isin(conflicts.index), reasons.CONFLICT, _conflict_details(conflicts)
-    )
-    first = agreed.groupby(KEY, dropna=False)["source"].transform("first")
-    dropped += list(agreed.index[agreed["source"] != first])
-    twice = agreed.index[agreed.duplicated(KEY) & (agreed["source"] == first)]
+    dropped = np.flatnonzero(~readable & _shares_key_with(quotes, readable)).tolist()
+    candidates = quotes[readable][_repeated(quotes[readable])]
+    candidates = candidates.assign(value=quoted_value(candidates))
+    for ranking in rankings:
+        losers = _losers(candidates, ranking)
+        candidates = candidates.drop(losers)
+        outranked = quotes.index.isin(losers)
+        quotes = reject(quotes, outranked, reasons.OUTRANKED, "a preferred source differs")
+    if revision is not None:
+        replaced = _losers(candidates, revision)
+        candidates = candidates.drop(replaced)
+        dropped += replaced
+
+    differ = _values_differ(candidates)
+    conflicts, agreed = candidates[differ], candidates[~differ]
+    in_conflict = quotes.index.isin(conflicts.index)
+    quotes = reject(quotes, in_conflict, reasons.CONFLICT, _conflict_details(conflicts))
+    first_source = agreed.groupby(KEY, dropna=False)["source"].transform("first")
+    dropped += list(agreed.index[agreed["source"] != first_source])
+    twice = agreed.index[agreed.duplicated(KEY) & (agreed["source"] == first_source)]
     quotes = reject(quotes, quotes.index.isin(twice), reasons.DUPLICATE, "the file has it twice")
     return quotes.drop(dropped).reset_index(drop=True)
+
+
+def _values_differ(rows: pd.DataFrame) -> pd.Series:
+    """Return the rows whose date and name have more than one value."""
+    return rows.groupby(KEY, dropna=False)["value"].transform("nunique") > 1
+
+
+def _losers(rows: pd.DataFrame, ranking: Ranking) -> list[int]:
+    """Return the index of each row that ranks below the best, where the values differ."""
+    disputed = rows[_values_differ(rows)]
+    if disputed.empty:
+        return []
+    ranked = disputed.assign(rank=ranking(disputed))
+    best = ranked.groupby(KEY, dropna=False)["rank"].transform("max")
+    return list(ranked.index[ranked["rank"] < best])
 
 
 def _keys(quotes: pd.DataFrame) -> Ints:

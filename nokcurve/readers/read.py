@@ -19,7 +19,7 @@ from nokcurve.readers.detect.table import Table
 from nokcurve.readers.detect.titles import apply_titles, check_titles
 from nokcurve.readers.io.files import load
 from nokcurve.readers.io.formats import Opened, open_bytes
-from nokcurve.readers.io.sheets import FrameSheet, Sheet
+from nokcurve.readers.io.sheets import HEAD_ROWS, FrameSheet, Sheet
 from nokcurve.readers.io.text import TextSheet
 from nokcurve.readers.layouts.long import read_by_maturity, read_long
 from nokcurve.readers.layouts.securities import has_maturity, read_securities
@@ -66,6 +66,10 @@ class Reading:
 def read(
     content: bytes | pd.DataFrame, label: str, market: Market, options: ReadOptions
 ) -> Reading:
+    """Open the content, find each sheet's header, and read the tables that hold quotes.
+
+    `label` names the input in messages, and becomes each quote's `source`.
+    """
     if isinstance(content, pd.DataFrame):
         opened = Opened("DataFrame", [FrameSheet(content, label)])
     else:
@@ -73,49 +77,71 @@ def read(
     names = Names(market, options.columns, options.quote_type)
     found, without_header = find_headers(opened, names)
     if not found:
-        if not any(cell.strip() for sheet in opened.sheets for row in sheet.head for cell in row):
-            raise NoQuotesError(f"{label}: it is empty.")
-        raise InputError(
-            f"{label}: no header was found in its first 100 rows. "
-            f"{hint_for_missing_header(opened.sheets, market, options)}"
-        )
-    warnings = [
-        f"{label}, sheet {name}: it has no header, and was not read." for name in without_header
-    ]
+        raise _no_header_error(label, opened, market, options)
     attempts, notes = choose_tables([_attempt(label, *pair, names, options) for pair in found])
     tables = [attempt.table for attempt in attempts]
     frames = [frame for attempt in attempts for frame in attempt.frames]
     unknown = list(
         dict.fromkeys(name for table in tables for name in _unknown(table, bool(frames)))
     )
-    warnings += notes + [warning for table in tables for warning in table.warnings]
-    shown = listed(unknown)
-    if unknown and not any(len(frame) for frame in frames):
-        raise UnknownNamesError(
-            f"{label}: the market {market.name} has no quote named {shown}. "
+    warnings = [
+        *(f"{label}, sheet {name}: it has no header, and was not read." for name in without_header),
+        *notes,
+        *(warning for table in tables for warning in table.warnings),
+    ]
+    if not any(len(frame) for frame in frames):
+        raise _no_quotes_error(label, tables, names, unknown, warnings)
+    unknown_note = (
+        f"{label}: left out {listed(unknown)}, as the market {market.name} has no such quote name."
+    )
+    return Reading(
+        label=label,
+        format=opened.format,
+        frames=frames,
+        reports=[_report(attempt) for attempt in attempts],
+        unknown=unknown,
+        warnings=[*warnings, unknown_note] if unknown else warnings,
+        simulated=any(_is_titled_simulated(header) for _, header in found),
+        unknown_note=unknown_note,
+    )
+
+
+def _no_header_error(
+    label: str, opened: Opened, market: Market, options: ReadOptions
+) -> InputError:
+    if not any(cell.strip() for sheet in opened.sheets for row in sheet.head for cell in row):
+        return NoQuotesError(f"{label}: it is empty.")
+    hint = hint_for_missing_header(opened.sheets, market, options)
+    return InputError(f"{label}: no header was found in its first {HEAD_ROWS} rows. {hint}")
+
+
+def _no_quotes_error(
+    label: str, tables: list[Table], names: Names, unknown: list[str], warnings: list[str]
+) -> InputError:
+    """Explain why tables with a header gave no quotes: unknown names, no dates, or no rows."""
+    if unknown:
+        return UnknownNamesError(
+            f"{label}: the market {names.market.name} has no quote named {listed(unknown)}. "
             f"{tables[0].describe()} {hint_for_unknown_names(unknown, names)}".strip(),
             unknown,
         )
-    if not any(len(frame) for frame in frames):
-        if any(table.warnings for table in tables):
-            raise InputError(
-                f"{warnings[0]} No row has a date. Set date_format (--date-format), as in "
-                "%d/%m/%Y, or for month-ends %Y-%m."
-            )
-        raise NoQuotesError(f"{label}: it has a header but no quotes.")
-    unknown_note = f"{label}: left out {shown}, as the market {market.name} has no such quote name."
-    warnings += [unknown_note] if unknown else []
-    titles = " ".join(cell for _, header in found for row in header.titles for cell in row)
-    reports = [
-        ParseReport(
-            t.label, "transposed" if a.transposed else t.header.layout, t.unit, t.understood
+    if any(table.warnings for table in tables):
+        return InputError(
+            f"{warnings[0]} No row has a date. Set date_format (--date-format), as in "
+            "%d/%m/%Y, or for month-ends %Y-%m."
         )
-        for a, t in zip(attempts, tables, strict=True)
-    ]
-    simulated = bool(re.search(r"(?i)\b(simulated|simulerte?)\b", titles))
-    return Reading(
-        label, opened.format, frames, reports, unknown, warnings, simulated, unknown_note
-    )
+    return NoQuotesError(f"{label}: it has a header but no quotes.")
+
+
+def _report(attempt: Attempt) -> ParseReport:
+    table = attempt.table
+    layout = "transposed" if attempt.transposed else table.header.layout
+    return ParseReport(table.label, layout, table.unit, table.understood)
+
+
+def _is_titled_simulated(header: Header) -> bool:
+    titles = " ".join(cell for row in header.titles for cell in row)
+    return bool(re.search(r"(?i)\b(simulated|simulerte?)\b", titles))
 
 
 def _table(label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions) -> Table:

@@ -39,23 +39,9 @@ class Header:
 
 
 def find_header(sheet: Sheet, names: Names) -> Header | None:
-    """The row above the data that names the most columns, a date column counting extra."""
+    """Find the sheet's header, completed from the row beside it if its names take two rows."""
     head = sheet.head
-    best = None
-    for index, row in enumerate(head):
-        cells = [cell.strip() for cell in row]
-        if cells and looks_like_a_date(cells[0]):
-            weak = best is None or best.score <= _DATE_ONLY_SCORE or best.cells[0] == "#"
-            if _is_ore_row(cells, names) and weak:
-                roles: list[str | None] = ["date", "name", "value"]
-                return Header("long", ["date", "key", "value"], roles, index, head[:index], 5)
-            if best is not None and len(cells) > 1:
-                break
-            if any(map(is_number, cells[1:])):  # A day's rates, which could pass for maturities.
-                continue
-        header = as_header(cells, index, head, names)
-        if header and (best is None or _rank(header) > _rank(best)):
-            best = header
+    best = _best_row(head, names)
     if best is not None and best.layout == "securities" and best.titles:
         cells = label_yield_sides(best.titles[-1], best.cells, names)
         return best if cells == best.cells else as_header(cells, best.first_row - 1, head, names)
@@ -66,6 +52,27 @@ def find_header(sheet: Sheet, names: Names) -> Header | None:
         best.cells, best.roles, data_rows(head[best.first_row :]), names
     )
     return replace(best, cells=cells, roles=roles)
+
+
+def _best_row(head: list[list[str]], names: Names) -> Header | None:
+    """Return the row above the data with the highest score, or a header for ORE's rows."""
+    best = None
+    for index, row in enumerate(head):
+        cells = [cell.strip() for cell in row]
+        if cells and looks_like_a_date(cells[0]):
+            weak = best is None or best.score <= _DATE_ONLY_SCORE or best.cells[0] == "#"
+            if _is_ore_row(cells, names) and weak:
+                roles: list[str | None] = ["date", "name", "value"]
+                score = len(roles) + DATE_SCORE
+                return Header("long", ["date", "key", "value"], roles, index, head[:index], score)
+            if best is not None and len(cells) > 1:  # The data starts here.
+                break
+            if any(map(is_number, cells[1:])):  # A day's rates, which could pass for maturities.
+                continue
+        header = as_header(cells, index, head, names)
+        if header and (best is None or _rank(header) > _rank(best)):
+            best = header
+    return best
 
 
 def _rank(header: Header) -> tuple[int, bool]:
@@ -97,31 +104,36 @@ def _is_ore_row(cells: list[str], names: Names) -> bool:
 
 
 def as_header(cells: list[str], index: int, head: list[list[str]], names: Names) -> Header | None:
-    roles, securities = column_roles(cells, head[:index], head[index + 1 :], names)
-    below = [row for row in head[index + 1 : index + 6] if any(cell.strip() for cell in row)]
-    present = set(roles) - {None}
-    quotes = sum(
+    """Take `cells` as a header in row `index` of `head`. Return None if they fit no layout."""
+    roles, lists_securities = column_roles(cells, head[:index], head[index + 1 :], names)
+    quote_count = sum(
         names.quote(cell) is not None for cell, role in zip(cells, roles, strict=True) if not role
     )
-    has_values = bool(present & VALUE_ROLES)
-    layout: Layout
-    if securities:
-        layout = "securities"
-    elif has_values and "maturity_years" in present:
-        layout = "by maturity"
-    elif has_values and present & {"name", "instrument", "tenor", "maturity"} and not quotes:
-        layout = "long"
-    elif has_values and "date" in present and not quotes:
-        layout = "by ticker"
-    elif (len(cells) > 1 and "date" in present) or quotes > 1:
+    layout: Layout | None = "securities" if lists_securities else _layout(roles, quote_count)
+    if layout is None and quote_count and _heads_one_series(cells, head[index + 1 : index + 6]):
         layout = "wide"
-    elif (
-        quotes and not any(cells[1:]) and below and len(below[0]) == 2 and holds_dates(below[:1], 0)
-    ):
-        layout = "wide"  # One series, with its ticker over its dates.
-    else:
+    if layout is None:
         return None
-    score = (
-        sum(role is not None for role in roles) + quotes + (DATE_SCORE if "date" in present else 0)
-    )
+    score = sum(role is not None for role in roles) + quote_count + DATE_SCORE * ("date" in roles)
     return Header(layout, cells, roles, index + 1, head[:index], score)
+
+
+def _layout(roles: list[str | None], quote_count: int) -> Layout | None:
+    """Choose the layout of a table of rates, in which `quote_count` headings name a quote."""
+    present = set(roles)
+    has_values = bool(present & VALUE_ROLES)
+    if has_values and "maturity_years" in present:
+        return "by maturity"
+    if has_values and present & {"name", "instrument", "tenor", "maturity"} and not quote_count:
+        return "long"
+    if has_values and "date" in present and not quote_count:
+        return "by ticker"
+    if (len(roles) > 1 and "date" in present) or quote_count > 1:
+        return "wide"
+    return None
+
+
+def _heads_one_series(cells: list[str], under: list[list[str]]) -> bool:
+    """Return whether the row is a lone ticker, over a column of dates and one of rates."""
+    below = [row for row in under if any(cell.strip() for cell in row)][:1]
+    return not any(cells[1:]) and bool(below) and len(below[0]) == 2 and holds_dates(below, 0)

@@ -4,6 +4,7 @@ import calendar
 import datetime as dt
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
@@ -30,6 +31,12 @@ _TIME = (
     r"?(z|[a-z]{3,4}|[+-]\d\d:?(\d\d)?)?$"
 )
 _OSLO_MIDNIGHT_IN_UTC = r"[t ]2[23]:00(:00(\.0+)?)? ?(z|utc|\+00:?00)$"
+_YEAR_FIRST = (r"(\d{4})([-/. ]?)(\d\d)\2(\d\d)(\.0)?", r"(\d{4})([-/. ])(\d\d?)\2(\d\d?)")
+_WITH_MONTH_NAME = (
+    r"(?P<d>\d\d?)(st|nd|rd|th)?[-/. ]*(?P<m>[a-z]+)[-/., ]*(?P<y>\d{4}|\d\d)",
+    r"(?P<m>[a-z]+)[-/. ]+(?P<d>\d\d?)(st|nd|rd|th)?[-/, ]+(?P<y>\d{4}|\d\d)",
+    r"(?P<y>\d{4})[-/ ](?P<m>[a-z]+)[-/ ](?P<d>\d\d?)",
+)
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _FORMATS = {"dmy": "%d{0}%m{0}{1}", "mdy": "%m{0}%d{0}{1}", "ymd": "{1}{0}%m{0}%d"}
 _JAPANESE_ERAS = {"s": 1925, "h": 1988, "r": 2018}  # The year before each began.
@@ -54,14 +61,14 @@ def parse_dates(
         ((index, (codes, texts)),) = pending.items()
         if (uniform := _all_one_format(texts)) is not None:
             parsed[index], pending = uniform[codes], {}
-    readings = {
-        i: {text: _read(text, columns[i][1], label, date_format) for text in texts}
+    candidates = {
+        i: {text: _candidates(text, columns[i][1], label, date_format) for text in texts}
         for i, (_, texts) in pending.items()
     }
-    every = (item for column in readings.values() for item in column.items())
-    order = _order({text: r for text, r in every if r and "" not in r}, label)
+    every = (item for column in candidates.values() for item in column.items())
+    order = _infer_order({text: r for text, r in every if r and "" not in r}, label)
     for index, (codes, texts) in pending.items():
-        column = [readings[index][text] for text in texts]
+        column = [candidates[index][text] for text in texts]
         _refuse_half_converted(column, label)
         parsed[index] = np.array(
             [r.get("") or r.get(order) or _NAT for r in column], "datetime64[D]"
@@ -71,7 +78,7 @@ def parse_dates(
 
 def looks_like_a_date(text: str) -> bool:
     try:
-        return bool(_read(text, False, "", None))
+        return bool(_candidates(text, False, "", None))
     except InputError:
         return True
 
@@ -125,58 +132,66 @@ def _all_one_format(texts: list[str]) -> Dates | None:
     return None
 
 
-def _read(text: str, in_future: bool, label: str, date_format: str | None) -> Candidates:
+def _candidates(text: str, in_future: bool, label: str, date_format: str | None) -> Candidates:
+    """Return every date that a text may mean. The result is empty if it is not a date."""
     if date_format:
-        try:
-            stated = dt.datetime.strptime(text, date_format).date()
-        except ValueError:
-            pass
-        else:
-            year = f"{stated.year % 100:02}" if "%y" in date_format else str(stated.year)
-            date = _date(year, stated.month, stated.day, in_future)
-            if date and not re.search("%[djxc]", date_format):
-                date = date.replace(day=calendar.monthrange(date.year, date.month)[1])
-            return _only(date)
-    lower = re.sub(_WEEKDAY, "", " ".join(to_half_width(text).lower().lstrip("'").split()))
-    lower = re.sub(r"^(\d{4})年(\d\d?)月(\d\d?)日", r"\1-\2-\3", lower)
-    lower = re.sub(r"^(\d{4})m(\d\d)d(\d\d)$", r"\1-\2-\3", lower)  # As Danish statistics have it.
-    if era := re.fullmatch(r"([shr])(\d\d?)\.(\d\d?)\.(\d\d?)", lower):
+        with suppress(ValueError):
+            return _only(_in_format(text, in_future, date_format))
+    plain = _simplified(text)
+    if era := re.fullmatch(r"([shr])(\d\d?)\.(\d\d?)\.(\d\d?)", plain):
         return _only(_date(str(_JAPANESE_ERAS[era[1]] + int(era[2])), era[3], era[4], in_future))
-    if re.search(_OSLO_MIDNIGHT_IN_UTC, lower):
+    if re.search(_OSLO_MIDNIGHT_IN_UTC, plain):
         raise InputError(
             f"{label}: {text!r} may be that day, or midnight of the next in Oslo. Export local "
             "dates, or set date_format to the timestamps' form to take the days as written."
         )
-    lower = re.sub(_TIME, "", lower)
-    if re.fullmatch(r"\d{5}([.,]\d+)?", lower):
-        return {"": _EXCEL_EPOCH + dt.timedelta(int(lower[:5]))}
-    if match := re.fullmatch(r"(\d{9,10})(000)?(\.0)?", lower):
+    plain = re.sub(_TIME, "", plain)
+    if re.fullmatch(r"\d{5}([.,]\d+)?", plain):  # Excel's serial number.
+        return _only(_EXCEL_EPOCH + dt.timedelta(int(plain[:5])))
+    if match := re.fullmatch(r"(\d{9,10})(000)?(\.0)?", plain):  # Unix seconds or milliseconds.
         moment = dt.datetime.fromtimestamp(int(match[1]), dt.UTC)
-        return _read(moment.isoformat(), in_future, label, None)
-    if match := re.fullmatch(r"(\d{4})([-/. ]?)(\d\d)\2(\d\d)(\.0)?", lower) or re.fullmatch(
-        r"(\d{4})([-/. ])(\d\d?)\2(\d\d?)", lower
-    ):
-        return _only(_date(match[1], match[3], match[4], in_future))
-    for pattern in (
-        r"(?P<d>\d\d?)(st|nd|rd|th)?[-/. ]*(?P<m>[a-z]+)[-/., ]*(?P<y>\d{4}|\d\d)",
-        r"(?P<m>[a-z]+)[-/. ]+(?P<d>\d\d?)(st|nd|rd|th)?[-/, ]+(?P<y>\d{4}|\d\d)",
-        r"(?P<y>\d{4})[-/ ](?P<m>[a-z]+)[-/ ](?P<d>\d\d?)",
-    ):
-        if (match := re.fullmatch(pattern, lower)) and match["m"] in _MONTHS:
+        return _candidates(moment.isoformat(), in_future, label, None)
+    for pattern in _YEAR_FIRST:
+        if match := re.fullmatch(pattern, plain):
+            return _only(_date(match[1], match[3], match[4], in_future))
+    for pattern in _WITH_MONTH_NAME:
+        if (match := re.fullmatch(pattern, plain)) and match["m"] in _MONTHS:
             return _only(_date(match["y"], _MONTHS[match["m"]], match["d"], in_future))
-    if not (match := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", lower)):
+    return _in_each_order(plain, in_future, date_format)
+
+
+def _in_format(text: str, in_future: bool, date_format: str) -> dt.date | None:
+    """Parse a text in the user's format, or raise ValueError. With no day, it is a month's end."""
+    stated = dt.datetime.strptime(text, date_format).date()
+    year = f"{stated.year % 100:02}" if "%y" in date_format else str(stated.year)
+    date = _date(year, stated.month, stated.day, in_future)
+    if date and not re.search("%[djxc]", date_format):
+        return date.replace(day=calendar.monthrange(date.year, date.month)[1])
+    return date
+
+
+def _simplified(text: str) -> str:
+    """Put a text in lower case, drop its weekday, and write 2024年3月15日 with hyphens."""
+    plain = re.sub(_WEEKDAY, "", " ".join(to_half_width(text).lower().lstrip("'").split()))
+    plain = re.sub(r"^(\d{4})年(\d\d?)月(\d\d?)日", r"\1-\2-\3", plain)
+    return re.sub(r"^(\d{4})m(\d\d)d(\d\d)$", r"\1-\2-\3", plain)  # As Danish statistics have it.
+
+
+def _in_each_order(plain: str, in_future: bool, date_format: str | None) -> Candidates:
+    """Read three numbers, as in 01/02/24, in each order that gives a valid date."""
+    if not (match := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", plain)):
         return {}
     first, _, second, last = match.groups()
-    options = {
+    by_order = {
         "dmy": _date(last, second, first, in_future),
         "mdy": _date(last, first, second, in_future),
     }
     if len(last) == len(first) == 2:
-        options["ymd"] = _date(first, second, last, in_future)
-    if date_format:  # Only the order can be kept, for a text in another form.
-        places = {code: date_format.lower().find(f"%{code}") for code in "dmy"}
-        return _only(options.get("".join(sorted(places, key=places.__getitem__))))
-    return {order: date for order, date in options.items() if date}
+        by_order["ymd"] = _date(first, second, last, in_future)
+    if date_format:  # The text does not match the format, but its order still applies.
+        positions = {code: date_format.lower().find(f"%{code}") for code in "dmy"}
+        return _only(by_order.get("".join(sorted(positions, key=positions.__getitem__))))
+    return {order: date for order, date in by_order.items() if date}
 
 
 def _only(date: dt.date | None) -> Candidates:
@@ -194,7 +209,7 @@ def _date(year: str, month: str | int, day: str | int, in_future: bool) -> dt.da
         return None
 
 
-def _order(ambiguous: dict[str, Candidates], label: str) -> str:
+def _infer_order(ambiguous: dict[str, Candidates], label: str) -> str:
     orders = [order for order in _FORMATS if all(order in r for r in ambiguous.values())]
     if not orders:
         examples = {min(r): text for text, r in ambiguous.items() if len(r) == 1}
@@ -211,25 +226,30 @@ def _order(ambiguous: dict[str, Candidates], label: str) -> str:
         and all(re.search(r"\d\. ?\d\d?\. ?\d", text) for text in ambiguous)
     ):
         return "dmy"
-    for text, readings in ambiguous.items():
-        if len({readings[order] for order in orders}) > 1:
-            mark, year = (
-                to_half_width(text)[:3].strip("0123456789")[:1],
-                "%Y" if re.search(r"\d{4}", text) else "%y",
-            )
-            orders = sorted(orders, key=lambda order: -_days_in_a_row(ambiguous, order))
-            choices = " or ".join(f'"{_FORMATS[order].format(mark, year)}"' for order in orders)
-            raise InputError(
-                f"{label}: day and month cannot be told apart: {text!r} may be "
-                f"{' or '.join(str(readings[order]) for order in orders)}. "
-                f"Set date_format (--date-format) to {choices}, as in "
-                f'--date-format "{_FORMATS[orders[0]].format(mark, year)}".'
-            )
+    for text, candidates in ambiguous.items():
+        if len({candidates[order] for order in orders}) > 1:
+            raise _ambiguous_order_error(label, text, ambiguous, orders)
     return orders[0]
 
 
+def _ambiguous_order_error(
+    label: str, text: str, ambiguous: dict[str, Candidates], orders: list[str]
+) -> InputError:
+    """Offer a `date_format` for each order, first the one that gives most consecutive days."""
+    separator = to_half_width(text)[:3].strip("0123456789")[:1]
+    year = "%Y" if re.search(r"\d{4}", text) else "%y"
+    orders = sorted(orders, key=lambda order: -_days_in_a_row(ambiguous, order))
+    formats = [f'"{_FORMATS[order].format(separator, year)}"' for order in orders]
+    return InputError(
+        f"{label}: day and month cannot be told apart: {text!r} may be "
+        f"{' or '.join(str(ambiguous[text][order]) for order in orders)}. "
+        f"Set date_format (--date-format) to {' or '.join(formats)}, as in "
+        f"--date-format {formats[0]}."
+    )
+
+
 def _days_in_a_row(ambiguous: dict[str, Candidates], order: str) -> int:
-    dates = {readings[order] for readings in ambiguous.values()}
+    dates = {candidates[order] for candidates in ambiguous.values()}
     return sum(date + dt.timedelta(1) in dates for date in dates)
 
 
@@ -237,7 +257,7 @@ def _may_start_with_year(ambiguous: dict[str, Candidates], orders: list[str]) ->
     """That is usual with hyphens. Otherwise it must bring the dates far closer together."""
     if any("-" in text[:3] for text in ambiguous):
         return True
-    dates = {order: [readings[order] for readings in ambiguous.values()] for order in orders}
+    dates = {order: [candidates[order] for candidates in ambiguous.values()] for order in orders}
     spans = {order: max(found) - min(found) for order, found in dates.items() if found}
     return (
         bool(spans)

@@ -25,6 +25,12 @@ class Numbers(NamedTuple):
 
 
 def parse_numbers(column: pa.Array) -> Numbers:
+    """Parse a column of cells. `4,7 %` is 4.7, `n/a` is missing, and `4,2,5` is bad."""
+    return _all_plain(column) or _by_pattern(column)
+
+
+def _all_plain(column: pa.Array) -> Numbers | None:
+    """Take the fast path, if Arrow can cast every cell with a decimal point or a decimal comma."""
     spellings: list[Callable[[pa.Array], pa.Array]] = [lambda cells: cells, _comma_to_point]
     for respell in spellings:
         try:
@@ -35,6 +41,11 @@ def parse_numbers(column: pa.Array) -> Numbers:
         bad = np.isinf(values)
         values = np.where(bad, np.nan, values) if bad.any() else values
         return Numbers(values, bad, np.zeros(len(values), dtype=bool))
+    return None
+
+
+def _by_pattern(column: pa.Array) -> Numbers:
+    """Clean each distinct text of its spaces and typographic signs, and match it to a number."""
     encoded = _encoded(column)
     text = encoded.dictionary
     if pc.any(pc.match_substring_regex(text, r"[\x{FF01}-\x{FF5E}]")).as_py():
