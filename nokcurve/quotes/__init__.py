@@ -1,1 +1,1 @@
-"""The table of quotes that readers make and every later step takes."""
+"""This package defines the table of quotes, which the readers make and every later step takes."""

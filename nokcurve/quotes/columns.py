@@ -1,7 +1,7 @@
-"""The columns of the quote table at each stage. A row is one quote on one trade date.
+"""These are the columns of the quote table at each stage. A row is one quote on one trade date.
 
-A step never changes the table that it is given. It returns one, and `conforming` holds that to
-the stage's columns.
+A step never changes the table that it is given. It returns a new one, and `conforming` checks that
+this has the stage's columns.
 """
 
 from collections.abc import Mapping
@@ -50,7 +50,7 @@ TERMS = (*NUMBER_TERMS, *DATE_TERMS, *FLAG_TERMS, "issuer")
 
 
 def conforming(quotes: pd.DataFrame, stage: Mapping[str, str]) -> pd.DataFrame:
-    """The table itself. A column that is absent is a bug in the step that made it."""
+    """Return the table if it has all the stage's columns. An absent one is a bug in its maker."""
     absent = [name for name in stage if name not in quotes]
     if absent:
         raise TypeError(f"The quote table lacks {', '.join(absent)}.")

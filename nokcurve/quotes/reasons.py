@@ -1,6 +1,6 @@
-"""Why a quote was left out, or a day has no plain curve.
+"""These codes say why a quote was left out, or why a day's curve is degraded or missing.
 
-The codes here are those that several steps know. A filter declares its own beside its rule.
+Only the codes that several steps use are here. A filter declares its own beside its rule.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ Code = NewType("Code", str)
 
 @dataclass(frozen=True)
 class Reason:
-    """A code for programs, and a sentence for people."""
+    """A reason has a code for programs and a sentence for people."""
 
     code: Code
     detail: str
@@ -22,13 +22,13 @@ class Reason:
 
     @classmethod
     def stored_as(cls, text: str) -> "Reason":
-        """From the form that the `days` view holds."""
+        """Parse the text `code: detail`, as the `days` view holds it."""
         code, _, detail = text.partition(": ")
         return cls(Code(code), detail)
 
 
 def reason_columns(found: Sequence[Reason | None]) -> dict[str, list[str]]:
-    """For a table of days: the `code` that programs go by, and the `reason` that is shown."""
+    """Return the `code` and `reason` columns of a table of days, with empty texts for None."""
     return {
         "code": [reason.code if reason else "" for reason in found],
         "reason": [str(reason) if reason else "" for reason in found],
@@ -40,7 +40,7 @@ CONFLICT = Code("conflict")
 DUPLICATE = Code("duplicate")
 OUTRANKED = Code("outranked")
 EARLY = Code("early")
-# The reader's verdicts stand. All others are made anew whenever a day is screened.
+# These rejections are permanent. All others are decided again whenever a day is screened.
 READERS = (UNREADABLE, CONFLICT, DUPLICATE, OUTRANKED, EARLY)
 
 NOT_USED = Code("not_used")
@@ -57,6 +57,7 @@ ISSUER = Code("issuer")
 SMALL_ISSUE = Code("small_issue")
 LATEST_ISSUE = Code("latest_issue")
 FAR_FROM_PAR = Code("far_from_par")
+# These reject a security for its terms, and not for its price.
 ON_TERMS = (SPECIAL_TERMS, ISSUER, SMALL_ISSUE, LATEST_ISSUE, FAR_FROM_PAR)
 
 # These follow from the method, and say nothing against the quote.

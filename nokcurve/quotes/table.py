@@ -1,4 +1,4 @@
-"""Reads and rejects rows of the quote table, whose columns are declared in `columns`."""
+"""These functions read and reject rows of the quote table, whose columns `columns.py` declares."""
 
 from collections.abc import Sequence
 
@@ -11,20 +11,20 @@ from nokcurve.quotes.reasons import Code
 
 # The statuses of a day whose quotes gave a curve.
 WITH_CURVE = ("published", "degraded")
-# Opens each note on a day whose quotes passed, but at which someone should look.
+# This word opens a note about a day whose quotes passed the filters but should be looked at.
 UNUSUAL = "Unusual"
-# Stands in for the trade date of a table of yields by maturity, which needs none.
+# This stands in for the trade date of a table of yields by maturity, which needs none.
 UNDATED = pd.Timestamp("1900-01-01")
 
 
 def remark_in(notes: str) -> str:
-    """What is unusual about a day, which comes last in its stored notes; or an empty text."""
+    """Return the end of a day's stored notes, from the word "Unusual" on, or an empty text."""
     _, opening, rest = notes.partition(f"{UNUSUAL} ")
     return opening + rest
 
 
 def with_plain_text(quotes: pd.DataFrame) -> pd.DataFrame:
-    """Readers hold text as categories, which cannot take a new value or be joined."""
+    """Convert categorical columns to strings, which can take new values and be joined."""
     names = [name for name, kind in quotes.dtypes.items() if isinstance(kind, pd.CategoricalDtype)]
     spelled = {
         str(name): quotes[name].cat.categories.array.take(quotes[name].cat.codes.to_numpy())
@@ -34,27 +34,27 @@ def with_plain_text(quotes: pd.DataFrame) -> pd.DataFrame:
 
 
 def among(rows: pd.DataFrame, others: pd.DataFrame, columns: list[str]) -> pd.Series:
-    """The rows whose values in these columns one of the others also has."""
+    """Return the `rows` for which a row of `others` has the same values in these columns."""
     found = pd.MultiIndex.from_frame(rows[columns]).isin(pd.MultiIndex.from_frame(others[columns]))
     return pd.Series(found, rows.index)
 
 
 def numbers_of(quotes: pd.DataFrame, column: str) -> Floats:
-    """A column as floats, all NaN if it is absent."""
+    """Return a column as floats, which are all NaN if the table lacks it."""
     if column not in quotes:
         return np.full(len(quotes), np.nan)
     return np.asarray(quotes[column].array, dtype=np.float64)
 
 
 def dates_of(quotes: pd.DataFrame, column: str) -> Dates:
-    """A column as days, all NaT if it is absent."""
+    """Return a column as datetime64[D], which is all NaT if the table lacks it."""
     if column not in quotes:
         return np.full(len(quotes), np.datetime64("NaT", "D"))
     return np.asarray(quotes[column]).astype("datetime64[D]")
 
 
 def quoted_value(quotes: pd.DataFrame) -> Floats:
-    """What was quoted: the clean price, else the dirty price, else the rate."""
+    """Return what each row quotes: its clean price, or else its dirty price, or else its rate."""
     value = numbers_of(quotes, "rate_pct")
     for column in reversed(PRICES):
         price = numbers_of(quotes, column)
@@ -63,13 +63,17 @@ def quoted_value(quotes: pd.DataFrame) -> Floats:
 
 
 def accepted(quotes: pd.DataFrame) -> Bools:
+    """Return the rows that no step has rejected."""
     return np.array(quotes["reason"].array == "", dtype=bool)
 
 
 def reject(
     quotes: pd.DataFrame, rows: Bools, code: Code, detail: str | Sequence[str]
 ) -> pd.DataFrame:
-    """The table with this reason on those rows that have none. A list has a detail per row."""
+    """Return the table with these rows rejected. A row that is already rejected keeps its reason.
+
+    `detail` is one text, or a list with a text for each True in `rows`.
+    """
     fresh = rows & accepted(quotes) if rows.any() else rows
     if not fresh.any():
         return quotes
@@ -81,7 +85,7 @@ def reject(
 def with_verdict(
     quotes: pd.DataFrame, rows: Bools, code: Code | None, detail: str | Sequence[str]
 ) -> pd.DataFrame:
-    """The table with the rows' reason replaced. With no code, they are accepted."""
+    """Return the table with these rows' reason replaced. With no code, they become accepted."""
     quotes = quotes.copy(deep=False)
     quotes.loc[rows, "reason"] = code or ""
     quotes.loc[rows, "detail"] = detail if isinstance(detail, str) else list(detail)
@@ -89,6 +93,8 @@ def with_verdict(
 
 
 def day_bounds(quotes: pd.DataFrame) -> tuple[Dates, Ints]:
-    """The dates of a table sorted by date, and where each date's rows start and the last end."""
+    """Return the dates of a table sorted by date, and bounds: day i is rows bounds[i]:bounds[i +
+    1].
+    """
     dates, starts = np.unique(quotes["trade_date"].to_numpy(), return_index=True)
     return dates, np.append(starts, len(quotes))

@@ -1,4 +1,4 @@
-"""The one reading layer: files, folders, replies and DataFrames to a table of quotes."""
+"""This is the readers' entry point: it reads any number of inputs into one table of quotes."""
 
 import os
 import warnings
@@ -26,7 +26,7 @@ _MAX_SHOWN = 5
 
 
 class Options(TypedDict, total=False):
-    """The fields of `ReadOptions`, for editors and type checkers."""
+    """These are the fields of `ReadOptions`, repeated for editors and type checkers."""
 
     unit: Unit | None
     date_format: str | None
@@ -43,12 +43,14 @@ class Options(TypedDict, total=False):
 def read_quotes(
     source: Inputs, *, market: str | Market | None = None, **options: Unpack[Options]
 ) -> ReadQuotes:
-    """Read quotes into a row each, in percent. What is left out gives an InputWarning.
+    """Read quotes into a table with a row per quote, in percent.
+
+    Anything that is left out gives an InputWarning.
 
     Args:
         source: A file, a folder or a DataFrame, or a list of them.
-        market: A market's name. By default `nok`, unless the names are plainly another's.
-        **options: What a file cannot say about itself, as in `unit="decimal"`.
+        market: A market's name. The default is `nok`, unless the names are another market's.
+        **options: Settings for what a file does not state, such as `unit="decimal"`.
 
     Raises:
         InputError: If the input cannot be read, or can be read in two ways.
@@ -68,6 +70,8 @@ def read_quotes(
 
 @dataclass(frozen=True)
 class Batch:
+    """A batch holds the merged quotes of several inputs, and the reading of each input."""
+
     quotes: pd.DataFrame
     market: Market
     readings: list[Reading]
@@ -80,6 +84,10 @@ def read_all(
     options: ReadOptions,
     catalogue: Catalogue,
 ) -> Batch:
+    """Read and merge the inputs in one market, which is inferred from their names if it is None.
+
+    Unlike `read_quotes`, this returns its warnings, and leaves conflicting quotes in the table.
+    """
     inputs, messages = _expand_folders(sources)
     chosen = catalogue.market(market) if isinstance(market, str) else market
     found: dict[int, Reading] = {}
@@ -102,12 +110,14 @@ def read_all(
 
 
 def refuse_conflicts(quotes: pd.DataFrame) -> None:
+    """Raise an InputError for the first quote that has two different values."""
     conflicts = quotes["detail"][quotes["reason"] == reasons.CONFLICT]
     if len(conflicts):
         raise InputError(f"{conflicts.iloc[0]}.")
 
 
 def bad_cells(quotes: pd.DataFrame) -> list[str]:
+    """Return a warning for each of the first few unreadable cells, and one that counts the rest."""
     details = quotes["detail"][quotes["reason"] == reasons.UNREADABLE].unique()
     lines = [f"{detail}. It is left out." for detail in details[:_MAX_SHOWN]]
     if len(details) > _MAX_SHOWN:

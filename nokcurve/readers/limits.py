@@ -1,4 +1,4 @@
-"""Sizes past which input is refused. All are far above real use."""
+"""Input over these sizes is refused. All of them are far above real use."""
 
 from nokcurve.errors import InputError
 

@@ -1,4 +1,4 @@
-"""Chooses the market when the user names none, by which one knows the most names in the input."""
+"""When the user names no market, choose the one that knows most of the input's names."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,7 +16,10 @@ from nokcurve.readers.read import Reading, UnknownNamesError, load_input, read
 def find_market(
     inputs: Sequence[Path | pd.DataFrame], options: ReadOptions, catalogue: Catalogue
 ) -> tuple[Market, dict[int, Reading]]:
-    """That of the first input with more than key rates; and by its place, its reading."""
+    """Return the market of the first input that holds more than key rates.
+
+    That input's reading is returned too, under its index, so that it need not be read twice.
+    """
     for index, item in enumerate(inputs):
         market, reading = _read_in_any_market(*load_input(item), options, catalogue)
         policy = instruments_of_kind(market, "policy")
@@ -31,7 +34,7 @@ def find_market(
 def _read_in_any_market(
     content: bytes | pd.DataFrame, label: str, options: ReadOptions, catalogue: Catalogue
 ) -> tuple[Market, Reading]:
-    """In the default market, unless exactly one other knows more of the names."""
+    """Read in the default market, unless exactly one other market knows more of the names."""
     default = catalogue.market(DEFAULT_MARKET)
     try:
         reading = read(content, label, default, options)
@@ -47,6 +50,7 @@ def _read_in_any_market(
 
 
 def _best_market(unknown: list[str], to_beat: int, catalogue: Catalogue) -> Market | None:
+    """Return the one market that knows the most of these names, if that is over `to_beat`."""
     if len(unknown) <= to_beat:
         return None
     best, winners = _best_matches(unknown, catalogue)
@@ -54,7 +58,7 @@ def _best_market(unknown: list[str], to_beat: int, catalogue: Catalogue) -> Mark
 
 
 def _best_matches(unknown: list[str], catalogue: Catalogue) -> tuple[int, list[Market]]:
-    """The most of these names that any market knows, and the markets that do."""
+    """Return the highest count of these names that any market knows, and the markets with it."""
     scores = []
     for market in map(catalogue.market, catalogue.market_names()):
         names = Names(market, guessing=True)
@@ -70,7 +74,7 @@ def _best_matches(unknown: list[str], catalogue: Catalogue) -> tuple[int, list[M
 
 
 def market_advice(unknown: list[str], tried: str, catalogue: Catalogue) -> str:
-    """The other markets that know these names, or have the currency of rows that were left out."""
+    """Suggest the other markets that know these names, or that have the skipped rows' currency."""
     if not unknown:
         return ""
     markets = _best_matches(unknown, catalogue)[1] or [

@@ -1,4 +1,4 @@
-"""Merges readings into one table, and settles a quote that was received more than once."""
+"""Merge readings into one table, and resolve quotes that were received more than once."""
 
 from collections.abc import Callable, Sequence
 from fnmatch import fnmatch
@@ -13,12 +13,12 @@ from nokcurve.quotes.columns import KEY, READ, TERMS, ReadQuotes
 from nokcurve.quotes.table import accepted, quoted_value, reject, with_plain_text
 from nokcurve.readers.read import Reading
 
-# Takes the rival rows of disputed quotes, and gives each a rank. The highest wins.
+# A ranking takes rows that disagree about a quote, and gives each a rank. The highest wins.
 Ranking = Callable[[pd.DataFrame], pd.Series]
 
 
 def combine(readings: Sequence[Reading]) -> ReadQuotes:
-    """All the quotes, with securities' terms filled in from the tables that hold only terms."""
+    """Join the readings' quotes, and fill in securities' terms from tables that hold only terms."""
     frames = [frame for reading in readings for frame in reading.frames]
     quoted = [frame for frame in frames if "rate_pct" in frame]
     if not quoted:
@@ -44,7 +44,7 @@ def combine(readings: Sequence[Reading]) -> ReadQuotes:
 
 
 def preference(sources: pd.Series, patterns: Sequence[str]) -> pd.Series:
-    """Higher for a file whose name matches an earlier pattern."""
+    """Rank each row by its file: the earlier the pattern that the file matches, the higher."""
 
     def rank(source: str) -> int:
         matches = (fnmatch(PurePath(source).name, p) or fnmatch(source, p) for p in patterns)
@@ -110,7 +110,7 @@ def _losers(rows: pd.DataFrame, ranking: Ranking) -> list[int]:
 
 
 def _keys(quotes: pd.DataFrame) -> Ints:
-    """One number for each date and name. It runs through a name's dates, as most files do."""
+    """Encode each row's name and date as one integer, which sorts by name and then by date."""
     names = quotes["name"]
     codes = names.cat.codes.to_numpy() if names.dtype == "category" else names.factorize()[0]
     seconds = quotes["trade_date"].to_numpy("datetime64[s]").view(np.int64)
@@ -121,6 +121,7 @@ def _keys(quotes: pd.DataFrame) -> Ints:
 
 
 def _repeated(quotes: pd.DataFrame) -> Bools:
+    """Return the rows whose date and name occur more than once."""
     keys = _keys(quotes)
     if (keys[1:] > keys[:-1]).all() or _is_in_date_and_name_order(quotes, keys):
         return np.zeros(len(keys), dtype=bool)
@@ -129,18 +130,20 @@ def _repeated(quotes: pd.DataFrame) -> Bools:
 
 
 def _is_in_date_and_name_order(quotes: pd.DataFrame, keys: Ints) -> bool:
-    """The dates go one way, and each has its names in order: no quote can be there twice."""
+    """Return whether the rows are sorted by date and strictly by name, so that none repeats."""
     dates = quotes["trade_date"].to_numpy()
     one_way = (dates[1:] >= dates[:-1]).all() or (dates[1:] <= dates[:-1]).all()
     return bool(one_way and ((dates[1:] != dates[:-1]) | (keys[1:] > keys[:-1])).all())
 
 
 def _shares_key_with(quotes: pd.DataFrame, rows: Bools) -> Bools:
+    """Return the rows that have the same date and name as one of `rows`."""
     keys = _keys(quotes)
     return np.isin(keys, keys[rows])
 
 
 def _conflict_details(rows: pd.DataFrame) -> list[str]:
+    """Describe each row's conflict: the two values, where each stands, and what to do."""
     if rows.empty:
         return []
     described = (

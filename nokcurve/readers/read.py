@@ -1,4 +1,4 @@
-"""Reads one file, reply or DataFrame into quotes, with an account of how it was understood."""
+"""Read one file, reply or DataFrame into quotes, and report how it was understood."""
 
 import re
 from dataclasses import dataclass
@@ -33,7 +33,7 @@ class NoQuotesError(InputError):
 
 
 class UnknownNamesError(InputError):
-    """The market knows none of the names. Another may."""
+    """The market knows none of the table's names, though another market may."""
 
     def __init__(self, message: str, names: list[str]) -> None:
         super().__init__(message)
@@ -42,7 +42,7 @@ class UnknownNamesError(InputError):
 
 @dataclass(frozen=True)
 class ParseReport:
-    """How one table was understood."""
+    """A report says how one table was understood. `nokcurve check` prints it."""
 
     label: str
     layout: str
@@ -52,12 +52,14 @@ class ParseReport:
 
 @dataclass(frozen=True)
 class Reading:
+    """A reading holds all that one input gave: a frame per table, the reports and the warnings."""
+
     label: str
     format: str
     # A frame with no `rate_pct` holds securities' terms, not quotes.
     frames: list[pd.DataFrame]
     reports: list[ParseReport]
-    unknown: list[str]
+    unknown: list[str]  # The names and columns that were left out.
     warnings: list[str]
     simulated: bool
     unknown_note: str  # The warning that names the `unknown`, if there are any.
@@ -145,6 +147,7 @@ def _is_titled_simulated(header: Header) -> bool:
 
 
 def _table(label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions) -> Table:
+    """Load the rows under a header. A transposed table is unpivoted."""
     body = sheet.body(header.first_row, len(header.cells))
     if header.cells[0] != "#":  # That heads a column of row numbers.
         body = body.without_comments()
@@ -169,6 +172,7 @@ def _refuse_truncated(table: Table) -> None:
 def _attempt(
     label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions
 ) -> Attempt:
+    """Read one sheet. An error is kept and not raised, as the sheet may prove not to be needed."""
     table, frames, error = _table(label, sheet, header, names, options), [], None
     try:
         apply_value_heading(table)
@@ -199,7 +203,7 @@ def _frames(table: Table) -> list[pd.DataFrame | None]:
 
 
 def _unknown(table: Table, gave_quotes: bool) -> list[str]:
-    """Names that the market lacks; and if anything was read, all columns that were not."""
+    """List the names that the market lacks and, if any quotes were read, every unread column."""
     unread = []
     for index, (cell, role) in enumerate(zip(table.header.cells, table.header.roles, strict=True)):
         column = table.body.columns[index]
@@ -212,4 +216,5 @@ def _unknown(table: Table, gave_quotes: bool) -> list[str]:
 
 
 def load_input(item: Path | pd.DataFrame) -> tuple[bytes | pd.DataFrame, str]:
+    """Return an input's content, and the label that names it in messages."""
     return (load(item), str(item)) if isinstance(item, Path) else (item, "DataFrame")

@@ -1,4 +1,4 @@
-"""The command that shows how files are understood."""
+"""The `check` command shows how files are understood."""
 
 from typing import TYPE_CHECKING
 

@@ -1,1 +1,1 @@
-"""What a sheet holds: its header, the role of each column and the names of its quotes."""
+"""This package describes a sheet: its header, its columns' roles, its names and its dates."""

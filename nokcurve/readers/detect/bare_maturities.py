@@ -1,4 +1,4 @@
-"""Maturities written as bare numbers, down a column or along a header."""
+"""Name the yields whose maturities are bare numbers or dates, in a column or a header."""
 
 from typing import Literal
 
@@ -28,9 +28,10 @@ _MAX_OTHER_ROWS, _SAMPLED_ROWS = 0.5, 200
 def name_yields(
     table: Table, counts: Floats, unit: float | None, in_order: Floats
 ) -> list[QuoteName | None]:
-    """The zero or par yield at each of `counts`.
+    """Return the zero or par yield at each maturity in `counts`, or None where it is out of range.
 
-    `unit` is in years, if the table gives one. `in_order` is one day's maturities as they stand.
+    `unit` is the length of one count in years, if the table states it. `in_order` is one day's
+    maturities in the table's order.
     """
     quote_type = table.names.quote_type
     if quote_type is None:
@@ -54,7 +55,7 @@ def name_yields(
 
 
 def yields_by_row(table: Table) -> RowNames:
-    """Each row's position among the distinct maturities; those as written; and their quotes."""
+    """Name each row of a table of yields by its maturity."""
     column = table.use("maturity_years") or 0
     codes, labels = distinct_texts(table.body.columns[column])
     counts = np.full(len(labels), np.nan)
@@ -78,11 +79,13 @@ def yields_by_row(table: Table) -> RowNames:
 
 
 def unit_in_titles(table: Table) -> float | None:
+    """Return the length in years of the maturities' unit, if a title states it."""
     cells = (cell for row in table.header.titles for cell in row)
     return next(filter(None, map(unit_in_title, cells)), None)
 
 
 def _years_to_dates(table: Table, column: int) -> Floats:
+    """Return the years from each row's trade date to its maturity date, as days / 365."""
     date_column = table.header.column("date")
     ends, *rest = read_date_columns(
         table, [column] if date_column is None else [column, date_column], [True]
@@ -100,7 +103,7 @@ def _years_to_dates(table: Table, column: int) -> Floats:
 
 
 def _row_units(table: Table) -> Floats | None:
-    """Each row's unit of maturity in years, if a column gives it, as in `3,MO` and `1,YR`."""
+    """Return each row's unit of maturity in years, if a column gives it, as in `3,MO`."""
     for column, heading in enumerate(table.header.cells):
         if table.header.roles[column] is None:
             codes, labels = distinct_texts(table.body.columns[column])

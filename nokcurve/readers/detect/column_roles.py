@@ -1,4 +1,4 @@
-"""The role of each column under a row that may be a header, by its words and by what it holds."""
+"""Give each column a role, such as `date` or `bid`, from its heading and its first cells."""
 
 import re
 from typing import Literal
@@ -29,7 +29,10 @@ _FIRST_ROWS = 5
 
 
 def column_roles(cells: list[str], over: Rows, under: Rows, names: Names) -> tuple[Roles, bool]:
-    """Each cell's role, and whether the table lists securities."""
+    """Return each cell's role, and whether the table lists securities.
+
+    `cells` is a row that may be the header. `over` and `under` are the rows above and below it.
+    """
     roles = _with_dates(cells, [names.role(cell) for cell in cells], under, names)
     if not _TERM_ROLES & set(roles):
         roles = _with_fallback_roles(cells, roles, names, "terms")
@@ -62,7 +65,10 @@ def column_roles(cells: list[str], over: Rows, under: Rows, names: Names) -> tup
 def _without_secondary_values(
     cells: list[str], roles: Roles, names: Names, *, beside_sides: bool = False
 ) -> Roles:
-    """`beside_sides` keeps one beside a bid and an ask, as a bond's yield is a check on those."""
+    """Drop a value like `Close price` if there is a better one, or a bid and an ask.
+
+    With `beside_sides` it is kept beside a bid and an ask, as a bond's yield is a check on those.
+    """
     second = [names.normalised(cell) in SECONDARY_VALUES for cell in cells]
     outranked = any(r == "value" and not s for r, s in zip(roles, second, strict=True))
     if outranked or (set(roles) >= _SIDES and not beside_sides):
@@ -71,13 +77,14 @@ def _without_secondary_values(
 
 
 def _with_dates(cells: list[str], roles: Roles, under: Rows, names: Names) -> Roles:
+    """Make an unnamed first column of dates the trade date, and prefer a date to a timestamp."""
     below = [row for row in under[:_FIRST_ROWS] if any(cell.strip() for cell in row)]
     unnamed = roles[:1] == [None] and not names.quote(cells[0])
-    # A number heads nothing, though the 10950 days under it pass for Excel's date.
+    # A number is not a heading of dates, though 10950 days under it look like Excel's serial date.
     over_dates = unnamed and below and looks_like_a_date(below[0][0]) and not is_number(cells[0])
     if "date" not in roles and (over_dates or _is_beside_tickers(cells, roles, under, names)):
         roles = ["date", *roles[1:]]
-    # A time of export is the trade date only where nothing else is.
+    # A timestamp is often the time of export, so it is used only if there is no other date.
     stamps = [normalise(cell) in ("timestamp", "datetime") for cell in cells]
     if any(role == "date" and not stamp for role, stamp in zip(roles, stamps, strict=True)):
         return [None if stamp else role for role, stamp in zip(roles, stamps, strict=True)]
@@ -85,7 +92,7 @@ def _with_dates(cells: list[str], roles: Roles, under: Rows, names: Names) -> Ro
 
 
 def _is_beside_tickers(cells: list[str], roles: Roles, under: Rows, names: Names) -> bool:
-    """Eikon's client heads its dates with a word about the tickers, like Security or CLOSE."""
+    """Return whether the first column is dates under a word like CLOSE, as Eikon writes them."""
     is_word = roles[:1] in (["name"], ["value"]) or [normalise(c) for c in cells[:1]] == ["field"]
     if not (is_word and any(map(names.quote, cells))):
         return False
@@ -98,7 +105,7 @@ def _is_beside_tickers(cells: list[str], roles: Roles, under: Rows, names: Names
 def _with_fallback_roles(
     cells: list[str], roles: Roles, names: Names, among: Literal["terms", "rates", "securities"]
 ) -> Roles:
-    """Give the wordier headings the roles that no other column has."""
+    """Give the wordier headings those roles that no other column has."""
     taken = set(roles) | ({"value", "clean_price"} if set(roles) >= _SIDES else set())
     found = list(roles)
     for index, cell in enumerate(cells):
@@ -109,7 +116,7 @@ def _with_fallback_roles(
 
 
 def _with_sides(cells: list[str], roles: Roles, under: Rows) -> Roles:
-    """A terminal's column of fields gives each row's side, if a bid and an ask are among them."""
+    """Give a terminal's `Field` column the role `side`, if it holds both a bid and an ask."""
     for index, cell in enumerate(cells):
         fields = (ROLE_OF.get(normalise(row[index])) for row in under if index < len(row))
         if normalise(cell) == "field" and "side" not in roles and set(fields) >= _SIDES:
@@ -118,7 +125,7 @@ def _with_sides(cells: list[str], roles: Roles, under: Rows) -> Roles:
 
 
 def _with_stated_types(cells: list[str], roles: Roles, names: Names) -> Roles:
-    """A column like `Zero Rate` holds the values if it is asked for, or if nothing else does."""
+    """Take the values from a column like `Zero Rate` if it is asked for or the only one."""
     types = [
         None if role else stated_type(names.normalised(cell))
         for cell, role in zip(cells, roles, strict=True)
@@ -134,7 +141,7 @@ def _with_stated_types(cells: list[str], roles: Roles, names: Names) -> Roles:
 
 
 def _is_corner_label(cells: list[str], roles: Roles, rows: Rows, names: Names) -> bool:
-    """A word like `years:` that heads a row of maturities, and not the dates under it."""
+    """Return whether the first cell, like `years:`, labels the maturities to its right."""
     others = [cell for cell in cells[1:] if cell]
     return (
         roles[0] in _TERM_ROLES
@@ -145,7 +152,7 @@ def _is_corner_label(cells: list[str], roles: Roles, rows: Rows, names: Names) -
 
 
 def _by_content(roles: Roles, rows: Rows) -> Roles:
-    """Where nothing else names a row, a maturity that is a plain number is a length of time."""
+    """Read maturities that are plain numbers as lengths of time, if nothing else names the rows."""
     spans = [i for i, role in enumerate(roles) if role in ("maturity", "tenor", "span")]
     named = {"name", "instrument", "isin", "coupon_pct", "maturity_years"} & set(roles)
     counted = None if named or len(spans) != 1 or not holds_numbers(rows, spans[0]) else spans[0]
@@ -156,6 +163,7 @@ def _by_content(roles: Roles, rows: Rows) -> Roles:
 
 
 def _lists_securities(roles: Roles, rows: Rows, names: Names) -> bool:
+    """Return whether the rows are bonds or bills, and not rates that also state their maturity."""
     present = set(roles)
     if "maturity" not in present:
         return False
@@ -168,7 +176,7 @@ def _lists_securities(roles: Roles, rows: Rows, names: Names) -> bool:
 
 
 def _for_securities(cells: list[str], roles: Roles, rows: Rows, names: Names) -> Roles:
-    """`Last price` is a rate in a table of rates, but here a price. So is a `Last` near 100."""
+    """Treat a value as the clean price if it is headed `Last price`, or is a `Last` near 100."""
     roles = list(roles)
     for index, cell in enumerate(cells):
         word = names.normalised(cell)
@@ -180,7 +188,7 @@ def _for_securities(cells: list[str], roles: Roles, rows: Rows, names: Names) ->
 
 
 def _for_rates(roles: Roles) -> Roles:
-    """Yields by side are the bid and the ask, where there are no other figures."""
+    """Use the bid and ask yields as the bid and the ask, if the table has no other values."""
     stand_ins = {} if VALUE_ROLES & set(roles) else {"bid_yield": "bid", "ask_yield": "ask"}
     own = ("bid_yield", "ask_yield", "discount")
     return [stand_ins.get(role or "") if role in own else role for role in roles]

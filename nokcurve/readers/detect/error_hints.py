@@ -1,4 +1,4 @@
-"""Why a file gave no quotes: what was made of it, and the option that would mend it."""
+"""These hints say why a file gave no quotes, and which option would make it readable."""
 
 import re
 from collections import Counter
@@ -34,7 +34,7 @@ _MAX_CELLS = 8
 
 
 def hint_for_missing_header(sheets: Sequence[Sheet], market: Market, options: ReadOptions) -> str:
-    """What the row over the first figures was taken to say."""
+    """Say how the row above the first numbers was understood, and what a header needs."""
     found = next(filter(None, (_row_above_numbers(sheet.head) for sheet in sheets)), None)
     if found is None:
         return f"{_LAYOUTS} Other names can be mapped in columns (--column)."
@@ -58,6 +58,7 @@ def hint_for_missing_header(sheets: Sequence[Sheet], market: Market, options: Re
 
 
 def hint_for_unknown_names(unknown: list[str], names: Names) -> str:
+    """Suggest the option that would make these names known."""
     named = [name for name in unknown if not re.fullmatch(r"\(.*\)", name)]
     if any(map(names.is_bare_tenor, named)):
         return "If they are plain yields, set quote_type: --quote-type zero or --quote-type par."
@@ -79,7 +80,7 @@ def hint_for_unknown_names(unknown: list[str], names: Names) -> str:
 
 
 def _quote_by_number(name: str, names: Names) -> QuoteName | None:
-    """The quote whose tenor ends a name, or is its one number: years, unless an M stands by it."""
+    """Guess a quote from the tenor that ends a name, or from the name's only number."""
     if last := re.search(r"(?i)(?<![\d.])\d{1,3}[mwy]$", name):
         return _of_tenor(f"zero {last[0]}" if "zero" in name.lower() else last[0], names)
     numbers = re.findall(r"(?i)(?:\b(m))?(\d+)[ _-]?(m|w)?", name)
@@ -94,7 +95,7 @@ def _of_tenor(tenor: str, names: Names) -> QuoteName | None:
 
 
 def _row_above_numbers(head: Rows) -> tuple[list[str], Rows] | None:
-    """The row over the first that has a figure, and the rows from that one on."""
+    """Return the row above the first one that has a number or a date, and the rows below it."""
     rows = [[cell.strip() for cell in row] for row in head if any(map(str.strip, row))]
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
     rows = [row for row in rows if len(row) == width > 1]
@@ -107,7 +108,7 @@ def _row_above_numbers(head: Rows) -> tuple[list[str], Rows] | None:
 def _guess_columns(
     cells: list[str], roles: list[str | None], rows: Rows, names: Names
 ) -> dict[str, str]:
-    """For a table of maturities and yields, the meanings that its unknown headings must have."""
+    """Guess which unknown headings are the maturity and the yield, from what their columns hold."""
     wanted = [] if {"maturity", "tenor", "maturity_years", "name"} & set(roles) else ["maturity"]
     wanted += [] if "value" in roles else ["yield"]
     unknown = [index for index, role in enumerate(roles) if not role and cells[index]]

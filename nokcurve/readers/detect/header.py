@@ -1,4 +1,4 @@
-"""Finds a sheet's header among its title rows, and tells the layout from it."""
+"""Find a sheet's header among its title rows, and infer the table's layout from it."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -16,8 +16,14 @@ from nokcurve.readers.parse.dates import looks_like_a_date
 from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.parse.numbers import is_number
 
+# wide         a column per quote                      date,nibor_3m,swap_5y
+# long         a row per quote                         date,instrument,tenor,rate
+# by ticker    wide, with the tickers in a row above   Date,PX_LAST
+# securities   a row per bond or bill                  date,maturity,coupon,price
+# by maturity  a row per zero or par yield             maturity,yield
+# transposed   a column per trade date                 tenor,2024-03-14,2024-03-15
 Layout = Literal["wide", "long", "by ticker", "securities", "by maturity", "transposed"]
-# A header scores one for each column that it names, and so much more if one is the date.
+# A header scores one for each column that it names, and this much more if one is the date.
 DATE_SCORE = 2
 # The score of a row that names nothing, but stands over a column of dates.
 _DATE_ONLY_SCORE = 3
@@ -25,16 +31,19 @@ _DATE_ONLY_SCORE = 3
 
 @dataclass(frozen=True)
 class Header:
+    """A header gives the table's layout and each column's heading and role."""
+
     layout: Layout
     cells: list[str]
     roles: list[str | None]
-    first_row: int  # The first row under it.
-    titles: list[list[str]]
+    first_row: int  # The index of the first row under it.
+    titles: list[list[str]]  # The rows above it.
     score: int
-    # For dates across that each head several columns: the heading of each, such as Bid.
+    # In a transposed table with several columns per date, the heading of each, such as Bid.
     fields: tuple[str, ...] = ()
 
     def column(self, role: str) -> int | None:
+        """Return the first column with this role, or None."""
         return self.roles.index(role) if role in self.roles else None
 
 
@@ -76,12 +85,12 @@ def _best_row(head: list[list[str]], names: Names) -> Header | None:
 
 
 def _rank(header: Header) -> tuple[int, bool]:
-    """A header may be written as a comment, but yields to one that is not."""
+    """Rank a header by its score. On a tie, one that is written as a comment loses."""
     return header.score, not is_comment(header.cells[0])
 
 
 def _with_second_row(header: Header, head: list[list[str]], names: Names) -> Header:
-    """The header joined to the row over it, or to one under it that names dates or fields."""
+    """Join the header to the row above it, or to a row below it that names dates or fields."""
     lower = header.first_row - 1
     under = head[lower + 1] if lower + 1 < len(head) else []
     names_dates = "date" not in header.roles and "date" in map(names.role, under)
@@ -95,7 +104,7 @@ def _with_second_row(header: Header, head: list[list[str]], names: Names) -> Hea
 
 
 def _is_ore_row(cells: list[str], names: Names) -> bool:
-    """ORE's files have no header, and each row is a date, a key and a value."""
+    """Return whether a row is a date, a key and a value, as in ORE's headerless files."""
     return (
         len(cells) == 3
         and cells[1][:1].isalpha()

@@ -1,4 +1,4 @@
-"""Completes a header whose names take two rows, or whose date columns have no name."""
+"""Complete a header whose names take two rows, or whose date columns have no name."""
 
 import re
 from collections.abc import Sequence
@@ -24,9 +24,10 @@ _DATE_WORD = r"(?i)(?<![a-z])(dates?|dato|timestamp)(?![a-z])"
 
 
 def join_header_rows(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str] | None:
-    """One name from two rows, as `Swap` over `5Y`; None if the upper row names no quote.
+    """Join two rows into one name per column, as `Swap` over `5Y` gives `Swap 5Y`.
 
-    A merged cell stands over its first column only, so a name holds until the next one.
+    A merged cell is stored in its first column only, so an upper name applies until the next one.
+    The result is None if the upper row helps to name no quote.
     """
     cells, group, upper_names_a_quote = [], "", False
     groups = [cell for cell in upper if cell.strip()]
@@ -53,7 +54,7 @@ def join_header_rows(upper: Sequence[str], lower: Sequence[str], names: Names) -
 
 
 def _applies(group: str, tenor: str, names: Names, *, alone: bool, repeats: bool) -> bool:
-    """Whether a word over a bare tenor is part of its name. Many are no more than a caption."""
+    """Return whether a word above a bare tenor is part of its name, and not just a caption."""
     quote = names.quote(f"{group} {tenor}")
     if quote is None:
         return repeats or is_foreign(group, names.market)
@@ -62,7 +63,7 @@ def _applies(group: str, tenor: str, names: Names, *, alone: bool, repeats: bool
 
 
 def label_yield_sides(upper: Sequence[str], lower: Sequence[str], names: Names) -> list[str]:
-    """The lower row, with a bid or an ask under the word Yield named as such."""
+    """Return the lower row, with "yield" added to a `Bid` or an `Ask` that is under `Yield`."""
     cells, group = [], ""
     for above, below in zip_longest(map(str.strip, upper[: len(lower)]), lower, fillvalue=""):
         sided = names.role(below) in ("bid", "ask")
@@ -74,7 +75,7 @@ def label_yield_sides(upper: Sequence[str], lower: Sequence[str], names: Names) 
 def with_date_columns(
     cells: list[str], roles: list[str | None], rows: Rows, names: Names
 ) -> tuple[list[str], list[str | None]]:
-    """Find each series' own dates, where no heading says that they are dates."""
+    """Give the role `date` to each series' own dates, where no heading says that they are dates."""
     cells, roles = [*cells, ""], [*roles, None]  # A workbook drops a last, empty heading.
     blank = [bool(re.fullmatch(_NO_NAME, normalise(cell))) for cell in cells]
     over_dates = [
@@ -104,7 +105,10 @@ def with_date_columns(
 def _is_next_series_dates(
     index: int, cells: list[str], roles: list[str | None], rows: Rows, names: Names
 ) -> bool:
-    """A column between two series, headed as dates are, that shares a date with the first."""
+    """Return whether a column between two series holds the dates of the second.
+
+    It must be headed like a date, and share a date with the table's first date column.
+    """
     if roles[index] or "date" not in roles[:index] or names.role(cells[index]) == "ignore":
         return False
     first, word = roles.index("date"), normalise(cells[index])
@@ -119,6 +123,6 @@ def _is_next_series_dates(
 
 
 def _names_dates(cell: str, names: Names) -> bool:
-    """Like `Date.1` or `swap_5y_date`, but not `Settlement date`."""
+    """Return whether a heading is like `Date.1` or `swap_5y_date`, but not `Settlement date`."""
     rest, count = re.subn(_DATE_WORD, "", cell)
     return bool(count and (re.fullmatch(r"[\W_]*\d+", rest) or names.quote(rest)))

@@ -1,4 +1,4 @@
-"""What a column's or a row's name means: a role in the table, or one of the market's quotes."""
+"""Map the name of a column or a row to one of the market's quotes, or to a role."""
 
 import re
 from collections.abc import Mapping
@@ -33,20 +33,23 @@ _GOVERNMENT = "stat|statsobligasjon(er)?|statsrenter?|govt|government(bonds?|yie
 
 
 class QuoteName(NamedTuple):
+    """A quote name is an instrument and a tenor, with what the written name says of the value."""
+
     instrument: str
     tenor: str
     side: str = ""  # "bid", "ask", or empty for a mid.
-    in_decimals: bool = False
+    in_decimals: bool = False  # The name is one of ORE's keys, whose rates are decimals.
     indicative: bool = False  # ORE's quote of a deposit rate, which its fixing outranks.
     annual: bool = False  # A zero rate that its publisher compounds annually.
 
     @property
     def name(self) -> str:
+        """This is the name in the quote table, such as `nibor_3m`."""
         return f"{self.instrument}_{self.tenor.lower()}"
 
 
 class Names:
-    """A market's names, after the user's `columns` mapping."""
+    """This looks names up in one market, after applying the user's `columns` mapping."""
 
     def __init__(
         self,
@@ -56,7 +59,7 @@ class Names:
         *,
         guessing: bool = False,
     ) -> None:
-        """`guessing` says that the market is tried on a file, and was not named for it."""
+        """Compile the market's names. `guessing` means that the user did not choose this market."""
         is_ambiguous = guessing or market.name == DEFAULT_MARKET or market.currency == "USD"
         self._guessing, self._takes_treasury_tenors = guessing, not is_ambiguous
         self.market, self.quote_type = market, quote_type
@@ -71,22 +74,25 @@ class Names:
                 self._patterns.append((re.compile(pattern), name, instrument))
 
     def as_type(self, quote_type: str) -> "Names":
-        """The same names, with bare tenors as yields of this type."""
+        """Return a copy that reads bare tenors as yields of this type, `zero` or `par`."""
         names = copy(self)
         names.quote_type = quote_type
         return names
 
     def role(self, text: str) -> str | None:
+        """Return the role that a heading names, such as `date` for `Handelsdato`."""
         return ROLE_OF.get(self.normalised(text))
 
     def normalised(self, text: str) -> str:
+        """Return the text after the user's mapping and `normalise`."""
         return normalise(self.mapped(text))
 
     def is_bare_tenor(self, text: str) -> bool:
+        """Return whether the text is a tenor with no instrument, such as `5Y`."""
         return bool(re.fullmatch(PLACEHOLDERS["{tenor}"], in_months_only(self.normalised(text))))
 
     def quote(self, text: str) -> QuoteName | None:
-        """The quote with a tenor that a text names."""
+        """Return the quote that a text names, or None: `NKSW5 Curncy` is the 5-year swap."""
         text = self.mapped(text)
         words = plain_words(text)
         side = re.search(_SIDE, words)
@@ -114,7 +120,10 @@ class Names:
         return self._bare(plain, side_name)
 
     def _bare(self, plain: str, side: str) -> QuoteName | None:
-        """A deposit or a swap; in a market without swaps, its one kind of published yield."""
+        """Read a bare tenor as a deposit or a swap.
+
+        In a market without swaps it is the published yield, if the market has just one kind.
+        """
         if self._takes_treasury_tenors:
             plain = re.sub(r"(?<=\d)(mo|yr)s?$", lambda unit: _TREASURY_UNITS[unit[1]], plain)
         if not (match := BARE_TENOR.fullmatch(plain)):
@@ -136,7 +145,11 @@ class Names:
         return QuoteName(found[0], tenor, side) if tenor else None
 
     def _published(self, plain: str) -> QuoteName | None:
-        """A bank's zero rate or, if asked for, its par yield. Neither may slip in among swaps."""
+        """Read a central bank's series key as a zero rate or a par yield.
+
+        A par yield needs `quote_type`. In a market of swaps so does a zero rate, lest it mix with
+        them.
+        """
         if (found := published_rate(plain, self.market.currency)) is None:
             return None
         usual = None if instruments_of_kind(self.market, "swap") else "zero"
@@ -146,7 +159,7 @@ class Names:
         return QuoteName(found.kind, tenor, annual=found.annual) if tenor else None
 
     def security_type(self, text: str) -> str | None:
-        """The instrument that a security's type names. With no type, it is a bond."""
+        """Return the instrument that a security's type names. An empty type is a bond."""
         plain = normalise(self.mapped(text)) or "bond"
         for pattern, name, instrument in self._patterns:
             if instrument.kind in ("bond", "bill", "strip", "other") and pattern.fullmatch(plain):
@@ -154,11 +167,12 @@ class Names:
         return None
 
     def mapped(self, text: str) -> str:
+        """Return what the user's `columns` maps the text to, or else the text."""
         return self._columns.get(normalise(text), text) if self._columns else text
 
 
 def is_foreign(label: str, market: Market) -> bool:
-    """Another currency's code; or in a market of swaps, a word for government bonds."""
+    """Return whether a label is another currency or, in a swap market, means government bonds."""
     other = label.strip() in _CURRENCIES and market.currency not in (label.strip(), None)
     has_swaps = bool(instruments_of_kind(market, "swap"))
     return other or (has_swaps and bool(re.fullmatch(_GOVERNMENT, normalise(label))))

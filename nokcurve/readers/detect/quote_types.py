@@ -1,4 +1,4 @@
-"""What a table's headings say of its yields: zero or par, their unit and their compounding."""
+"""Read from the heading of the values their type (zero or par), unit and compounding."""
 
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.table import Table
@@ -7,11 +7,15 @@ from nokcurve.readers.messages import column_option
 
 
 def type_in_heading(table: Table) -> QuoteType | None:
+    """Return the type of yield that the heading of the values states, if any."""
     return next(iter(_stated(table)), None)
 
 
 def apply_value_heading(table: Table) -> None:
-    """Give the table the names and the options that a heading like `Zero Rate (bp)` implies."""
+    """Set the options that a heading like `Zero Rate (bp)` implies.
+
+    The table is refused if the user's own options contradict them.
+    """
     stated = _stated(table)
     if len(stated) > 1:
         raise InputError(
@@ -42,5 +46,6 @@ def _value_cells(table: Table) -> list[str]:
 
 
 def _stated(table: Table) -> dict[QuoteType, str]:
+    """Return the headings of values that state a type of yield, by that type."""
     cells = _value_cells(table)
     return {kind: cell for cell in cells if (kind := stated_type(table.names.normalised(cell)))}

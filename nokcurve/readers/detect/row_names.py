@@ -1,4 +1,4 @@
-"""The quote that each row of a long table names, by a ticker, a type and a tenor, or all three."""
+"""Find the quote in each row of a long table, from its ticker, its type and its tenor."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from nokcurve.readers.parse.tenors import tenor_years
 
 # Up to this many combinations of names, trying each is quicker than finding those that occur.
 _FEW_NAMES = 200
-# Tenors within this share of each other are one, as 13 weeks and 3 months are.
+# Tenors this close count as equal, as 13 weeks and 3 months do.
 _SAME_TENOR = 0.015
 _SAME_TENOR_YEARS = 3 / 365
 
@@ -23,7 +23,7 @@ Words = dict[str, str]  # What a row says, by the role of the column.
 
 
 class RowNames(NamedTuple):
-    """The distinct names in a table's rows, and which of them each row has."""
+    """These are the distinct names in a table's rows, and which of them each row has."""
 
     codes: Ints  # Each row's position in the two lists.
     labels: list[str]  # As they are written.
@@ -31,7 +31,7 @@ class RowNames(NamedTuple):
 
 
 def name_rows(table: Table) -> RowNames:
-    """Each row's position among the distinct names; those names; and the quote that each is."""
+    """Name each row. A ticker that contradicts the row's tenor is refused."""
     header, names = table.header, table.names
     statistical = "OBS_VALUE" in header.cells
     term = "tenor" if "tenor" in header.roles else "maturity"
@@ -59,6 +59,7 @@ def name_rows(table: Table) -> RowNames:
 
 
 def _combinations(table: Table, roles: list[str]) -> tuple[Ints, list[Words]]:
+    """Factorise the rows by what they say in the columns with these roles."""
     codes = np.zeros(len(table.body.lines), dtype=np.int64)
     rows: list[Words] = [{}]
     for role in roles:
@@ -78,12 +79,13 @@ def _combinations(table: Table, roles: list[str]) -> tuple[Ints, list[Words]]:
 
 
 def _with_tenor(names: Names, ticker: str) -> QuoteName | None:
-    """An overnight rate's name has none of its own, and may head a row of any tenor."""
+    """Return the ticker's quote, unless it is an overnight rate, which may go with any tenor."""
     quote = names.quote(ticker) if ticker else None
     return quote if quote and quote.tenor != "ON" else None
 
 
 def _differ(tenor: str, written: str) -> bool:
+    """Return whether two tenors have clearly different lengths."""
     one, other = tenor_years(tenor), tenor_years(written)
     if one is None or other is None:
         return False

@@ -1,4 +1,4 @@
-"""Refuses a sheet that holds a second table, whose rows would be read under the wrong header."""
+"""These checks refuse a sheet with a second table, which would be read under the wrong header."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Tells bills from bonds in a table of securities that has no column of types."""
+"""Decide whether each row of a table of securities is a bond, a bill or another type."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ _RATES = {"value", "bid", "ask", "discount", "bid_yield", "ask_yield"}
 
 
 class SecurityTypes(NamedTuple):
-    """The distinct types of security in a table, and which of them each row has."""
+    """These are the distinct types of security in a table, and which of them each row has."""
 
     codes: Ints  # Each row's position in the two lists.
     labels: list[str]  # As `nokcurve check` shows them.
@@ -54,12 +54,13 @@ def _inferred_types(table: Table, trade_dates: Dates, maturity: Dates) -> Securi
 
 
 def coupons(table: Table) -> Numbers:
+    """Parse the column of coupons, which may hold fractions like `3 5/8`."""
     cells = table.body.columns[table.header.roles.index("coupon_pct")]
     return with_fractions(cells, parse_numbers(cells))
 
 
 def _numbers_suit_bills(table: Table) -> bool:
-    """No coupon, and rates or prices at a discount."""
+    """Return whether the table has no coupons, and either rates or prices of at most 100."""
     roles = set(table.header.roles)
     # Some lists of bills have the column of coupons, with nothing in it.
     if "coupon_pct" in roles and (np.nan_to_num(coupons(table).values).any() or _PRICES & roles):
@@ -72,8 +73,12 @@ def _numbers_suit_bills(table: Table) -> bool:
 
 
 def _bills_among_bonds(table: Table, maturity: Dates, short: Bools) -> Bools:
-    """Short paper with no coupon that is bid at a rate. Or all that has an empty coupon, if it is
-    all short and more than one security: a single empty cell may be a bond's, lost."""
+    """Return the rows that are bills, in a table with a column of coupons.
+
+    A bill is short, has no coupon and is bid at a rate. Rows with an empty coupon are also bills if
+    all of them are short and they have several maturities: a single empty cell may be a bond's
+    missing coupon.
+    """
     written = coupons(table)
     empty = np.isnan(written.values) & ~written.bad & ~np.isnat(maturity)
     bills = empty & (short[empty].all() and len(np.unique(maturity[empty])) > 1)

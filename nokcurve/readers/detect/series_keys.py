@@ -1,4 +1,7 @@
-"""The keys under which central banks publish their own curves, as `squash` leaves them."""
+"""Recognise the series keys under which central banks publish their own curves.
+
+The patterns match keys after `normalise`: the Federal Reserve's SVENY05 is `sveny05`.
+"""
 
 import re
 from typing import NamedTuple
@@ -20,7 +23,7 @@ class PublishedRate(NamedTuple):
 
 
 def published_rate(key: str, currency: str | None) -> PublishedRate | None:
-    """What the key names, unless it is another currency's."""
+    """Return the rate that a key names, or None if it is unknown or in another currency."""
     if (match := _ECB.fullmatch(key)) and (not match["key"] or currency in ("EUR", None)):
         return PublishedRate("zero", 12 * int(match[2] or 0) + int(match[3] or 0))
     if (match := _BUNDESBANK.fullmatch(key)) and currency in ("EUR", None):
@@ -33,5 +36,5 @@ def published_rate(key: str, currency: str | None) -> PublishedRate | None:
 
 
 def is_unfittable_rate(key: str) -> bool:
-    """A forward rate, or a par yield of the ECB's, whose coupon is paid continuously."""
+    """Return whether the key is a forward rate, or an ECB par yield, whose coupon is continuous."""
     return bool(_NO_ZERO_RATES.fullmatch(key))

@@ -1,4 +1,4 @@
-"""Which of a workbook's tables hold its quotes. The others are a desk's workings and forecasts."""
+"""Choose the sheets of a workbook that hold quotes, and not a desk's workings or forecasts."""
 
 from dataclasses import dataclass
 
@@ -13,11 +13,11 @@ from nokcurve.readers.parse.numbers import is_number
 
 @dataclass(frozen=True)
 class Attempt:
-    """A table, and its quotes or else the reason why it has none."""
+    """An attempt holds one table, and either its quotes or the error that reading it gave."""
 
     table: Table
     transposed: bool
-    inferred: bool  # Its own words made it zero or par yields, which nobody asked for.
+    inferred: bool  # A heading or a title, and not the user, said that it holds zero or par yields.
     frames: list[pd.DataFrame]
     error: InputError | None = None
 
@@ -27,9 +27,10 @@ class Attempt:
 
 
 def choose_tables(attempts: list[Attempt]) -> tuple[list[Attempt], list[str]]:
-    """The tables to read, and a note on each of the rest. The first error among those is raised.
+    """Return the tables to keep and a note on each of the others. A kept table's error is raised.
 
-    Beside a plain table of quotes, one in a looser layout is read only if it has other quotes.
+    If there is a plain table of quotes, one in a less usual layout is kept only if its quotes are
+    different ones.
     """
     plain = [each for each in attempts if _is_plain(each)] if len(attempts) > 1 else []
     taken = set().union(*(each.names for each in plain))
@@ -48,7 +49,7 @@ def choose_tables(attempts: list[Attempt]) -> tuple[list[Attempt], list[str]]:
 
 
 def _is_plain(attempt: Attempt) -> bool:
-    """Its figures stand under the names of quotes, or under one of the usual headings."""
+    """Return whether the table's numbers stand under quote names or under the usual headings."""
     header, names = attempt.table.header, attempt.table.names
     if attempt.transposed or attempt.inferred:
         return False

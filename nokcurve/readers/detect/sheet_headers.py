@@ -1,4 +1,4 @@
-"""Finds the header of each of a file's sheets, and with it the delimiter of a text file."""
+"""Find the header of each sheet in a file, and with it the delimiter of a text file."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ from nokcurve.readers.io.text import DELIMITERS, FIRST_BY_SPACES, TextSheet
 
 
 def find_headers(opened: Opened, names: Names) -> tuple[list[tuple[Sheet, Header]], list[str]]:
-    """The sheets to read with their headers, and the names of worksheets that have none."""
+    """Return the sheets to read with their headers, and the names of worksheets that have none."""
     if opened.are_alternative_splits:
         return _best_split(opened.sheets, names), []
     headers = [(sheet, _header(sheet, names)) for sheet in opened.sheets]
@@ -23,7 +23,7 @@ def find_headers(opened: Opened, names: Names) -> tuple[list[tuple[Sheet, Header
 
 
 def _best_split(sheets: Sequence[Sheet], names: Names) -> list[tuple[Sheet, Header]]:
-    """Of the ways to split a text, the one with the best header; or of equals, the first."""
+    """Choose the delimiter that gives the best header, and on a tie the first one."""
     first_by_spaces = DELIMITERS.index(FIRST_BY_SPACES)
     # Any text splits at spaces, so that is the last resort.
     for group in (sheets[:first_by_spaces], sheets[first_by_spaces:]):
@@ -47,6 +47,6 @@ def _header(sheet: Sheet, names: Names) -> Header | None:
 
 
 def _splits_only_its_header(sheet: Sheet, header: Header) -> bool:
-    """As spaces do in `Maturity (years),Our rate`."""
+    """Return whether no row of data is split, as by the space in `Maturity (years),Rate`."""
     rows = data_rows(sheet.head[header.first_row :])
     return isinstance(sheet, TextSheet) and bool(rows) and all(len(row) == 1 for row in rows)

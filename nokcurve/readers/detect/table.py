@@ -1,4 +1,4 @@
-"""One sheet on its way to quotes: what the readers of every layout share."""
+"""A `Table` is a sheet's rows with their header, which is what each layout's reader takes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ _MAX_UNDERSTOOD = 8
 
 
 class ColumnValues(NamedTuple):
-    """A number per row, and the columns that gave it: one, or a bid and an ask."""
+    """These are a number per row and the columns that gave it: one, or a bid and an ask."""
 
     numbers: Numbers
     columns: list[int]
@@ -27,6 +27,8 @@ class ColumnValues(NamedTuple):
 
 @dataclass
 class Table:
+    """A table holds a header and its rows, and records how they are understood as they are read."""
+
     file: str
     sheet: str
     header: Header
@@ -45,10 +47,11 @@ class Table:
         return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
 
     def location(self, row: int | np.integer) -> str:
+        """Name a row for a message, as in `rates.csv, line 14`."""
         return f"{self.label}, line {self.body.lines[row]}"
 
     def describe(self) -> str:
-        """The layout and the columns that have a meaning, for a refusal."""
+        """Describe the layout and the columns that have a meaning, for an error message."""
         parts = [f"layout {self.header.layout}"]
         for cell, role in zip(self.header.cells, self.header.roles, strict=True):
             quote = self.names.quote(cell)
@@ -58,7 +61,10 @@ class Table:
         return f"Understood: {', '.join(parts[:_MAX_UNDERSTOOD])}{more}"
 
     def use(self, role: str) -> int | None:
-        """The column with this role, now marked as read. Two of them would be a guess."""
+        """Return the column with this role, or None, and mark it as read.
+
+        Two columns of dates or of values are refused, since choosing one would be a guess.
+        """
         column = self.header.column(role)
         if column is not None:
             cells = [
@@ -78,7 +84,10 @@ class Table:
         )
 
     def in_currency(self) -> Bools:
-        """The rows that do not say that they are in another currency than the market's."""
+        """Return the rows that name the market's currency or none.
+
+        Other currencies are recorded as unknown.
+        """
         column, currency = self.use("currency"), self.names.market.currency
         if column is None or currency is None:
             return np.ones(len(self.body.lines), dtype=bool)
@@ -96,7 +105,10 @@ class Table:
         return ColumnValues(parse_numbers(self.body.columns[column]), [column])
 
     def mid_values(self, columns: dict[str, int], what: str) -> ColumnValues:
-        """The mid column, else the mean of bid and ask; and the columns that were read."""
+        """Read the mid column, or else the mean of bid and ask.
+
+        `columns` has the keys "bid", "ask" and, for the mid, "". `what` names the quote in errors.
+        """
         if "" in columns:
             return self.column_values(columns[""])
         if len(columns) < 2:
@@ -111,7 +123,10 @@ class Table:
         return ColumnValues(mid(*(parse_numbers(self.body.columns[c]) for c in both)), both)
 
     def bad_cell_details(self, name: str | None, rows: Ints, columns: Sequence[int]) -> list[str]:
-        """Why each of these rows' cells is no quote."""
+        """Explain why each of these rows gave no number.
+
+        The text is stored as the quote's `detail`.
+        """
         result = []
         for row in rows:
             cells = " / ".join(f'"{self.body.text(column, row)[:40]}"' for column in columns)
@@ -128,7 +143,7 @@ class Table:
         return result
 
     def with_ragged_rows_bad(self, numbers: Numbers) -> Numbers:
-        """The same, with every cell of a ragged row counted as bad."""
+        """Mark as bad each number whose row has the wrong number of cells."""
         if not self.body.ragged:
             return numbers
         values, bad = numbers.values.copy(), numbers.bad.copy()

@@ -1,4 +1,4 @@
-"""The date that a row above the header gives its table, as in `As of 15 March 2024`."""
+"""Find a table's dates: in its columns, in a title or in the file's name."""
 
 import datetime as dt
 import re
@@ -97,7 +97,7 @@ def _as_trade_dates(table: Table, column: int, dates: Dates) -> Dates:
 def _labelled_date(
     titles: Rows, names: Names, date_format: str | None
 ) -> tuple[str, dt.date | None]:
-    """The first cell that labels a date, and that date. One that is ambiguous is passed over."""
+    """Return the first title like `As of 15 March 2024` and its date, skipping ambiguous ones."""
     for row in titles:
         cells = [cell.strip() for cell in row if cell.strip()]
         if cells and names.role(cells[0]) != "ignore" and (label := re.match(DATE_LABEL, cells[0])):
@@ -109,7 +109,7 @@ def _labelled_date(
 
 
 def _dateline(titles: Rows) -> dt.date | None:
-    """A title that is a newspaper's date and nothing else: `Friday, October 8, 2021`."""
+    """Return the date of a title that is only a newspaper's dateline: `Friday, October 8, 2021`."""
     for row in titles:
         text = ", ".join(cell.strip() for cell in row if cell.strip())
         if re.fullmatch(r"[A-Z][a-z]+day, [A-Z][a-z]+ \d\d?, \d{4}", text):

@@ -1,4 +1,4 @@
-"""What the rows above a header and a sheet's name say about the kind of rates."""
+"""Read the kind of rates, such as zero or forward, from the titles and the sheet's name."""
 
 import re
 
@@ -23,9 +23,10 @@ _SENTENCE = r"(?i)\b(is|are|used|to|til|source|kilde)\b"
 
 
 def apply_titles(table: Table) -> None:
-    """Bare maturities under a title that plainly says zero or par are such yields.
+    """Read bare maturities as zero or par yields if a title plainly says that they are.
 
-    But a swap market's tenors stay its quotes: a desk's sheet is often named for what it builds.
+    In a swap market, tenors like `5Y` stay deposits and swaps, because a desk often names a sheet
+    after the curve that it builds from them.
     """
     kind, _ = _kind_in_titles(table)
     if table.names.quote_type or _also_names_quotes(table):
@@ -38,7 +39,7 @@ def apply_titles(table: Table) -> None:
 
 
 def check_titles(table: Table) -> None:
-    """Once a table is read: say so if its bare maturities were not taken for what it is titled."""
+    """Warn or refuse if bare maturities were read as other rates than the title says."""
     kind, title = _kind_in_titles(table)
     if not kind or (kind != "overnight" and _also_names_quotes(table)):
         return
@@ -82,7 +83,7 @@ def _titles(table: Table) -> list[str]:
 
 
 def _also_names_quotes(table: Table) -> bool:
-    """A sheet called "Zero curve" may well list the quotes that it was made from."""
+    """Return whether the sheet mentions market quotes, as a "Zero curve" may list its inputs."""
     header = table.header
     unread = [cell for cell, role in zip(header.cells, header.roles, strict=True) if not role]
     return (
@@ -93,7 +94,7 @@ def _also_names_quotes(table: Table) -> bool:
 
 
 def _kind_in_titles(table: Table) -> tuple[str, str]:
-    """The kind of rates and the title that names it, if the titles name just one."""
+    """Return the one kind of rates that the titles name and its title, or two empty texts."""
     found = {
         kind: title
         for title in _titles(table)

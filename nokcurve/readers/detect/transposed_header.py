@@ -1,4 +1,4 @@
-"""Recognises a header that has a column per trade date."""
+"""Recognise the header of a transposed table, which has a column per trade date."""
 
 from itertools import pairwise, zip_longest
 
@@ -21,7 +21,7 @@ _QUOTING_ROLES = VALUE_ROLES | {"clean_price", "dirty_price"}
 
 
 def find_transposed_header(sheet: Sheet, usual: Header | None, names: Names) -> Header | None:
-    """A row of dates over figures. Only the `usual` header's own row can be, if there is one."""
+    """Find a row of dates above numbers. If a `usual` header was found, only its row is tried."""
     head = sheet.head
     if over_fields := _dates_over_fields(head, names):
         return over_fields
@@ -48,7 +48,7 @@ def find_transposed_header(sheet: Sheet, usual: Header | None, names: Names) -> 
 
 
 def _dates_over_fields(head: Rows, names: Names) -> Header | None:
-    """Dates that each stand over the same few columns, such as a bid and an ask."""
+    """Find a header of two rows, with each date over the same fields, like Bid and Ask."""
     for index, (above, below) in enumerate(pairwise(head)):
         below_roles = set(map(names.role, below))
         if not _QUOTING_ROLES & below_roles or "date" in below_roles:
@@ -80,7 +80,7 @@ def _dates_over_fields(head: Rows, names: Names) -> Header | None:
 
 
 def _has_dated_prices(header: Header, head: Rows) -> bool:
-    """A list of bonds may have one day's yield among its terms, and then prices by date."""
+    """Return whether a list of bonds has prices by date beside one undated yield."""
     dated = [index for index, cell in enumerate(header.cells) if looks_like_a_date(cell)]
     rows = data_rows(head[header.first_row :])
     return (
@@ -92,7 +92,10 @@ def _has_dated_prices(header: Header, head: Rows) -> bool:
 
 
 def _heads_numbers(cells: list[str], dated: list[bool], rows: Rows, names: Names) -> bool:
-    """A title with a date stands over a wider row, and a row of data over more dates."""
+    """Return whether the dates head columns of numbers, and are not in a title or a row of data.
+
+    A title with a date has a wider row below it, and a row of data has more dates below it.
+    """
     if not rows or any(map(str.strip, rows[0][len(cells) :])):
         return False
     if names.role(cells[0]) == "date" and holds_dates(rows, 0):

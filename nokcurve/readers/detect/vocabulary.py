@@ -1,4 +1,7 @@
-"""What a column's heading says about its role in a table."""
+"""These are the words that give a column its role, its unit or its type of yield.
+
+A parameter named `word` is a heading after `normalise`: `Zero Rate (bp)` is `zeroratebp`.
+"""
 
 import re
 from functools import lru_cache
@@ -9,11 +12,12 @@ from nokcurve.readers.parse.labels import normalise
 
 QuoteType = Literal["zero", "par"]
 
-# Values that give way to any other, and to a bid and an ask.
+# A column with one of these headings is read only if there is no other value, nor a bid and an ask.
 SECONDARY_VALUES = frozenset({
     "midprice", "closeprice", "closingprice", "cflast", "trdprc1", "fixingvalue", "midyield", "yld",
     "yldytmmid", "investmentrate", "investmentyield", "couponequivalent", "bondequivalentyield",
 })  # fmt: skip
+# The normalised headings that give a column each role.
 _ROLES = {
     "date": "date dates dato tradedate handelsdato handelsdag timeperiod observationdate timestamp "
     "datetime asofdate asof closeofbusinessdate fixingdate quotedate",
@@ -88,8 +92,8 @@ _STATED_TYPES: dict[QuoteType, str] = {
     "zero": f"(zero|spot|zc|nullkupong)(coupon)?(spot)?(curve)?({_RATE})?{_REMARK}",
     "par": f"par({_RATE}|curve|coupon)({_IN_BP}|{_IN_PERCENT})",
 }
-# Wordier headings, which hold a role only in a table where none of the above does. So a column
-# that a table has in addition, such as its zero rates beside its quotes, is never a rival.
+# These wordier headings get a role only if no heading in `_ROLES` has it. An extra column, such as
+# zero rates beside the quotes, then cannot make a table ambiguous.
 _FALLBACK_TERMS = {
     "maturity": f"{_TERM}|mat(urity)?(date|dt)|duedate",
     "span": f"{_TERM}(in|i)?({_TIME})|({_TIME})(to|til)(mat|maturity|forfall)|yrs|weeks|år",
@@ -116,19 +120,19 @@ _FALLBACKS = {
 
 @lru_cache(4096)
 def fallback_role(word: str, among: Literal["terms", "rates", "securities"]) -> str | None:
-    """The role of a squashed heading that `ROLE_OF` lacks."""
+    """Return the role of a wordier heading that `ROLE_OF` lacks, such as `Time to maturity`."""
     return next(
         (role for role, form in _FALLBACKS[among].items() if re.fullmatch(form, word)), None
     )
 
 
 def stated_type(word: str) -> QuoteType | None:
-    """What a squashed heading like `Zero Rate` or `Par Yield (%)` says that its yields are."""
+    """Return `zero` for a heading like `Zero Rate`, and `par` for one like `Par Yield (%)`."""
     return next((kind for kind, form in _STATED_TYPES.items() if re.fullmatch(form, word)), None)
 
 
 def stated_options(word: str) -> dict[str, str]:
-    """The read options that a squashed heading of values gives, as `Yield (bp)` does."""
+    """Return the read options that a heading implies: `Yield (bp)` gives `{"unit": "bp"}`."""
     if re.search(f"{_IN_BP}$", word):
         return {"unit": "bp"}
     found = (
@@ -139,17 +143,17 @@ def stated_options(word: str) -> dict[str, str]:
 
 
 def time_unit(word: str) -> float | None:
-    """In years, the unit that a squashed word like `mnd` names."""
+    """Return the length in years of a unit of time: `mnd` gives 1/12."""
     return next((years for form, years in _TIME_UNITS.items() if re.fullmatch(form, word)), None)
 
 
 def maturity_unit(word: str) -> float | None:
-    """In years, the unit that a squashed heading like `Maturity (weeks)` or `years:` gives."""
+    """Return the length in years of the unit in a heading like `Maturity (weeks)` or `years:`."""
     return time_unit(re.sub(f"(to|til)(mat|forfall)$|(to|til)?{_TERM}(in|i)?", "", word))
 
 
 def unit_in_title(title: str) -> float | None:
-    """In years, the unit that follows the word for maturity, as in `Yields by tenor (months)`."""
+    """Return the length in years of the unit that ends a title like `Yields by tenor (months)`."""
     found = re.search(
         r"(maturit\w+|tenors?|løpetid\w*)(\W+(in|i))?\W+([\w-]+)\W*$", title.casefold()
     )

@@ -1,1 +1,1 @@
-"""From files and HTTP replies to sheets of cells."""
+"""This package loads files and HTTP replies, and opens them as sheets of cells."""

@@ -1,4 +1,4 @@
-"""Finds and loads quote files, leaving alone those that are locks or still being written."""
+"""Find and load quote files, and skip lock files and those still being written."""
 
 import os
 import time
@@ -25,7 +25,7 @@ SETTLE_SECONDS = 2.0
 
 
 def files_in(folder: Path) -> tuple[list[Path], list[str]]:
-    """The folder's quote files, and a warning for each other file that is not a temporary one."""
+    """List a folder's quote files, with a warning for each other file that is not temporary."""
     try:
         with os.scandir(folder) as entries:
             names = sorted(entry.name for entry in entries if not _is_folder(entry))
@@ -52,7 +52,10 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
 
 
 def load(path: Path, settle: bool = False) -> bytes:
-    """With `settle`, a file is read only once it has been left alone for two seconds."""
+    """Return a file's bytes, or refuse it if it changes while it is read.
+
+    With `settle`, first wait until two seconds have passed since the file was last modified.
+    """
     try:
         before = path.stat()
         limits.check_bytes(str(path), "the file", before.st_size, limits.FILE_BYTES)

@@ -1,4 +1,4 @@
-"""Opens a file's bytes as sheets. The format is told from the content, not the name."""
+"""Open a file's bytes as sheets. The content decides the format, not the file's name."""
 
 import io
 import json
@@ -18,13 +18,16 @@ from nokcurve.readers.io.workbooks import open_xls, open_xlsx
 
 @dataclass(frozen=True)
 class Opened:
+    """An opened file has a format, in words for the user, and one or more sheets."""
+
     format: str
     sheets: Sequence[Sheet]
-    # True where the sheets are rival ways to split one text, of which the best is read.
+    # True if the sheets are one text split at different delimiters, of which the best is read.
     are_alternative_splits: bool = False
 
 
 def open_bytes(data: bytes, label: str, options: ReadOptions) -> Opened:
+    """Open a workbook, or a Parquet, JSON, XML or text file."""
     for magic, name, opener in (
         (b"PK\x03\x04", "xlsx workbook", open_xlsx),
         (b"\xd0\xcf\x11\xe0", "xls workbook", open_xls),
@@ -62,7 +65,7 @@ def _parquet(data: bytes, label: str, wanted: str | None) -> list[Sheet]:
 
 
 def _json(text: str, label: str) -> pd.DataFrame:
-    """Records (alone, under a key or one a line), columns, or an object per date."""
+    """Parse records (alone, under a key or one a line), columns, or an object per date."""
     try:
         try:
             value = json.loads(text)
@@ -93,7 +96,7 @@ def _json(text: str, label: str) -> pd.DataFrame:
 
 
 def _xml(text: str, label: str) -> pd.DataFrame:
-    """One element per row, with attributes for columns, as the UK Debt Management Office has it."""
+    """Parse XML with an element per row and an attribute per column, as the UK DMO publishes."""
     from defusedxml import ElementTree
 
     try:

@@ -1,4 +1,4 @@
-"""Fetches a source's replies. No message shows a URL or a header, as either may hold a secret."""
+"""Fetch a source's replies. No message shows a URL or a header, which may hold a secret."""
 
 import datetime as dt
 import os
@@ -26,9 +26,10 @@ class _TryAgainError(Exception):
 def fetch(
     source: Source, market: Market, start: dt.date, end: dt.date
 ) -> Iterator[tuple[str, bytes]]:
-    """A label and a reply for each request: one, one a year, or one a business day.
+    """Yield a label and a reply for each request, with any secrets in the reply masked.
 
-    Secrets that a reply echoes are masked.
+    A URL with `{date}` is requested once per business day, one with `{year}` once per year, and any
+    other once.
     """
     template = source.url or ""
     if "{date" in template:
@@ -68,6 +69,7 @@ def _headers(source: Source) -> dict[str, str]:
 
 
 def _get(client: httpx.Client, url: str, source: Source) -> bytes:
+    """Request a URL, and retry temporary failures with exponential backoff."""
     attempt = 0
     while True:
         try:
@@ -82,6 +84,7 @@ def _get(client: httpx.Client, url: str, source: Source) -> bytes:
 
 
 def _get_once(client: httpx.Client, url: str, source: Source) -> bytes:
+    """Return the reply's content, which is empty if the source has no data for the period."""
     deadline = time.monotonic() + source.timeout_seconds
     try:
         with client.stream("GET", url) as reply:
@@ -114,6 +117,7 @@ def _get_once(client: httpx.Client, url: str, source: Source) -> bytes:
 
 
 def _retry_after(reply: httpx.Response) -> float:
+    """Return the seconds that the Retry-After header asks for, or 0."""
     value = reply.headers.get("Retry-After", "")
     if value.isdecimal():
         return float(value)

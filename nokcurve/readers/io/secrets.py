@@ -1,4 +1,4 @@
-"""Masks a source's secrets where a reply echoes them, before anything keeps or reads the reply."""
+"""Mask a source's secrets where a reply echoes them, before the reply is read or stored."""
 
 import base64
 import html
@@ -27,7 +27,7 @@ _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be")
 
 
 def secrets_of(source: Source, header_values: Iterable[str], market: Market) -> set[str]:
-    """The headers' values, and what is secret in the URL by its place, its name or its looks."""
+    """Collect the headers' values, and the URL's login, secret parameters and tokens."""
     names = Names(market, source.columns, source.quote_type)
     # `key=nibor_3m` asks for a series, whose name the reply must keep.
     found = {
@@ -46,7 +46,7 @@ def secrets_of(source: Source, header_values: Iterable[str], market: Market) -> 
 
 
 def masked(reply: bytes, secrets: set[str], label: str) -> bytes:
-    """With an x for each character of a secret, so that lines and lengths stay as they were."""
+    """Replace each character of a secret by an x, so that lines and lengths stay as they were."""
     if not secrets:
         return reply
     spellings = {spelling for secret in secrets for spelling in _spellings(secret)}
@@ -72,13 +72,13 @@ def _in_url(template: str) -> set[str]:
 
 
 def _in_login(login: str) -> set[str]:
-    """With no password, the user's name is the token."""
+    """Return the secrets in `user:password`. With no password, the user's name is the token."""
     user, _, password = login.partition(":")
     return {password or user, base64.b64encode(login.encode()).decode()}
 
 
 def _spellings(secret: str) -> set[str]:
-    """As it is, and as a URL, JSON, HTML or CSV would write it."""
+    """Return the secret as it is, and as a URL, JSON, HTML or CSV would escape it."""
     in_json = json.dumps(secret)[1:-1]
     return {
         secret, quote(secret), quote(secret, safe=""), quote_plus(secret), in_json,

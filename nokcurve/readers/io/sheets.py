@@ -1,4 +1,4 @@
-"""A table of cells, whatever file format it came from."""
+"""A sheet is a grid of cells, with the same interface whichever file format it came from."""
 
 import re
 from collections.abc import Sequence
@@ -20,11 +20,11 @@ _ERROR = r"(?i)#(n/a.*|i/t|na|[a-z/0]+[!?])$"
 
 @dataclass(frozen=True)
 class Body:
-    """The rows under a header, as one Arrow array per column."""
+    """A body holds the rows under a header, as one Arrow array per column."""
 
     columns: list[pa.Array]
-    lines: Ints
-    # Rows of a text file whose cells cannot be matched to the header, with their number of cells.
+    lines: Ints  # Each row's line number in the file.
+    # The number of cells in each row of a text file that has too many or too few, by row.
     ragged: dict[int, int]
 
     def text(self, column: int, row: int) -> str:
@@ -47,19 +47,23 @@ def is_comment(first_cell: str) -> bool:
 
 
 class Sheet(Protocol):
+    """A sheet shows its first rows cheaply, and parses the rest once the header is known."""
+
     @property
     def name(self) -> str:
-        """A worksheet's name; empty for other formats."""
+        """This is a worksheet's name, and is empty for other formats."""
 
     @property
     def head(self) -> list[list[str]]:
-        """The first rows, among which the header is."""
+        """These are the first rows, in which the header is looked for."""
 
     def body(self, first: int, width: int) -> Body: ...
 
 
 @dataclass(frozen=True)
 class RowSheet:
+    """This sheet is held as rows of text, as a worksheet is."""
+
     name: str
     rows: Sequence[Sequence[str]]
 
@@ -73,7 +77,10 @@ class RowSheet:
 
 
 class FrameSheet:
-    """Typed columns: a DataFrame, Parquet, JSON or XML. Lines count the records from 1."""
+    """This sheet has typed columns, from a DataFrame, Parquet, JSON or XML.
+
+    Its first record counts as line 1.
+    """
 
     name = ""
 
@@ -93,6 +100,7 @@ class FrameSheet:
 
 
 def columns_of(rows: Sequence[Sequence[str]], width: int) -> list[pa.Array]:
+    """Turn rows into `width` columns, in which an empty or absent cell is null."""
     return [
         pa.array([(row[index] or None) if index < len(row) else None for row in rows], pa.string())
         for index in range(width)

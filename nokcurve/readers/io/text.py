@@ -1,4 +1,4 @@
-"""Text files: their encoding, their delimiter and their cells."""
+"""Decode a text file and split it into cells."""
 
 import codecs
 import csv
@@ -31,7 +31,7 @@ _BYTE_ORDER_MARKS = (
 
 
 def as_utf8(data: bytes, label: str, encoding: str | None) -> tuple[bytes, str]:
-    """The text in UTF-8 with a line feed ending each line, and the encoding that it had."""
+    """Return the text in UTF-8 with a line feed ending each line, and the encoding that it had."""
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if not (marked or encoding) and b"\0" in data[:200]:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
@@ -52,7 +52,7 @@ def as_utf8(data: bytes, label: str, encoding: str | None) -> tuple[bytes, str]:
 
 @dataclass(frozen=True)
 class TextSheet:
-    """The text as it looks when split at one delimiter."""
+    """This sheet is a text split at one delimiter. There is one for each of `DELIMITERS`."""
 
     label: str
     data: bytes
@@ -91,7 +91,7 @@ class TextSheet:
     def _parse_with_arrow(
         self, data: memoryview, skipped: int, header: list[str], count: int
     ) -> Body | None:
-        """With Arrow, if every line is one row and few of them have the wrong number of cells."""
+        """Take the fast path, if every line is one row and few have the wrong number of cells."""
         if len(self.delimiter) > 1 or not len(data):
             return None
         ragged_lines: dict[int, str] = {}
@@ -148,7 +148,7 @@ class TextSheet:
         return Body(columns_of(rows, len(header)), lines, _ragged(rows, header, 0))
 
     def _split(self, text: str, skipped: int = 0) -> Iterator[tuple[int, list[str]]]:
-        """Each row's last line number and its cells."""
+        """Yield each row's last line number and its cells."""
         text = text.replace("\r\n", "\n").replace("\r", "\n")
         if len(self.delimiter) > 1:
             for number, line in enumerate(text.removesuffix("\n").split("\n"), 1):
@@ -167,10 +167,11 @@ class TextSheet:
 
 
 def _ragged(rows: list[list[str]], header: list[str], offset: int) -> dict[int, int]:
-    """A missing or extra delimiter shifts every later cell, so such a row cannot be trusted.
+    """Find the rows with the wrong number of cells, and return that number for each.
 
-    `offset` rows as wide as the header come before these. If most rows, or the header, only end
-    in more delimiters than the other, the rows' width is the right one.
+    A missing or extra delimiter shifts every later cell, so such a row cannot be trusted. `rows`
+    come after `offset` rows that are as wide as the header. If most rows differ from the header
+    only by trailing delimiters, their width is taken as the right one.
     """
     filled = {offset + index: row for index, row in enumerate(rows) if any(map(str.strip, row))}
     named = max(

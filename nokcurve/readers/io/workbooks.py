@@ -1,4 +1,4 @@
-"""Opens Excel workbooks as sheets of text."""
+"""Open Excel workbooks as sheets of text."""
 
 import datetime as dt
 import io
@@ -13,6 +13,7 @@ from nokcurve.readers.io.sheets import RowSheet, Sheet
 
 
 def open_xlsx(data: bytes, label: str, wanted: str | None) -> list[Sheet]:
+    """Open the `wanted` sheet of an .xlsx workbook, or all of its sheets."""
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -38,6 +39,7 @@ def open_xlsx(data: bytes, label: str, wanted: str | None) -> list[Sheet]:
 
 
 def open_xls(data: bytes, label: str, wanted: str | None) -> list[Sheet]:
+    """Open the `wanted` sheet of a workbook in the older .xls format, or all of its sheets."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
@@ -58,6 +60,7 @@ def open_xls(data: bytes, label: str, wanted: str | None) -> list[Sheet]:
 
 
 def _cell_text(value: Any, number_format: str) -> str:
+    """Write a cell as text: a date in ISO form, and 0.047 formatted as a percentage as `4.7%`."""
     if value is None:
         return ""
     if isinstance(value, dt.date):

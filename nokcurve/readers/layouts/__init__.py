@@ -1,1 +1,1 @@
-"""From a sheet with a known header to quotes, with a reader for each layout."""
+"""This package reads a table whose header is known into quotes, with a reader for each layout."""

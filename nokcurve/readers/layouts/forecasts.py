@@ -1,4 +1,4 @@
-"""A central bank's own forecast of its key rate, by quarter."""
+"""Read a central bank's own forecasts of its key rate, by quarter."""
 
 import re
 from pathlib import Path
@@ -25,7 +25,7 @@ _RANGE_PCT = (-5, 40)
 
 
 def read_forecasts(path: Path, options: ReadOptions) -> pd.DataFrame:
-    """A row per `published_date` and `quarter_start`, with `key_rate_pct` and `source`."""
+    """Return a row per `published_date` and `quarter_start`, with `key_rate_pct` and `source`."""
     label = str(path)
     for sheet in open_bytes(load(path), label, options).sheets:
         for index, row in enumerate(sheet.head):

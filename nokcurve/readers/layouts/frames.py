@@ -1,4 +1,4 @@
-"""From the rates as a table writes them to rows of quotes, whatever the layout."""
+"""Build the quote table from the values that a layout's reader has found."""
 
 import re
 from collections.abc import Sequence
@@ -51,6 +51,10 @@ def _refuse_ambiguous_one_year(table: Table, quotes: list[QuoteName]) -> None:
 def quote_frame(
     table: Table, rows: Ints, dates: Dates, details: dict[int, str], **columns: object
 ) -> pd.DataFrame:
+    """Build the quote table from `columns`, adding each row's date, source and line.
+
+    `details` gives the cause for each unreadable quote, by its position in `rows`.
+    """
     codes: NDArray[np.integer] = np.zeros(len(rows), dtype=np.int32 if details else np.int8)
     codes[list(details)] = np.arange(1, len(details) + 1)
     return pd.DataFrame(
@@ -67,7 +71,7 @@ def quote_frame(
 
 
 def as_categories(values: Sequence[str], codes: NDArray[np.integer]) -> pd.Categorical:
-    """As categories: spelling a few texts out a million times would take most of a read."""
+    """Return `values[codes]` as a categorical, which is far faster than a string per row."""
     positions, categories = pd.factorize(np.array(values, dtype=object))
     small = positions.astype(np.int8 if len(categories) < 127 else np.int32)
     return pd.Categorical.from_codes(
@@ -78,7 +82,7 @@ def as_categories(values: Sequence[str], codes: NDArray[np.integer]) -> pd.Categ
 
 
 def in_seconds(dates: Dates) -> Dates:
-    """Much faster than numpy's own conversion."""
+    """Convert days to datetime64[s], much faster than NumPy's own conversion does."""
     if dates.dtype == "datetime64[s]":
         return dates
     seconds = (dates.view(np.int64) * 86400).view("datetime64[s]")

@@ -1,4 +1,4 @@
-"""Tables of rates with a row per quote, or per maturity."""
+"""Read a long table, which has a row per quote or per maturity: `date,tenor,rate`."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -25,16 +25,16 @@ from nokcurve.readers.layouts.rate_units import RawRates
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.tenors import tenor_years
 
-# One curve's rows, whose dates less their tenors lie within so many days of each other.
+# A table of this many rows is one curve's pillars if date - tenor varies by under so many days.
 _MIN_PILLARS, _MAX_PILLARS, _PILLAR_DAYS = 3, 200, 20
 
 
 def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
-    """Each row names its quote, in one column or in several."""
+    """Read rows that each name their quote, in one column or several. `only` selects the rows."""
     codes, labels, found = name_rows(table)
     _refuse_foreign_section(table, labels, found)
     if kind := type_in_heading(table):
-        # A terminal's curve lists futures among its tenors, and their zero rates are no quotes.
+        # A terminal's curve lists futures among its tenors, and their zero rates are not quotes.
         found = [quote if quote and quote.instrument == kind else None for quote in found]
     frame = _read_rows(table, RowNames(codes, labels, found), only)
     if frame is not None and "date" in table.header.roles and _dates_are_maturities(frame):
@@ -47,7 +47,7 @@ def read_long(table: Table, only: Bools | None = None) -> pd.DataFrame | None:
 
 
 def _refuse_foreign_section(table: Table, labels: list[str], found: list[QuoteName | None]) -> None:
-    """A row that says SEK or Government, and heads tenors that would be read as this market's."""
+    """Refuse a row like `SEK`, as the bare tenors below it would pass for this market's."""
     bare = any(q and table.names.is_bare_tenor(text) for text, q in zip(labels, found, strict=True))
     for label in labels if bare else []:
         if is_foreign(table.names.mapped(label), table.names.market):
@@ -59,6 +59,7 @@ def _refuse_foreign_section(table: Table, labels: list[str], found: list[QuoteNa
 
 
 def _dates_are_maturities(frame: pd.DataFrame) -> bool:
+    """Return whether the dates are maturities: date - tenor is nearly the same on every row."""
     if not _MIN_PILLARS <= len(frame) <= _MAX_PILLARS or frame["trade_date"].duplicated().any():
         return False
     years = np.array([tenor_years(tenor) or np.nan for tenor in frame["tenor"]])
@@ -69,9 +70,10 @@ def _dates_are_maturities(frame: pd.DataFrame) -> bool:
 
 
 def read_by_maturity(table: Table) -> pd.DataFrame | None:
+    """Read rows that each hold a maturity and a zero or par yield."""
     frame = _read_rows(table, yields_by_row(table), None)
     if frame is not None:
-        # Two bonds may share a maturity, so a repeated one is another quote and no conflict.
+        # Two bonds may share a maturity, so a repeated one is another quote, not a conflict.
         earlier = frame.groupby(["trade_date", "name"], dropna=False).cumcount()
         frame["name"] = frame["name"].astype("str") + ("#" + (earlier + 1).astype("str")).where(
             earlier > 0, ""
@@ -148,7 +150,7 @@ def _weights(table: Table, rows: Ints) -> Floats | None:
 
 
 def _mids(table: Table, frame: pd.DataFrame, sides: np.ndarray) -> pd.DataFrame:
-    """A bid's row and an ask's become one, unless the table has the mid too."""
+    """Merge each bid's row with its ask's into a mid, or drop both if the table has the mid too."""
     keys = [frame[column] for column in KEY]
 
     def count(rows: Bools) -> pd.Series:

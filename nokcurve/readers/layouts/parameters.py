@@ -1,4 +1,4 @@
-"""Published Svensson parameters, such as the ECB's and the Federal Reserve's."""
+"""Read published Svensson parameters, such as the ECB's and the Federal Reserve's."""
 
 import os
 from pathlib import Path
@@ -27,16 +27,16 @@ def read_parameters(
     unit: Unit | None = None,
     date_format: str | None = None,
 ) -> pd.DataFrame:
-    """A row per day: `trade_date`, then beta0 to tau2, with the betas in percent.
+    """Return a row per day with `trade_date` and beta0 to tau2. The betas are in percent.
 
     The file has columns BETA0 to TAU2 (after `prefix`, if it holds several curves), or a row per
     parameter as the ECB's downloads do. A day with no second hump is Nelson-Siegel.
 
     Args:
         path: The file.
-        prefix: Of the columns' names, if the file holds several curves.
-        unit: Of the betas, if it is not plain that they are in percent.
-        date_format: Like "%d/%m/%Y", if day and month cannot be told apart.
+        prefix: What the columns' names start with, if the file holds several curves.
+        unit: The betas' unit, if they are not clearly in percent.
+        date_format: A format like "%d/%m/%Y", if day and month cannot be told apart.
 
     Example:
         >>> parameters = nokcurve.read_parameters("bis.csv", unit="decimal")
@@ -60,6 +60,8 @@ def read_parameters(
 def _table(
     body: Body, cells: list[str], names: list[str], dates: np.ndarray, label: str
 ) -> pd.DataFrame:
+    """Return a row per date and a column per parameter, from a wide or a long file."""
+
     def numbers(name: str) -> np.ndarray:
         if name not in cells:
             return np.full(len(dates), np.nan)
@@ -86,6 +88,7 @@ def _table(
 
 
 def _checked(table: pd.DataFrame, label: str, unit: str | None) -> pd.DataFrame:
+    """Keep the complete days, refuse impossible ones, and convert the betas to percent."""
     # The Federal Reserve writes -999.99 for tau2 in the years when it fitted Nelson-Siegel.
     simple = (table["beta3"].fillna(0) == 0) & ~(table["tau2"] > 0)
     table.loc[simple, ["beta3", "tau2"]] = [0.0, 1.0]

@@ -1,4 +1,4 @@
-"""Converts a table's rates to percent, and refuses a table whose unit is unclear."""
+"""Convert a table's rates to percent, and refuse a table whose unit is unclear."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from nokcurve.readers.detect.table import Table
 from nokcurve.readers.parse.numbers import Numbers, median_abs
 from nokcurve.readers.parse.units import LARGEST_DECIMAL, TO_PERCENT, like_discount_factors
 
-# Key rates that banks have had. Were they decimals, the outlook would see that they cannot be.
+# Banks have had these key rates, so they pass as percent. The outlook catches any decimals.
 _LOW_KEY_RATES_PCT = (0, 0.05, 0.1, 0.125, 0.15)
 _MAX_POSSIBLE_DECIMAL, _MIN_COUPON_BP = 0.4, 20
 _SAMPLE_SIZE = 20_000
@@ -23,7 +23,7 @@ _UNIT_ADVICE = 'Set unit (--unit) to "decimal", "percent" or "bp", as in --unit 
 
 @dataclass(frozen=True)
 class RawRates:
-    """Rates as written, one per quote, before their unit is settled."""
+    """These are a table's rates as written, one element per quote, before their unit is known."""
 
     quotes: list[QuoteName]
     codes: NDArray[np.integer]  # Positions in `quotes`.
@@ -35,6 +35,10 @@ class RawRates:
 
 
 def in_percent(table: Table, raw: RawRates) -> Floats:
+    """Return the rates in percent.
+
+    The `unit` option decides, or else the rates must look like percent.
+    """
     instruments = table.names.market.instruments
     kinds = np.array([instruments[quote.instrument].kind for quote in raw.quotes], dtype=str)
     is_ore_key = np.array([quote.in_decimals for quote in raw.quotes], dtype=bool)
@@ -42,9 +46,7 @@ def in_percent(table: Table, raw: RawRates) -> Floats:
         table.unit = f"{table.options.unit}, as configured"
         factors = np.full(len(kinds), TO_PERCENT[table.options.unit])
         if is_ore_key.any() and median_abs(raw.values[is_ore_key[raw.codes]]) < LARGEST_DECIMAL:
-            factors[is_ore_key] = (
-                100.0  # A unit that is set for a whole folder does not unmake ORE's.
-            )
+            factors[is_ore_key] = 100.0  # ORE's stay decimals, whatever a folder's unit is.
     else:
         _check_unit(table, raw, kinds, is_ore_key)
         factors = np.where(is_ore_key, 100.0, 1.0)
@@ -59,8 +61,11 @@ def in_percent(table: Table, raw: RawRates) -> Floats:
 
 
 def percent_factor(table: Table, numbers: Numbers, *, coupons: bool) -> Floats:
-    """What makes percent of a column of securities. Coupons and yields often differ in unit, and
-    `unit` then applies to the one that can have it."""
+    """Return the factors that convert a column of coupons or yields to percent.
+
+    Coupons and yields often differ in unit, so `unit` applies only to a column whose size allows
+    it.
+    """
     unit, size = table.options.unit or "percent", median_abs(numbers.values[numbers.values != 0])
     too_large = unit == "decimal" and size > _MAX_POSSIBLE_DECIMAL
     too_small = unit == "bp" and coupons and size < _MIN_COUPON_BP
@@ -68,7 +73,10 @@ def percent_factor(table: Table, numbers: Numbers, *, coupons: bool) -> Floats:
 
 
 def continuously_compounded(table: Table, raw: RawRates, rate_pct: Floats) -> Floats:
-    """The rates, with plain zero rates restated if their key or `compounding` calls for it."""
+    """Restate zero rates that are compounded m times a year as m log(1 + r / m).
+
+    The series key or the `compounding` option gives m. Other rates are returned as they are.
+    """
     stated = _PERIODS.get(table.options.compounding or "", 0)
     by_quote = np.array(
         [1 if q.annual else stated if q.instrument == "zero" else 0 for q in raw.quotes]
@@ -85,6 +93,7 @@ def continuously_compounded(table: Table, raw: RawRates, rate_pct: Floats) -> Fl
 
 
 def _check_unit(table: Table, raw: RawRates, kinds: np.ndarray, is_ore_key: Bools) -> None:
+    """Refuse rates that do not look like percent, or for ORE's keys like decimals."""
     sample = slice(None, None, len(raw.values) // _SAMPLE_SIZE + 1)
     values, codes = raw.values[sample], raw.codes[sample]
     bare = ~raw.percent[sample] & ~np.isin(kinds, [*FUTURES, "basis"])[codes]
@@ -115,6 +124,7 @@ def _check_unit(table: Table, raw: RawRates, kinds: np.ndarray, is_ore_key: Bool
 
 
 def refuse_unclear_unit(table: Table, values: Floats) -> None:
+    """Refuse rates that look like decimals or like basis points."""
     sizes = np.abs(values[~np.isnan(values)])
     # All but a few, so that one typo cannot make a file in decimals pass for percent.
     if sizes.any() and np.mean(sizes < LARGEST_DECIMAL) > 0.85 and median_abs(sizes) < 0.15:
@@ -131,7 +141,10 @@ def refuse_unclear_unit(table: Table, values: Floats) -> None:
 
 
 def _refuse_mixed(table: Table, sizes: dict[str, Floats]) -> None:
-    """Deposits and swaps often come from two vendors, of which one may use decimals."""
+    """Refuse deposits in decimals beside swaps in percent, or the reverse.
+
+    The two often come from different vendors.
+    """
     for small, large in (("deposit", "swap"), ("swap", "deposit")):
         if len(sizes[small]) > 1 and len(sizes[large]) > 1:
             low, high = median_abs(sizes[small]), median_abs(sizes[large])
@@ -144,6 +157,6 @@ def _refuse_mixed(table: Table, sizes: dict[str, Floats]) -> None:
 
 
 def _says_percent(table: Table) -> bool:
-    """Statistical agencies' downloads have a fixed or a stated unit."""
+    """Return whether the table is an agency's download, whose unit is fixed or stated."""
     stated = any(cell.startswith("Percent:_Per") for row in table.header.titles for cell in row)
     return stated or "OBS_VALUE" in table.header.cells

@@ -1,4 +1,4 @@
-"""Tables of bonds and bills: their prices, their terms, or both."""
+"""Read a table of bonds and bills, which holds their prices, their terms or both."""
 
 import re
 
@@ -157,6 +157,7 @@ def _names(table: Table, numbers: dict[str, Floats], maturity: Dates, rows: Ints
 
 
 def _text(table: Table, role: str) -> np.ndarray:
+    """Return the cells of the column with this role, or empty texts if there is none."""
     column = table.use(role)
     if column is None:
         return np.full(len(table.body.lines), "")
@@ -203,6 +204,7 @@ def _cleaned(table: Table, name: str, values: ColumnValues, problems: Problems) 
 
 
 def _check_coupon_unit(table: Table, numbers: dict[str, Floats], coupon_bond: Bools) -> None:
+    """Refuse coupons that do not look like percent, unless the user has set the unit."""
     if table.options.unit:
         table.unit = f"{table.options.unit}, as configured"
         return

@@ -1,4 +1,4 @@
-"""Reads a table's bond prices in their notation, and checks them against its yields."""
+"""Read bond prices in the table's notation, and check them against its yields."""
 
 from dataclasses import dataclass
 
@@ -11,10 +11,10 @@ from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.numbers import Numbers, median_abs, parse_numbers
 from nokcurve.readers.parse.prices import in_32nds, point_as_32nds
 
-# A decimal price passes for 32nds one time in three, so this share of a column is no accident.
+# One decimal price in three could be 32nds, so this share of a column is not chance.
 _MIN_SHARE_IN_32NDS = 0.9
 _MIN_SAMPLE = 3
-_MIN_BOND_PRICE = 10  # Lower figures are rates, or cells of a row that has slipped.
+_MIN_BOND_PRICE = 10  # Lower numbers are rates, or cells of a shifted row.
 _MIN_ERROR_RATIO = 3
 # Conventions for yields differ by less than this, and rounding moves a price by less.
 _YIELD_TOLERANCE_PCT, _PRICE_TOLERANCE = 0.15, 0.1
@@ -26,7 +26,7 @@ _MIN_MEDIAN_PRICE, _MAX_MEDIAN_PRICE = 2, 500
 
 @dataclass(frozen=True)
 class StatedYields:
-    """A file's own yields, with what it takes to turn them into prices. NaN where unknown."""
+    """These are a table's own yields, with the terms needed to price them. Unknown ones are NaN."""
 
     column: int
     yield_pct: Floats
@@ -35,7 +35,12 @@ class StatedYields:
     frequency: Floats
 
     def clean_price(self, yield_pct: Floats) -> Floats:
-        """To a cent or so, with coupon periods of equal length."""
+        """Price each bond at this yield, to about a cent, taking coupon periods to be equally long.
+
+        With r and c the yield and the coupon per period, n the periods to maturity and f the part
+        of a period to the next coupon, price = c (sum of (1 + r)^-t for t = f, f + 1, ..., n) + 100
+        (1 + r)^-n - c (1 - f).
+        """
         periods, coupon = self.years * self.frequency, self.coupon_pct / self.frequency
         count = np.ceil(periods)
         first = periods - count + 1
@@ -45,9 +50,11 @@ class StatedYields:
             return np.asarray(coupon * (annuity - 1 + first) + 100 * (1 + rate) ** -periods)
 
     def price_error(self, prices: Floats) -> float:
+        """Return the median distance between these prices and those that the yields imply."""
         return median_abs(prices - self.clean_price(self.yield_pct))
 
     def contradicts(self, prices: Floats, yield_pct: Floats) -> Bools:
+        """Return the rows whose price and yield differ by more than rounding or conventions do."""
         highest = self.clean_price(yield_pct - _YIELD_TOLERANCE_PCT) + _PRICE_TOLERANCE
         lowest = self.clean_price(yield_pct + _YIELD_TOLERANCE_PCT) - _PRICE_TOLERANCE
         with np.errstate(all="ignore"):  # Japanese bonds are quoted by this simple yield.
@@ -119,12 +126,13 @@ def _are_32nds(
 
 
 def per_hundred(table: Table, prices: Numbers) -> Numbers:
-    """Prices or accrued interest that `price_format` says are per 1 or per 1,000 of face value."""
+    """Rescale to 100 of face value the amounts that `price_format` says are per 1 or per 1,000."""
     factor = _PER_HUNDRED.get(table.options.price_format or "")
     return prices._replace(values=np.round(factor * prices.values, 12)) if factor else prices
 
 
 def refuse_other_face_value(table: Table, prices: Floats) -> None:
+    """Refuse prices that look like ones per 1 or per 1,000, unless `price_format` is set."""
     size = median_abs(prices[prices != 0])
     if table.options.price_format is None and (
         0 < size < _MIN_MEDIAN_PRICE or size > _MAX_MEDIAN_PRICE
@@ -138,8 +146,8 @@ def refuse_other_face_value(table: Table, prices: Floats) -> None:
 
 
 def check_against_yields(table: Table, prices: Floats, stated: StatedYields) -> None:
-    """Refuse a table whose yields mostly contradict its prices, and report single rows."""
-    # Beside prices a yield is not used, so nothing has settled its unit.
+    """Warn of prices that their yields contradict, and refuse the table if most do."""
+    # A yield beside a price is not fitted, so its unit is unchecked: try percent, decimals and bp.
     wrong = min(
         (stated.contradicts(prices, scale * stated.yield_pct) for scale in (1, 100, 0.01)),
         key=np.count_nonzero,

@@ -1,4 +1,4 @@
-"""What a table's figures say of each security: a price, a yield or a discount rate."""
+"""Decide which of a security's numbers is its price, its yield or its discount rate."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -32,7 +32,7 @@ _MIN_ERROR_RATIO = 2
 
 @dataclass(frozen=True)
 class SecurityRows:
-    """What each row is."""
+    """These arrays give each row's type of security, trade date and maturity."""
 
     table: Table
     types: SecurityTypes
@@ -41,7 +41,7 @@ class SecurityRows:
 
     @cached_property
     def instruments(self) -> list[Instrument | None]:
-        """The market's definition of each type."""
+        """This lists the market's definition of each type."""
         instruments = self.table.names.market.instruments
         return [instruments[name] if name else None for name in self.types.instruments]
 
@@ -51,6 +51,7 @@ class SecurityRows:
 
     @cached_property
     def at_discount(self) -> Bools:
+        """These rows are quoted by a discount rate."""
         return np.asarray(
             np.array([i is not None and i.discount for i in self.instruments], bool)[
                 self.types.codes
@@ -66,6 +67,7 @@ class SecurityRows:
 
     @cached_property
     def days(self) -> Floats:
+        """These are the days from settlement to maturity."""
         return np.asarray((self.maturity - self.settlement) / np.timedelta64(1, "D"))
 
 
@@ -143,7 +145,11 @@ def _sides_are_rates(table: Table) -> bool:
 def as_rates(
     table: Table, securities: SecurityRows, numbers: dict[str, Floats]
 ) -> dict[str, Floats]:
-    """With `yield_pct` and `discount_pct` folded into `rate_pct`, or into the price."""
+    """Replace `yield_pct` and `discount_pct` by `rate_pct`, in each instrument's own convention.
+
+    If a bill is quoted at a discount, its yield becomes a discount rate. If it is not, its discount
+    rate becomes a price.
+    """
     numbers = dict(numbers)
     present = [name for name in ("rate_pct", "discount_pct", "yield_pct") if name in numbers]
     if not present:
@@ -185,10 +191,12 @@ def _bill_prices(securities: SecurityRows, discount_pct: Floats) -> Floats:
 
 
 def zero_as_missing(prices: Floats) -> Floats:
+    """Return NaN for a price of zero, which means that there was no quote."""
     return np.where(prices == 0, np.nan, prices)
 
 
 def _are_rates(table: Table, column: int) -> bool:
+    """Return whether a column's numbers are too small to be prices."""
     cells = table.body.columns[column]
     figures = per_hundred(table, in_32nds(cells, parse_numbers(cells)))
     return 0 < median_abs(zero_as_missing(figures.values)) < MIN_PRICE
@@ -206,6 +214,7 @@ def _yield_column(table: Table) -> int | None:
 def _stated_yields(
     table: Table, securities: SecurityRows, values: ValuesByName
 ) -> StatedYields | None:
+    """Return the table's own yields as a check on its prices, if it has yields and coupons."""
     column = _yield_column(table)
     if column is None or "coupon_pct" not in values:
         return None
@@ -232,7 +241,10 @@ def _from_sides(
     with_coupon: Bools,
     stated: StatedYields | None,
 ) -> ValuesByName:
-    """The mid of bid and ask. Bills may be quoted by rate in a table where bonds have prices."""
+    """Return the mid of bid and ask, as a price or a rate.
+
+    Bills may have rates where bonds have prices.
+    """
     table.use("bid"), table.use("ask")
     if _sides_are_rates(table):
         both = mid(*(in_32nds(c, parse_numbers(c)) for c in (table.body.columns[i] for i in sides)))
@@ -254,6 +266,7 @@ def _from_sides(
 
 
 def _refuse_rate_beside_yield(table: Table, securities: SecurityRows) -> None:
+    """Refuse bonds with no coupon but with `Rate` beside another value: it may be the coupon."""
     header = table.header
     values = [
         cell for cell, role in zip(header.cells, header.roles, strict=True) if role == "value"
@@ -284,7 +297,11 @@ def _refuse_one_side(table: Table) -> None:
 
 
 def _check_rate_unit(table: Table, securities: SecurityRows, rates: Floats, name: str) -> None:
-    """Tiny discount rates are percent if the yields beside them have no interest on interest."""
+    """Refuse rates that do not look like percent, unless the yields beside them show that they are.
+
+    Converting a yield to a discount rate is not linear, so the two columns agree only in the right
+    unit.
+    """
     column = _yield_column(table)
     if name != "yield_pct" and column is not None and securities.at_discount.any():
         side = table.header.column(str(table.header.roles[column]).removesuffix("_yield"))

@@ -1,4 +1,4 @@
-"""One rate by date, as FRED gives the federal funds rate."""
+"""Read a single rate by date, as FRED publishes the federal funds rate."""
 
 from pathlib import Path
 
@@ -17,7 +17,7 @@ _DATES = ("date", "dato", "observationdate", "tradedate", "timeperiod")
 
 
 def read_series(path: Path) -> "pd.Series[float]":
-    """From a file with two columns, of which one is the date. Empty cells are left out."""
+    """Read a file with two columns, of which one is the date. Empty cells are left out."""
     label = str(path)
     for sheet in open_bytes(load(path), label, ReadOptions()).sheets:
         for index, row in enumerate(sheet.head):

@@ -1,4 +1,4 @@
-"""Tables with a column per trade date, which are unfolded into a row per quote and date."""
+"""Unpivot a transposed table, which has a column per trade date, into a long one."""
 
 from dataclasses import replace
 from pathlib import PurePath

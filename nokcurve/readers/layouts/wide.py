@@ -1,4 +1,4 @@
-"""Tables of rates with a column per quote."""
+"""Read a wide table, which has a column per quote: `date,nibor_3m,swap_5y`."""
 
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -29,7 +29,7 @@ from nokcurve.readers.parse.numbers import Numbers, is_number, parse_numbers
 
 @dataclass(frozen=True)
 class _Series:
-    """The columns that hold one quote."""
+    """A series is the columns that hold one quote."""
 
     quote: QuoteName
     date_column: int | None  # None if the table has no date column.
@@ -125,7 +125,10 @@ def _stack(
 
 
 def _trade_dates(table: Table) -> dict[int | None, Dates]:
-    """By column. One not headed as dates is left out if it holds the first's value dates."""
+    """Parse each date column.
+
+    An unheaded one is dropped if it holds the first one's settlement dates.
+    """
     header = table.header
     columns = [index for index, role in enumerate(header.roles) if role == "date"]
     found: dict[int | None, Dates] = dict(
@@ -148,7 +151,7 @@ def _trade_dates(table: Table) -> dict[int | None, Dates]:
 
 
 def _date_column_of(column: int, date_columns: list[int], quote_columns: list[int]) -> int | None:
-    """The nearest date column before it; or after it, where each series ends in its dates."""
+    """Return the nearest date column to the left, or to the right if dates follow each series."""
     if not date_columns:
         return None
     if quote_columns[0] < date_columns[0] and quote_columns[-1] < date_columns[-1]:
@@ -161,6 +164,7 @@ def _unnamed_column(column: int) -> str:
 
 
 def _column_quotes(table: Table) -> dict[int, QuoteName]:
+    """Return the quote in each column that has one, and mark those columns as read."""
     quotes, numbered = {}, _numbered_columns(table)
     for index, (cell, role) in enumerate(zip(table.header.cells, table.header.roles, strict=True)):
         quote = None if role else table.names.quote(cell) or numbered.get(index)
@@ -178,7 +182,7 @@ def _column_quotes(table: Table) -> dict[int, QuoteName]:
 
 
 def _numbered_columns(table: Table) -> dict[int, QuoteName | None]:
-    """Headings that are maturities, in a table where no heading names a quote."""
+    """Read headings that are bare numbers as maturities, if no heading names a quote."""
     header = table.header
     cells = {i: cell for i, cell in enumerate(header.cells) if not header.roles[i]}
     numbers = {index: cell for index, cell in cells.items() if is_number(cell)}
@@ -193,7 +197,10 @@ def _numbered_columns(table: Table) -> dict[int, QuoteName | None]:
 
 
 def _ticker(table: Table, column: int) -> tuple[str, QuoteName | None]:
-    """The name above a value column, and its quote. A lone one may name the sheet or the file."""
+    """Return the ticker above a column of values, and its quote.
+
+    A table with only one series may instead have the ticker as its sheet's or its file's name.
+    """
     roles, names = table.header.roles, table.names
     several = any(roles.count(role) > 1 for role in VALUE_ROLES)
     titles = [[cell.strip() for cell in row] for row in reversed(table.header.titles)]

@@ -1,1 +1,1 @@
-"""From cells to values: dates, numbers, maturities, units and prices."""
+"""This package turns cells into values: dates, numbers, tenors and prices. It sees no headers."""

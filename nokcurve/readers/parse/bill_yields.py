@@ -1,4 +1,4 @@
-"""A bill's discount rate and its investment yield, as the US Treasury defines them."""
+"""Convert a bill's yield, discount rate and price, as the US Treasury defines them."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ MAX_BILL_DAYS = 380
 
 
 def discount_from_yield(yield_pct: Floats, settlement: Dates, days: Floats) -> Floats:
-    """The yield is simple for half a year, and earns interest on that half year's after it."""
+    """Convert an investment yield y to a discount rate d = (1 - 1 / growth) * 360 / days.
+
+    With t in years, growth = 1 + y t up to half a year, and (1 + y / 2) (1 + y (t - 1/2)) after it.
+    """
     months = settlement.astype("datetime64[M]")
     next_year = months + np.timedelta64(12, "M")
     year_days = (next_year.astype("datetime64[D]") - months.astype("datetime64[D]")).astype(int)
@@ -23,4 +26,5 @@ def discount_from_yield(yield_pct: Floats, settlement: Dates, days: Floats) -> F
 
 
 def price_from_discount(discount_pct: Floats, days: Floats, day_count: str) -> Floats:
+    """Return the price 100 - discount_pct * days / 360, or with 365 for ACT/365."""
     return 100 - discount_pct * days / (365 if day_count == "ACT/365" else 360)

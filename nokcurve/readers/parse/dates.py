@@ -1,4 +1,8 @@
-"""Dates as people and spreadsheets write them. A file has one order of day and month."""
+"""Parse dates as people and spreadsheets write them.
+
+A text like 01/02/24 has a candidate date for each order of day, month and year. All the dates in a
+table share one order, which is the one that fits every text.
+"""
 
 import calendar
 import datetime as dt
@@ -43,17 +47,17 @@ _JAPANESE_ERAS = {"s": 1925, "h": 1988, "r": 2018}  # The year before each began
 _MIN_FOR_FAST_PATH = 200
 _NAT = np.datetime64("NaT", "D")
 
-# The readings of a text by order of day, month and year. The key "" means that it has only one.
+# The dates that a text may mean, by order, such as "dmy". An unambiguous text has only the key "".
 Candidates = dict[str, dt.date]
 
 
 def parse_dates(
     columns: Sequence[tuple[pa.Array, bool]], label: str, date_format: str | None
 ) -> list[Dates]:
-    """Read all of a table's date columns together, since one may settle the order of another.
+    """Parse a table's date columns together, since one may decide the order of another.
 
-    Each comes with whether its dates lie ahead, which decides the century of a two-digit year.
-    A cell that is no date becomes NaT.
+    Each column comes with a flag for whether its dates are in the future, which decides the century
+    of a two-digit year. A cell that is not a date becomes NaT.
     """
     parsed = [None if date_format else _all_iso(column) for column, _ in columns]
     pending = {i: distinct_texts(columns[i][0]) for i, dates in enumerate(parsed) if dates is None}
@@ -84,13 +88,13 @@ def looks_like_a_date(text: str) -> bool:
 
 
 def date_in_name(name: str) -> dt.date | None:
-    """The one ISO date in a file's name, if there is exactly one."""
+    """Return the ISO date in a file's name, if it has exactly one."""
     found = re.findall(r"(?<!\d)((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?!\d)", name)
     return _date(found[0][0], found[0][1], found[0][2], False) if len(found) == 1 else None
 
 
 def _all_iso(column: pa.Array) -> Dates | None:
-    """The quickest way, for a column of nothing but ISO dates."""
+    """Take the fastest path, if the column holds nothing but ISO dates."""
     if column.type != pa.string():
         return None
     try:
@@ -102,7 +106,7 @@ def _all_iso(column: pa.Array) -> Dates | None:
 
 
 def _all_one_format(texts: list[str]) -> Dates | None:
-    """A quick way for many all-numeric dates of one form, which only one order fits."""
+    """Take a fast path, if there are many numeric dates in one format that only one order fits."""
     if len(texts) < _MIN_FOR_FAST_PATH:
         return None
     for form in (
@@ -199,6 +203,10 @@ def _only(date: dt.date | None) -> Candidates:
 
 
 def _date(year: str, month: str | int, day: str | int, in_future: bool) -> dt.date | None:
+    """Build a date, or None if there is no such day.
+
+    A two-digit year is at most next year, unless `in_future`.
+    """
     number = int(year)
     if len(year) == 2:
         latest = dt.date.today().year + (99 if in_future else 1)
@@ -210,6 +218,7 @@ def _date(year: str, month: str | int, day: str | int, in_future: bool) -> dt.da
 
 
 def _infer_order(ambiguous: dict[str, Candidates], label: str) -> str:
+    """Return the order of day, month and year that fits all these texts, or refuse the table."""
     orders = [order for order in _FORMATS if all(order in r for r in ambiguous.values())]
     if not orders:
         examples = {min(r): text for text, r in ambiguous.items() if len(r) == 1}
@@ -254,7 +263,11 @@ def _days_in_a_row(ambiguous: dict[str, Candidates], order: str) -> int:
 
 
 def _may_start_with_year(ambiguous: dict[str, Candidates], orders: list[str]) -> bool:
-    """That is usual with hyphens. Otherwise it must bring the dates far closer together."""
+    """Return whether two-digit dates like 24/01/15 may have the year first.
+
+    That is usual with hyphens. Otherwise the dates must then span under a tenth of the time that
+    they span in any other order.
+    """
     if any("-" in text[:3] for text in ambiguous):
         return True
     dates = {order: [candidates[order] for candidates in ambiguous.values()] for order in orders}
@@ -267,7 +280,10 @@ def _may_start_with_year(ambiguous: dict[str, Candidates], orders: list[str]) ->
 
 
 def _refuse_half_converted(column: list[Candidates], label: str) -> None:
-    """Excel in the wrong locale swaps day and month where it can, and leaves the rest as text."""
+    """Refuse dates that Excel has partly converted in the wrong locale.
+
+    It swaps day and month where the day is at most 12, and leaves the other dates as text.
+    """
     converted = [r[""] for r in column if "" in r]
     left = [r for r in column if r and "" not in r]
     if (

@@ -1,4 +1,4 @@
-"""Normalises headings and names, so that their spellings can be compared."""
+"""Normalise headings and names, so that different spellings compare as equal."""
 
 import re
 import unicodedata
@@ -7,6 +7,7 @@ _UNIT_SUFFIX = r"[(\[]?(%|\bpct|\bpercent|\bprosent)[)\]]?\s*$"
 
 
 def plain_words(text: str) -> str:
+    """Put a label in lower case, without a trailing unit: `Swap_5Y (%)` becomes `swap 5y`."""
     text = (
         unicodedata.normalize("NFKC", text[:200]).casefold().replace("_", " ").replace("\ufeff", "")
     )
@@ -14,4 +15,5 @@ def plain_words(text: str) -> str:
 
 
 def normalise(text: str) -> str:
+    """Return the label's plain words with no spaces, hyphens or brackets, as in `swap5y`."""
     return re.sub(r"[\s\-–()\[\]]+", "", plain_words(text)).rstrip(".")

@@ -1,4 +1,4 @@
-"""Infers the unit of maturities that are written as bare numbers, such as 3, 6, 12, 24, 60."""
+"""Infer the unit of maturities that are written as bare numbers, such as 3, 12, 24, 120."""
 
 from collections.abc import Collection
 from typing import Literal

@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them."""
+"""Parse numbers as people and spreadsheets write them."""
 
 import re
 import unicodedata
@@ -13,14 +13,16 @@ from nokcurve.core.arrays import Bools, Floats, Ints
 
 _MISSING = r"(?i)^(|\.+|-+|nd|nc|na|n/a|n\.a\.|nan|null|none|nat|<na>|#n/a.*|#i/t)$"
 _NUMBER = r"^[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})? ?%?$"
-# No security is priced under this per 100, on the whole, and no market's rates lie over it.
+# This separates prices from rates: few securities cost less per 100, and no rate is higher.
 MIN_PRICE = 30
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 class Numbers(NamedTuple):
+    """These arrays describe a parsed column, with one element per cell."""
+
     values: Floats  # NaN where missing or bad.
-    bad: Bools
+    bad: Bools  # The cell is neither a number nor a mark for a missing one.
     percent: Bools  # Written with a percent sign.
 
 
@@ -63,7 +65,7 @@ def _by_pattern(column: pa.Array) -> Numbers:
 
 
 def with_fractions(column: pa.Array, numbers: Numbers) -> Numbers:
-    """The numbers, and the cells that hold a coupon as `3 5/8`, `3-5/8` or `3⅝`."""
+    """Also read the bad cells that hold a coupon as a fraction: `3 5/8`, `3-5/8` or `3⅝`."""
     if not numbers.bad.any():
         return numbers
     codes, texts = distinct_texts(column)
@@ -84,7 +86,7 @@ def _fraction(text: str) -> float:
 
 
 def to_half_width(text: str) -> str:
-    """With the full-width digits and marks of East Asian text as plain ones."""
+    """Replace the full-width digits and signs of East Asian text by ASCII ones."""
     return text.translate(_FULL_WIDTH)
 
 
@@ -93,13 +95,13 @@ def is_number(text: str) -> bool:
 
 
 def median_abs(values: Floats) -> float:
-    """The median size, or 0 where there is none."""
+    """Return the median absolute value, ignoring NaN, or 0 if there are no values."""
     known = np.abs(values[~np.isnan(values)])
     return float(np.median(known)) if len(known) else 0.0
 
 
 def _comma_to_point(column: pa.Array) -> pa.Array:
-    """On the bytes, which is ten times faster than a text replacement."""
+    """Replace commas by points in the raw bytes, which is ten times faster than in the text."""
     cells = (
         column.combine_chunks()
         if isinstance(column, pa.ChunkedArray)
@@ -119,7 +121,7 @@ def _encoded(column: pa.Array) -> pa.DictionaryArray:
 
 
 def mid(bid: Numbers, ask: Numbers) -> Numbers:
-    """One side alone is not a mid, so it counts as a bad cell."""
+    """Return (bid + ask) / 2. A row with only one of the two counts as a bad cell."""
     one_sided = np.isnan(bid.values) != np.isnan(ask.values)
     bad = bid.bad | ask.bad | one_sided | (bid.percent != ask.percent)
     values = np.where(bad, np.nan, np.round((bid.values + ask.values) / 2, 12))
@@ -127,7 +129,7 @@ def mid(bid: Numbers, ask: Numbers) -> Numbers:
 
 
 def distinct_texts(column: pa.Array) -> tuple[Ints, list[str]]:
-    """Each cell's position among the column's distinct texts, and those texts."""
+    """Factorise a column: return codes and distinct texts, where cell i is `texts[codes[i]]`."""
     encoded = _encoded(column)
     texts = [text.strip() for text in encoded.dictionary.to_pylist()]
     return encoded.indices.to_numpy(), texts

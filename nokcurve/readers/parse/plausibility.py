@@ -1,4 +1,4 @@
-"""Rates that were read as written, but can hardly be meant."""
+"""Find rates that were read as written, but are probably typing errors."""
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ _MAX_SHOWN = 5
 
 
 def implausible_rates(quotes: pd.DataFrame, market: Market) -> list[str]:
-    """A sentence for each rate outside the market's range, or far from the others of its day."""
+    """Return a warning for each rate outside the market's range, or far from its day's median."""
     low, high = market.range_pct
     rates = quotes["rate_pct"]
     median = rates.groupby(quotes["trade_date"], dropna=False).transform("median")

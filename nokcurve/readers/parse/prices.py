@@ -1,4 +1,4 @@
-"""Bond prices: in decimals or in 32nds, and checked against the yields beside them."""
+"""Parse bond prices in 32nds. `layouts/security_prices.py` decides when they are meant."""
 
 import re
 
@@ -17,7 +17,7 @@ _MARKED_32NDS = r"(\d{1,3})[-–'’:]([0-2]\d|3[01]) ?(.*)"
 
 
 def in_32nds(column: pa.Array, numbers: Numbers) -> Numbers:
-    """The numbers, and the cells that a mark shows to be 32nds, as in 100-12+ or 100'124."""
+    """Also read the bad cells that a separator shows to be 32nds, such as 100-12+ or 100'124."""
     if not numbers.bad.any():
         return numbers
     codes, texts = distinct_texts(column)
@@ -27,6 +27,7 @@ def in_32nds(column: pa.Array, numbers: Numbers) -> Numbers:
 
 
 def _marked_32nds(text: str) -> float:
+    """Return 100 + 12.5 / 32 for `100-12+`, `100'124` or `100 12.5/32`, and NaN for other text."""
     fraction = re.fullmatch(r"(\d{1,3}) (\d\d?(?:\.\d+)?)/(32|64)", text)
     if fraction and float(fraction[2]) < int(fraction[3]):
         return int(fraction[1]) + float(fraction[2]) / int(fraction[3])
@@ -37,7 +38,7 @@ def _marked_32nds(text: str) -> float:
 
 
 def point_as_32nds(values: Floats) -> Floats:
-    """100.124 as 100 and 12 4/8 32nds; NaN for a number that cannot be meant so."""
+    """Read 100.124 as 100 + (12 + 4/8) / 32. A number whose digits cannot mean that becomes NaN."""
     whole, digits = np.divmod(np.round(values * 1000, 6), 1000)
     ticks, eighths = np.divmod(digits, 10)
     possible = (ticks < 32) & (eighths < 8) & (eighths % 1 == 0)

@@ -1,4 +1,4 @@
-"""Parses the spellings of a tenor."""
+"""Parse the many spellings of a tenor, such as `3 mnd`, `5 years` and `1Y6M`."""
 
 import re
 
@@ -18,9 +18,12 @@ _COUNT = r"(?P<count>\d{1,3}(?:[.,]\d+)?)"
 
 
 def _tenor_pattern(units: str, more: str = "") -> str:
+    """Return a regular expression for a count and one of these units, or one of `more`."""
     return f"{_COUNT}(?P<unit>{'|'.join(UNIT_PATTERNS[unit] for unit in units)}{more})"
 
 
+# The placeholders that an instrument's `names` may use in a market's file, as in `nibor{tenor}`.
+# `tenor_from_groups` reads their named groups.
 PLACEHOLDERS = {
     "{tenor}": f"(?:{_tenor_pattern('DWMY', '|mos?|yrs?')}|(?P<fixed>on|o/n|overnight|sw))",
     # Bare "1 Mo" and "2 Yr" are the US Treasury's, and must not pass for another market's quotes.
@@ -45,17 +48,19 @@ _ANY_TERM = Instrument(kind="zero")
 
 
 def in_months_only(plain: str) -> str:
+    """Rewrite a normalised tenor in years and months as months: `1y6m` becomes `18m`."""
     return re.sub(YEARS_AND_MONTHS, lambda match: f"{12 * int(match[1]) + int(match[2])}m", plain)
 
 
 def tenor_years(text: str) -> float | None:
-    """The length of a tenor that stands alone, like `18M` or `5 years`."""
+    """Return the length in years of a bare tenor like `18M`, or None for any other text."""
     match = re.fullmatch(PLACEHOLDERS["{tenor}"], in_months_only(normalise(text)))
     tenor = tenor_from_groups(match.groupdict(), _ANY_TERM) if match else None
     return parse_tenor(tenor).years if tenor else None
 
 
 def years_tenor(years: float) -> str:
+    """Write a length in years as a tenor: 2.5 becomes `2.5Y`."""
     return f"{years:.10f}".rstrip("0").rstrip(".") + "Y"
 
 
@@ -109,6 +114,7 @@ def _spot_tenor(count: float, unit: str, instrument: Instrument) -> str | None:
 
 
 def _forward_tenor(found: dict[str, str]) -> str | None:
+    """Return the tenor of a contract that starts later, such as `3X6`, `H25` or `MTG1`."""
     text = found.get("period") or re.sub(r"(?<=\D)20(?=\d\d)", "", found.get("contract", ""))
     if "imm" in found:
         text = f"IMM{found['imm'].replace('/', 'X')}"

@@ -1,18 +1,21 @@
-"""Settles whether rates are in percent, and refuses a file where that is unclear."""
+"""These are the units of a rate. `layouts/rate_units.py` decides which one a table has."""
 
 import numpy as np
 
 from nokcurve.conventions.tenors import parse_tenor
 from nokcurve.core.arrays import Floats
 
-# In decimals this is 20%. A whole file under it is more likely decimals than rates of 0.2%.
+# As a decimal this is 20%. A file whose rates are all below it is probably in decimals.
 LARGEST_DECIMAL = 0.2
 _MIN_FACTORS, _FACTOR_RATES_RATIO = 4, 4
 TO_PERCENT = {"percent": 1.0, "decimal": 100.0, "bp": 0.01}
 
 
 def like_discount_factors(tenors: list[str], values: Floats) -> bool:
-    """They fall from 1 at a steady rate, as no yields do."""
+    """Return whether the values fall from 1 at a steady rate, as only discount factors do.
+
+    The implied rates -log(value) / years must all be under 20%, and within a factor of 4.
+    """
     known = ~np.isnan(values)
     if not ((values[known] > 0) & (values[known] < 1)).all():
         return False
