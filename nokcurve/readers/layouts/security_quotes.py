@@ -297,28 +297,30 @@ def _refuse_one_side(table: Table) -> None:
 
 
 def _check_rate_unit(table: Table, securities: SecurityRows, rates: Floats, name: str) -> None:
-    """Refuse rates that do not look like percent, unless the yields beside them show that they are.
-
-    Converting a yield to a discount rate is not linear, so the two columns agree only in the right
-    unit.
-    """
+    """Refuse rates that do not look like percent, unless the yields beside them prove it."""
     column = _yield_column(table)
     if name != "yield_pct" and column is not None and securities.at_discount.any():
-        side = table.header.column(str(table.header.roles[column]).removesuffix("_yield"))
-        own = (
-            rates if side in (None, column) else parse_numbers(table.body.columns[side or 0]).values
-        )
-        yields = np.where(
-            securities.days > 0, parse_numbers(table.body.columns[column]).values, np.nan
-        )
-        as_percent, as_decimal = (
-            np.abs(
-                discount_from_yield(scale * yields, securities.settlement, securities.days) / scale
-                - own
-            )
-            for scale in (1, 100)
-        )
         table.understood.setdefault(table.header.cells[column], "a check on the rates")
-        if _MIN_ERROR_RATIO * np.nan_to_num(as_percent).max() < np.nan_to_num(as_decimal).max():
+        if _agree_only_in_percent(table, securities, rates, column):
             return
     refuse_unclear_unit(table, rates)
+
+
+def _agree_only_in_percent(
+    table: Table, securities: SecurityRows, discount: Floats, yield_column: int
+) -> bool:
+    """Return whether the yields match the discount rates much better as percent than as decimals.
+
+    The conversion from one to the other is not linear, so they agree only in the right unit.
+    """
+    header, columns = table.header, table.body.columns
+    side = header.column(str(header.roles[yield_column]).removesuffix("_yield"))
+    if side is not None and side != yield_column:  # An ask yield belongs to the ask, not the mid.
+        discount = parse_numbers(columns[side]).values
+    yields = np.where(securities.days > 0, parse_numbers(columns[yield_column]).values, np.nan)
+
+    def largest_error(to_percent: float) -> float:
+        implied = discount_from_yield(to_percent * yields, securities.settlement, securities.days)
+        return float(np.nan_to_num(np.abs(implied / to_percent - discount)).max())
+
+    return _MIN_ERROR_RATIO * largest_error(1) < largest_error(100)
