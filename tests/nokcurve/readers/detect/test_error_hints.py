@@ -1,4 +1,4 @@
-"""A refusal's option is taken from the message and run; and what `check` calls out."""
+"""The option that an error message suggests is taken from the message and run."""
 
 import re
 import shlex
@@ -55,7 +55,9 @@ US = "--market us-treasury"
         ("Maturity,Par Yield\n1,4\n", "--quote-type zero", "par_1y"),
     ],
 )
-def test_the_option_in_a_refusal_mends_it(offline, tmp_path, text, given, shown):
+def test_the_option_that_an_error_suggests_makes_the_file_readable(
+    offline, tmp_path, text, given, shown
+):
     path = tmp_path / "quotes.csv"
     path.write_text(text)
     refused = offline("check", path, *given.split())
@@ -115,14 +117,6 @@ def test_the_market_that_knows_the_names_is_offered(offline, tmp_path, text):
     assert "assumed" not in mended.err
 
 
-def test_check_calls_out_absurd_rates(offline, tmp_path):
-    path = tmp_path / "quotes.csv"
-    path.write_text("date,1M,3M,2Y,5Y,7Y\n2024-01-31,4.6,470,4,37.5,3.7\n")
-    out = offline("check", path).out
-    assert "line 2: nibor_3m is 470%, which is outside" in out and "swap_5y is 37.5%" in out
-    assert out.count("Check the cell") == 2
-
-
 def test_one_price_that_its_yield_contradicts_is_reported(tmp_path):
     path = tmp_path / "quotes.csv"
     path.write_text(
@@ -138,12 +132,3 @@ def test_a_weekend_is_skipped_unless_the_table_is_of_plain_yields(offline, tmp_p
     path.write_text("date,3M,6M,2Y,3Y,5Y,7Y,10Y\n2023-12-31,4.7,4.7,4.2,4,3.7,3.6,3.5\n")
     assert "skipped" in offline("fit", path).out
     assert "spot" in offline("fit", path, "--quote-type", "zero").out.lower()
-
-
-def test_check_shows_each_series_by_its_ticker(offline, tmp_path):
-    path = tmp_path / "quotes.csv"
-    path.write_text(
-        "NKSW2 Curncy,,NKSW5 Curncy,\nDate,PX_LAST,Date,PX_LAST\n2024-01-31,4,2024-01-31,3\n"
-    )
-    out = offline("check", path).out
-    assert re.search(r"NKSW5 Curncy PX_LAST +swap_5y", out) and "Note" not in out

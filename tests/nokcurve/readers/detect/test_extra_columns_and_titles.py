@@ -7,27 +7,11 @@ import pytest
 
 import nokcurve
 from nokcurve import InputError, InputWarning
+from tests.nokcurve.readers.support import NAMES, TENORS, rates
 from tests.support import read, simulated
 
-TENORS = {"1M": 4.6, "3M": 4.7, "6M": 4.8, "2Y": 4.4, "5Y": 4.0, "10Y": 3.8}
-NAMES = ["nibor_1m", "nibor_3m", "nibor_6m", "swap_2y", "swap_5y", "swap_10y"]
 RIGHT = dict(zip(NAMES, TENORS.values(), strict=True))
 WIDE = f"Date,{','.join(TENORS)}\n2024-03-15,{','.join(map(str, TENORS.values()))}\n"
-
-
-@pytest.fixture
-def written(tmp_path):
-    def write(text):
-        (tmp_path / "quotes.csv").write_text(text)
-        return tmp_path / "quotes.csv"
-
-    return write
-
-
-def rates(source, **options):
-    quotes = read(source, **options)
-    assert quotes["name"].is_unique and (quotes["reason"] == "").all()
-    return dict(quotes[["name", "rate_pct"]].to_numpy())
 
 
 @pytest.mark.parametrize("extra", ["CF_LAST", "Close price", "YLD_YTM_MID"])
@@ -54,21 +38,21 @@ def test_a_fixing_needs_no_side(fields):
 @pytest.mark.parametrize(
     "captions", [",Pengemarked,,,Swaprenter", ",NIBOR,,,IRS vs 6M", ",NIBOR", ",Swap", ",NOK"]
 )
-def test_captions_over_bare_tenors(written, captions):
-    assert rates(written(f"{captions}\n{WIDE}")) == RIGHT
+def test_captions_over_bare_tenors(file, captions):
+    assert rates(file(f"{captions}\n{WIDE}")) == RIGHT
 
 
 @pytest.mark.parametrize("caption", ["SEK", "Statsobligasjoner"])
-def test_tenors_under_another_markets_caption_are_left_out(written, caption):
+def test_tenors_under_another_markets_caption_are_left_out(file, caption):
     with pytest.warns(InputWarning, match=f"left out '{caption} 10Y'"):
-        quotes = nokcurve.read_quotes(written(f",NOK,,,,,{caption}\n{WIDE}"), market="nok")
+        quotes = nokcurve.read_quotes(file(f",NOK,,,,,{caption}\n{WIDE}"), market="nok")
     assert quotes["name"].tolist() == NAMES[:-1]
     with pytest.raises(InputError, match="may head tenors that are not those of nok"):
-        read(written(f"Tenor,2024-03-14,2024-03-15\n2Y,4,4\n{caption},,\n5Y,3,3\n"))
+        read(file(f"Tenor,2024-03-14,2024-03-15\n2Y,4,4\n{caption},,\n5Y,3,3\n"))
 
 
-def test_bills_under_the_word_yield_are_no_discount_rates(written):
-    path = written(",,Yield,\nDate,Maturity,Bid,Ask\n2022-03-02,2022-06-02,5.14,5.13\n")
+def test_bills_under_the_word_yield_are_no_discount_rates(file):
+    path = file(",,Yield,\nDate,Maturity,Bid,Ask\n2022-03-02,2022-06-02,5.14,5.13\n")
     assert read(path, market="us-treasury")["rate_pct"][0] == pytest.approx(5, abs=0.002)
 
 
@@ -80,14 +64,14 @@ def test_bills_under_the_word_yield_are_no_discount_rates(written):
         "NOK swap curve vs 6M NIBOR OIS discounted", "Source: zero-coupon sheet",
     ],
 )  # fmt: skip
-def test_a_title_that_only_mentions_other_rates_changes_nothing(written, title):
+def test_a_title_that_only_mentions_other_rates_changes_nothing(file, title):
     with warnings.catch_warnings(action="error"):
-        assert nokcurve.read_quotes(written(f"{title}\n{WIDE}"))["name"].tolist() == NAMES
+        assert nokcurve.read_quotes(file(f"{title}\n{WIDE}"))["name"].tolist() == NAMES
 
 
-def test_a_table_titled_discount_factors_is_refused(written):
+def test_a_table_titled_discount_factors_is_refused(file):
     with pytest.raises(InputError, match="Discount factors cannot be fitted"):
-        read(written("Discount factors\nDate,1Y,2Y,5Y\n2024-03-15,0.96,0.92,0.82\n"))
+        read(file("Discount factors\nDate,1Y,2Y,5Y\n2024-03-15,0.96,0.92,0.82\n"))
 
 
 @pytest.mark.parametrize(
@@ -101,61 +85,17 @@ def test_a_table_titled_discount_factors_is_refused(written):
         ("date_x", "date_y"),
     ],
 )
-def test_a_series_keeps_its_own_dates_under_any_heading(written, first, second):
+def test_a_series_keeps_its_own_dates_under_any_heading(file, first, second):
     rows = "2024-03-11,4.7,2024-03-11,3.9\n2024-03-12,4.7,2024-03-13,3.8\n"
-    quotes = read(written(f"{first},nibor_3m,{second},swap_5y\n{rows}"))
+    quotes = read(file(f"{first},nibor_3m,{second},swap_5y\n{rows}"))
     assert quotes.query("rate_pct == 3.8")["trade_date"].tolist() == [pd.Timestamp("2024-03-13")]
 
 
 @pytest.mark.parametrize("heading", ["", "Value date"])
-def test_value_dates_are_no_series_own(written, heading):
+def test_value_dates_are_no_series_own(file, heading):
     days = [f"2024-03-{day},4.7,2024-03-{day + 2},3.9\n" for day in (11, 12, 13)]
-    quotes = read(written(f"Date,nibor_3m,{heading},swap_5y\n{''.join(days)}"))
+    quotes = read(file(f"Date,nibor_3m,{heading},swap_5y\n{''.join(days)}"))
     assert quotes.groupby("trade_date").size().tolist() == [2, 2, 2]
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "Tenor,2024-03-13,2024-03-14\n3M,4.7,4.8\nTenor,2024-03-15,2024-03-18\n5Y,4,4\n",
-        "Maturity,Bid,Ask,,Maturity,Coupon,Bid,Ask\n2024-06-13,5,5,,2030-05-15,2,99.5,99.6\n",
-        "As of 14 March 2024\ntenor,rate\n3M,4.7\nAs of 15 March 2024\n5Y,4\n",
-        "Maturity,Coupon,Bid,Ask\n2030-05-15,2,99.5,99.6\nMaturity,Bid,Ask,Yield\n2024-06-13,5,5,5\n",
-    ],
-)
-def test_a_second_table_under_or_beside_the_first_is_refused(written, text):
-    with pytest.raises(InputError, match="a second"):
-        read(written(text), market="us-treasury")
-
-
-def workbook(folder, **sheets):
-    with pd.ExcelWriter(folder / "desk.xlsx") as book:
-        for name, table in sheets.items():
-            pd.DataFrame(table).to_excel(book, sheet_name=name, index=False)
-    return folder / "desk.xlsx"
-
-
-@pytest.mark.parametrize(
-    "other",
-    [
-        {"Date": "2024-03-15", "Tenor": ["2Y", "5Y"], "Zero rate": [4.3, 3.9]},
-        {"Maturity": [1, 2], "Yield": [4.3, 3.9]},
-        {"Date": ["2024-03-15"], 2024: 4.5, 2025: 4.0},
-        {"Tenor": ["3M", "5Y"], "2024-06-28": [4.5, 3.9], "2024-12-31": [4.2, 3.8]},
-        {"Tenor": ["2Y", "5Y"], "2024-03-14": [190, 450], "2024-03-15": [191, 452]},
-        {"Date": ["2024-03-15"], "Tenor": "5Y", "Swap rate": 4.02},
-    ],
-)
-def test_a_desks_other_sheets_are_named_and_not_read(tmp_path, other):
-    path = workbook(tmp_path, Rates={"Date": ["2024-03-15"]} | TENORS, Other=other)
-    with pytest.warns(InputWarning, match="--sheet Other"):
-        assert nokcurve.read_quotes(path)["name"].tolist() == NAMES
-
-
-def test_a_looser_sheet_with_other_quotes_is_read(tmp_path):
-    swaps = {"Tenor": ["2Y", "5Y"], "2024-03-15": [4.4, 4.0]}
-    path = workbook(tmp_path, Nibor={"Date": ["2024-03-15"], "3M": 4.7}, Swaps=swaps)
-    assert rates(path) == {"nibor_3m": 4.7, "swap_2y": 4.4, "swap_5y": 4.0}
 
 
 def test_zero_rates_never_join_the_swaps_that_they_stand_in_for():
@@ -168,8 +108,8 @@ def test_zero_rates_never_join_the_swaps_that_they_stand_in_for():
 @pytest.mark.parametrize(
     "text", [",Date,3M\n45000,2024-03-15,4.7\n", "Date,,3M\n2024-03-15,2024-03-20,4.7\n"]
 )
-def test_a_column_with_no_name_is_no_rival_of_the_dates_beside_it(written, text):
-    assert read(written(text))["trade_date"].tolist() == [pd.Timestamp("2024-03-15")]
+def test_a_column_with_no_name_is_no_rival_of_the_dates_beside_it(file, text):
+    assert read(file(text))["trade_date"].tolist() == [pd.Timestamp("2024-03-15")]
 
 
 def test_a_bonds_column_of_discounts_is_no_quote():
@@ -177,20 +117,20 @@ def test_a_bonds_column_of_discounts_is_no_quote():
     assert read(pd.DataFrame(bond | {"Discount": "Yes"}), market="de-bund")["reason"][0] == ""
 
 
-def test_a_terminals_end_dates_over_its_fields_are_no_dates_across(written):
+def test_a_terminals_end_dates_over_its_fields_are_no_dates_as_columns(file):
     text = (
         "NKSW2 Curncy,,NKSW5 Curncy,\nEnd,2024-03-15,End,2024-03-14\nDate,PX_LAST,Date,PX_LAST\n"
         "2024-03-13,4.4,2024-03-13,4.0\n"
     )
-    assert rates(written(text)) == {"swap_2y": 4.4, "swap_5y": 4.0}
+    assert rates(file(text)) == {"swap_2y": 4.4, "swap_5y": 4.0}
 
 
 @pytest.mark.parametrize(
     ("title", "column"), [("Dirty prices", "dirty_price"), ("Prices", "clean_price")]
 )
-def test_prices_by_date_are_dirty_if_a_title_says_so(written, title, column):
+def test_prices_by_date_are_dirty_if_a_title_says_so(file, title, column):
     text = f"{title}\nISIN,Coupon,Maturity,2024-03-14,2024-03-15\nA,2,2030-05-15,99.5,99.6\n"
-    assert read(written(text), market="ca-government")[column].tolist() == [99.5, 99.6]
+    assert read(file(text), market="ca-government")[column].tolist() == [99.5, 99.6]
 
 
 @pytest.mark.parametrize(
@@ -204,11 +144,11 @@ def test_prices_by_date_are_dirty_if_a_title_says_so(written, title, column):
         '"Friday, March 15, 2024"\nTenor,Rate\n3M,4.7\n5Y,4.0\n',
     ],
 )
-def test_what_exports_put_over_their_quotes(written, text):
-    assert rates(written(text)) == {"nibor_3m": 4.7, "swap_5y": 4.0}
-    assert set(read(written(text))["trade_date"]) == {pd.Timestamp("2024-03-15")}
+def test_what_exports_put_over_their_quotes(file, text):
+    assert rates(file(text)) == {"nibor_3m": 4.7, "swap_5y": 4.0}
+    assert set(read(file(text))["trade_date"]) == {pd.Timestamp("2024-03-15")}
 
 
-def test_terms_with_unknown_prices_get_the_option_that_reads_them(offline, written):
-    path = written("Date,ISIN,Coupon,Maturity,Siste\n2024-03-15,A,2,2030-05-15,99.5\n")
+def test_terms_with_unknown_prices_get_the_option_that_reads_them(offline, file):
+    path = file("Date,ISIN,Coupon,Maturity,Siste\n2024-03-15,A,2,2030-05-15,99.5\n")
     assert "--column Siste=price" in offline("fit", path, "--market", "de-bund").err

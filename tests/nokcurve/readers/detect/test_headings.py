@@ -24,7 +24,7 @@ COUPONS, PRICES = [2.125, 3.625, 3.375], [96.71, 98.53, 94.88]
     ],
 )  # fmt: skip
 @pytest.mark.parametrize("terms", [["3M", "1Y", "2Y", "10Y"], [0.25, 1, 2, 10]])
-def test_a_heading_settles_the_type_of_yield(heading, kind, terms):
+def test_a_heading_gives_the_type_of_yield(heading, kind, terms):
     quotes = read(pd.DataFrame({"Tenor": terms, heading: RATES}))
     assert set(quotes["instrument"]) == {kind} and sorted(quotes["rate_pct"]) == sorted(RATES)
 

@@ -89,10 +89,10 @@ def over_sides(table):
 
 
 RATE_LAYOUTS = {
-    "dates across": lambda t: [["Ticker", *t.index], *lines(t.rename(columns=TICKERS).T)],
-    "dates across, no corner": lambda t: [["", *t.index], *lines(t.rename(columns=tenor).T)],
-    "dates across, a title": lambda t: [["As of", t.index[-1]], ["Date", *t.index], *lines(t.T)],
-    "dates across, names last": lambda t: [
+    "transposed": lambda t: [["Ticker", *t.index], *lines(t.rename(columns=TICKERS).T)],
+    "transposed, no corner": lambda t: [["", *t.index], *lines(t.rename(columns=tenor).T)],
+    "transposed, a title": lambda t: [["As of", t.index[-1]], ["Date", *t.index], *lines(t.T)],
+    "transposed, names last": lambda t: [
         [*t.index, "Ticker"], ["%"] * len(t) + [""], *([*row, name] for name, *row in lines(t.T))
     ],
     "dates over bid and ask": over_sides,
@@ -169,7 +169,7 @@ NOTATIONS = {
 
 @pytest.mark.parametrize("notation", NOTATIONS)
 @pytest.mark.parametrize(("seed", "form"), list(enumerate(FORMS)))
-def test_bond_prices_with_dates_across(tmp_path, notation, seed, form):
+def test_bond_prices_with_dates_as_columns(tmp_path, notation, seed, form):
     dates = [dt.date(2024, 1, 16), dt.date(2024, 1, 17)]
     prices = np.random.default_rng(seed).integers([95, 0, 0], [105, 32, 8], (8, 2, 3)).tolist()
     rows, right = [["CUSIP", "Coupon", "Maturity", *dates]], []

@@ -1,0 +1,13 @@
+"""The fixture that writes a test's input file."""
+
+import pytest
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(content, name="rates.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
