@@ -7,6 +7,7 @@ import io
 import numpy as np
 import openpyxl
 import pandas as pd
+import pytest
 import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -95,6 +96,7 @@ def assert_read_back(table, path):
     assert len(quotes) == len(expected)
 
 
+@pytest.mark.long
 @settings(max_examples=300)
 @given(
     tables(), st.sampled_from(list(DATES)), st.sampled_from(NUMBERS), st.sampled_from(NAMES),
@@ -201,6 +203,7 @@ def test_typed_formats(tmp_path_factory, table, form, variant):
     )
 
 
+@pytest.mark.long
 @settings(max_examples=400)
 @given(st.integers(0, 10**9), st.integers(0, 3))
 def test_damaged_files_give_quotes_or_a_message(seed, kind):

@@ -83,6 +83,7 @@ def test_a_secret_is_needed_and_follows_no_redirect(web, monkeypatch):
     assert [request[1]["X-Key"] for request in web.requests] == ["s3cret"]
 
 
+@pytest.mark.long
 def test_a_feed_is_published_and_its_secrets_are_kept_nowhere(home, web, api, monkeypatch):
     monkeypatch.setenv("FEED_KEY", "header-s3cret")
     url = f"http://{web.address}/rates?token=url-s3cret&from={{start}}"
@@ -118,6 +119,7 @@ def on_loopback(market, web):
     return text
 
 
+@pytest.mark.long
 def test_norges_banks_open_data_with_zero_rates_and_with_yields_alone(home, web):
     zeros = {"6M": 0.5, "9M": 0.75, "12M": 1, **{f"{y}Y": y for y in range(2, 11)}}
 
@@ -158,6 +160,7 @@ def test_norges_banks_open_data_with_zero_rates_and_with_yields_alone(home, web)
     assert spots.tolist() == pytest.approx([CURVE.spot_pct(5)] * 2, abs=0.002)
 
 
+@pytest.mark.long
 def test_the_us_treasurys_par_curve(home, web):
     years = {
         "1 Mo": 1 / 12,
