@@ -101,10 +101,11 @@ def _run_when_ready(run: Run, curve_runs: list[CurveRun], deadline: dt.datetime)
     while True:
         last_chance = dt.datetime.now(dt.UTC) >= deadline
         waiting = []
-        for curve_run in curve_runs:
-            with run.guard(curve_run.curve.name, curve_run.date):
-                if not curve_run.attempt(last_chance=last_chance):
-                    waiting.append(curve_run)
+        with run.store.session():
+            for curve_run in curve_runs:
+                with run.guard(curve_run.curve.name, curve_run.date):
+                    if not curve_run.attempt(last_chance=last_chance):
+                        waiting.append(curve_run)
         if not waiting:
             return
         if len(waiting) < len(curve_runs):

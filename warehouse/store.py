@@ -5,9 +5,11 @@ and then publish two copies of it: a generation, which nokcurve's commands read,
 `warehouse.duckdb` for analysts. Each arrives by rename, which an open connection cannot block.
 """
 
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import duckdb
 from filelock import FileLock
@@ -20,14 +22,27 @@ from warehouse.durability.incidents import Incident
 from warehouse.operations import permissions
 from warehouse.paths import HomePaths, stamp, utc_now, wal
 from warehouse.schema import Connection
+from warehouse.session import Session
 
 __all__ = ["Connection", "Incident", "Store", "WarehouseDamagedError", "utc_now"]
+
+
+class _ThreadState(threading.local):
+    def __init__(self) -> None:
+        self.sessions: dict[Path, Session] = {}  # By home.
+
+
+_THREAD = _ThreadState()
 
 
 @dataclass(frozen=True)
 class Store(HomePaths):
     def lock(self, name: str) -> FileLock:
-        """Return a lock between processes and threads. The system frees it if its holder dies."""
+        """Return a lock between processes and threads. The system frees it if its holder dies.
+
+        A session is released first, so that it neither blocks its own thread nor deadlocks another.
+        """
+        self.release()
         return FileLock(self.lock_file(name))
 
     @contextmanager
@@ -49,30 +64,34 @@ class Store(HomePaths):
             with self.reading_published() as connection:
                 yield connection
             return
-        with self.locked():
-            self._make_current()
-            with schema.connect(self.path, read_only=True) as connection:
-                yield connection
+        with self._connection(writable=False) as connection:
+            yield connection
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """Write to the store in one transaction."""
-        with self.locked():
-            self._make_current()
-            recovery.replay_log(self)
-            if not self._is_as_last_written():
-                self._refuse_if_damaged()
-            self.unpublished_mark.touch()
-            self.writing_mark.touch()
-            self.store_manifest.unlink(missing_ok=True)
-            with schema.connect(self.path, read_only=False) as connection:
-                connection.begin()
-                yield connection
-                connection.commit()
-            if not wal(self.path).exists():  # On a full disk, closing fails without an error.
-                self.writing_mark.unlink()
-                with suppress(OSError):  # The transaction stands, with or without a manifest.
-                    manifest.write(self.store_manifest, [manifest.entry_of(self.path)])
+        with self._connection(writable=True) as connection:
+            connection.begin()
+            yield connection
+            connection.commit()
+
+    @contextmanager
+    def session(self) -> Iterator[None]:
+        """Within the block, let this thread's reads and writes share one connection.
+
+        The session holds the store's lock. Call `release` before any long wait in the block.
+        """
+        with closing(Session(self._opened)) as session:
+            _THREAD.sessions[self.home] = session
+            try:
+                yield
+            finally:
+                del _THREAD.sessions[self.home]
+
+    def release(self) -> None:
+        """Close the connection of this thread's session, if it has one, until it is next used."""
+        if session := _THREAD.sessions.get(self.home):
+            session.close()
 
     def prepare(self) -> None:
         """Create, repair or migrate the store. A later release's file is refused untouched."""
@@ -111,6 +130,35 @@ class Store(HomePaths):
                 permissions.close_to_others(self.home)
             with self.lock("store"), self._explaining_errors(check_store=True):
                 yield
+
+    def _connection(self, *, writable: bool) -> AbstractContextManager[Connection]:
+        session = _THREAD.sessions.get(self.home)
+        return session.connection(writable) if session else self._opened(writable)
+
+    @contextmanager
+    def _opened(self, writable: bool) -> Iterator[Connection]:
+        with self.locked():
+            self._make_current()
+            with (
+                self._marked_as_changing() if writable else nullcontext(),
+                schema.connect(self.path, read_only=not writable) as connection,
+            ):
+                yield connection
+
+    @contextmanager
+    def _marked_as_changing(self) -> Iterator[None]:
+        """Withdraw the store's manifest while it is open for writing, and then make a new one."""
+        recovery.replay_log(self)
+        if not self._is_as_last_written():
+            self._refuse_if_damaged()
+        self.unpublished_mark.touch()
+        self.writing_mark.touch()
+        self.store_manifest.unlink(missing_ok=True)
+        yield
+        if not wal(self.path).exists():  # On a full disk, closing fails without an error.
+            self.writing_mark.unlink()
+            with suppress(OSError):  # The transactions stand, with or without a manifest.
+                manifest.write(self.store_manifest, [manifest.entry_of(self.path)])
 
     def _make_current(self) -> None:
         """Create or migrate the store if it needs that. Unlike `prepare`, this checks no bytes."""

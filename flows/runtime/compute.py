@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from filelock import FileLock
 
 from nokcurve.config import Compute, CurveSpec
 from nokcurve.errors import ConfigError
@@ -23,11 +24,12 @@ _WORKER_SECONDS = 60
 @contextmanager
 def writer_lock(store: Store) -> Iterator[None]:
     """Let one run write at a time, because a day's screening depends on the days stored before."""
-    lock = store.lock("turn")
+    lock = FileLock(store.lock_file("turn"))  # `store.lock` would close the run's session.
     try:
         lock.acquire(timeout=0)
     except TimeoutError:
         log().info("Another run is writing. Waiting for it.")
+        store.release()
         seconds = Chain.current().seconds
         try:
             lock.acquire(timeout=seconds or -1)

@@ -112,6 +112,7 @@ class SourceScanner:
                 f"{source.label} is read over HTTP, so it needs a start date (--start)."
             )
         key = read_settings_key(source, self.curve.market)
+        self.store.release()  # A service may take minutes to answer.
         for name, reply in fetch(source, self.curve.market, start, end):
             label = _printable(name)
             while label in self.inputs:  # Two services on one host would share a label.
