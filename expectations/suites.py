@@ -6,12 +6,14 @@ import threading
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import great_expectations as gx
 import great_expectations.expectations as gxe
 import numpy as np
 import pandas as pd
+from great_expectations.data_context.data_context.context_factory import project_manager
 from great_expectations.data_context.types.base import ProgressBarsConfig
 
 from nokcurve.core.arrays import Bools
@@ -19,12 +21,13 @@ from nokcurve.errors import InputError
 from nokcurve.quotes.columns import READ
 from nokcurve.screening.checks import Check
 
-# Great Expectations keeps its current context in a global, and shared between threads it gives
-# wrong results without raising.
+# The process has one context and one batch definition per suite. Used by two threads at once, they
+# give wrong results without raising, so every use of them holds this lock.
 _ONE_AT_A_TIME = threading.Lock()
 logging.getLogger("great_expectations.data_context.types.base").setLevel(logging.WARNING)
 _TYPES = {name: [READ[name]] for name in ("trade_date", "rate_pct", "line")}
 _EXAMPLES = 20
+_DATA_SOURCE = "nokcurve"
 
 
 @dataclass
@@ -100,27 +103,37 @@ class Suites:
 
     def _keep(self, suite: str, dates: pd.Series, expectations: list[Any], failed: Bools) -> None:
         counts = pd.DataFrame(failed).groupby(dates).sum()
-        self.outcomes += [
-            pd.DataFrame(
-                {
-                    "trade_date": counts.index,
-                    "suite": suite,
-                    "attempt": self.attempt,
-                    "expectation": expectation.expectation_type,
-                    "column_name": getattr(expectation, "column", None),
-                    "unexpected_count": counts[position].to_numpy(),
-                }
-            )
-            for position, expectation in enumerate(expectations)
-        ]
+        types = [expectation.expectation_type for expectation in expectations]
+        columns = [getattr(expectation, "column", None) for expectation in expectations]
+        rows = {
+            "trade_date": np.tile(counts.index, len(expectations)),
+            "suite": suite,
+            "attempt": self.attempt,
+            "expectation": np.repeat(types, len(counts)),
+            "column_name": np.repeat(np.array(columns, dtype=object), len(counts)),
+            "unexpected_count": counts.to_numpy().T.ravel(),
+        }
+        self.outcomes.append(pd.DataFrame(rows))
+
+
+@cache
+def _context() -> Any:
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    context.data_sources.add_pandas(_DATA_SOURCE)
+    return context
+
+
+@cache
+def _batch_definition(suite: str) -> Any:
+    asset = _context().data_sources.get(_DATA_SOURCE).add_dataframe_asset(suite)
+    return asset.add_batch_definition_whole_dataframe(suite)
 
 
 def _validate(suite: str, table: pd.DataFrame, expectations: list[Any]) -> Any:
     with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
-        context = gx.get_context(mode="ephemeral")
-        context.variables.progress_bars = ProgressBarsConfig(globally=False)
-        asset = context.data_sources.add_pandas("nokcurve").add_dataframe_asset(suite)
-        batch = asset.add_batch_definition_whole_dataframe(suite).get_batch({"dataframe": table})
+        project_manager.set_project(_context())  # Building Data Docs makes another one current.
+        batch = _batch_definition(suite).get_batch({"dataframe": table})
         return batch.validate(
             gx.ExpectationSuite(name=suite, expectations=expectations),
             result_format={"result_format": "COMPLETE", "partial_unexpected_count": _EXAMPLES},

@@ -1,5 +1,8 @@
 """The Great Expectations suites."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import great_expectations as gx
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,5 +33,20 @@ def test_great_expectations_and_the_library_agree_and_a_missing_value_fails():
     "spoil", [lambda q: q.drop(columns="tenor"), lambda q: q.astype({"rate_pct": "str"})]
 )
 def test_the_column_suite_stops_a_malformed_table(spoil):
+    Suites().check_columns(read(simulated(1)))  # Its results must not be reused for the next.
     with pytest.raises(nokcurve.InputError, match="fail expect_"):
         Suites().check_columns(spoil(read(simulated(1))))
+
+
+def test_tables_that_share_a_suite_never_get_each_others_verdicts():
+    def failed_rows(number):
+        table = pd.DataFrame(
+            {"trade_date": pd.Timestamp(LAST), "a": 5.0 * (np.arange(8) == number)}
+        )
+        failed = Suites().failures("shared", table, [Check("a", "a", 0, 1, "")])
+        return np.flatnonzero(failed).tolist()
+
+    assert failed_rows(8) == []
+    gx.get_context(mode="ephemeral")  # Another context, as Data Docs make.
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(failed_rows, range(8))) == [[number] for number in range(8)]
