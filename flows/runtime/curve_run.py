@@ -1,7 +1,7 @@
 """One curve's part of a nightly run: it waits for the quotes, stores the days and alerts."""
 
 import datetime as dt
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 
 import pandas as pd
@@ -38,6 +38,8 @@ class CurveRun:
     scheduled: bool  # No date was named, so the run also fills the gaps in the look-back.
     named_files: bool
     version: int | None  # A stored version of the day to revert to.
+    # The verdicts on the days that this run has changed, so that its alerts need not screen again.
+    _verdicts: list[Screened] = field(default_factory=list, init=False)
 
     @property
     def window(self) -> list[dt.date]:
@@ -61,7 +63,10 @@ class CurveRun:
         compute, own = self.run.config.settings.compute, dates[dates == pd.Timestamp(self.date)]
         flow = "operator" if self._is_by_operator(received) else "nightly"
         with tracking(store, flow, curve.name, str(flow_run.id)) as unalerted:
-            outcome = update(store, curve, received, dates, compute, required_dates=own)
+            outcome = update(
+                store, curve, received, dates, compute,
+                required_dates=own, on_screened=self._verdicts.append,
+            )  # fmt: skip
             outcome = outcome.with_unalerted(unalerted)
             self._print_days(outcome)
             self._send_alerts(outcome, received)
@@ -93,18 +98,19 @@ class CurveRun:
             return []
         with store.reading() as connection:
             usual = run_state.usual_quotes(connection, curve.name, date)
-        day = pd.DatetimeIndex([date]).as_unit("s")
-        found = assemble(store, curve, received, Chunk(day, day[:0], force=False))
-        screened = Screened(found.quotes)
-        if len(found.quotes):
-            screened = screen(
-                found.quotes,
-                curve.market,
-                curve.method,
-                PlainValidator(),
-                overrides=found.overrides,
-            )
-        return lacking(screened.on(day), usual)
+        return lacking(self._screened_day(received, date), usual)
+
+    def _screened_day(self, received: Received, date: dt.date) -> Screened:
+        curve, day = self.curve, pd.DatetimeIndex([date]).as_unit("s")
+        for verdicts in self._verdicts:
+            if (verdicts.quotes["trade_date"] == day[0]).any():
+                return verdicts.on(day)
+        found = assemble(self.run.store, curve, received, Chunk(day, day[:0], force=False))
+        if found.quotes.empty:
+            return Screened(found.quotes)
+        return screen(
+            found.quotes, curve.market, curve.method, PlainValidator(), overrides=found.overrides
+        ).on(day)
 
     def _dates(self, received: Received, stored: pd.DataFrame) -> pd.DatetimeIndex:
         """Return the run's own date, and the look-back's gaps, failed days and revised days."""

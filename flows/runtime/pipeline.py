@@ -9,6 +9,7 @@ from flows.runtime.compute import Fitter, fitter, writer_lock
 from flows.runtime.outcome import Outcome
 from nokcurve.config import Compute, CurveSpec
 from nokcurve.quotes.table import WITH_CURVE
+from nokcurve.screening.sequence import Screened
 from tasks.adjust import adjust
 from tasks.outlook import outlook
 from tasks.publish import publish
@@ -30,10 +31,12 @@ def process(
     chunk: Chunk,
     fit: Fitter,
     required_dates: pd.DatetimeIndex,
+    on_screened: Callable[[Screened], None],
 ) -> pd.DataFrame:
     """Validate, fit, adjust and publish one chunk of days. Return each day's result."""
     quotes = assemble(store, curve, received, chunk)
     screened = validate(curve, quotes, required_dates)
+    on_screened(screened.changes.screened)
     fits = fit(curve, screened)
     paths = adjust(curve, fits)
     return publish(store, curve, screened, fits, paths)
@@ -49,11 +52,12 @@ def update(
     required_dates: pd.DatetimeIndex,
     force: bool = False,
     progress: Progress = lambda done, total: None,
+    on_screened: Callable[[Screened], None] = lambda screened: None,
 ) -> Outcome:
     """Process these days in chunks, along with the later days whose screening they affect.
 
     A day that failed before and is unchanged fails the validate step only if it is among the
-    `required_dates`.
+    `required_dates`. `on_screened` is given the verdicts on each chunk's changed days.
     """
     results = []
     with writer_lock(store), fitter(compute) as fit:
@@ -64,7 +68,7 @@ def update(
         done, total = dates[:0], sum(len(chunk.dates) for chunk in chunks)
         progress(done, total)
         for chunk in chunks:
-            results.append(process(store, curve, received, chunk, fit, required_dates))
+            results.append(process(store, curve, received, chunk, fit, required_dates, on_screened))
             done = pd.DatetimeIndex(done.append(chunk.dates))
             progress(done, total)
         outlooks = outlook(store, curve, received, results)
