@@ -1,5 +1,6 @@
 """The report as one self-contained HTML page."""
 
+from functools import cache
 from pathlib import Path
 
 import jinja2
@@ -12,7 +13,8 @@ from nokcurve.report.content import Content
 from nokcurve.report.drawing import draw
 
 
-def render(content: Content) -> str:
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -20,6 +22,10 @@ def render(content: Content) -> str:
     )
     environment.filters["number"] = words.number
     environment.tests["known"] = pd.notna
+    return environment.get_template("page.html")
+
+
+def render(content: Content) -> str:
     day = content.day
     suspect = figures.suspect_quotes(day)
     others = day.quotes[~day.quotes["accepted"]].drop(suspect.index)
@@ -28,7 +34,7 @@ def render(content: Content) -> str:
     fitted = day.quotes[day.quotes["error_bp"].notna()]
     past = outlook_figures.past_paths(day, content.record) if content.record else None
     upcoming = meetings.section(content)
-    return environment.get_template("page.html").render(
+    return _template().render(
         content=content,
         day=day,
         banners=words.banners(content),

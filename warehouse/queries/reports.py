@@ -29,19 +29,20 @@ _RECENT = dt.timedelta(days=95)
 
 
 def report_content(curve: StoredCurve, date: dt.date | None, today: dt.date) -> Content:
-    day, dates = curve.day(date), curve.curve_dates()
-    stamp = pd.Timestamp(day.date)
-    earlier, before = {}, stamp
-    for label, (back, slack) in _EARLIER.items():
-        ages = pd.Series((stamp - dates).days, dates)[dates < before]
-        misses = (ages - back).abs()
-        if len(misses) and misses.min() <= slack:
-            before = pd.Timestamp(misses.index[int(misses.argmin())])
-            other = curve.day(before.date())
-            # A curve that lacks part of the quotes differs for that reason alone.
-            if len(other.unquoted) == len(day.unquoted):
-                earlier[label] = other
+    dates = curve.curve_dates()
+    stamp = pd.Timestamp(date or dates[-1])
+    curve.require_curve(stamp.date(), dates)
+    compared = _dates_to_compare(dates, stamp)
+    day, *others = curve.days([stamp.date(), *compared.values()])
+    # A curve that lacks part of the quotes differs for that reason alone.
+    earlier = {
+        label: other
+        for label, other in zip(compared, others, strict=True)
+        if len(other.unquoted) == len(day.unquoted)
+    }
+    own_rates = stored_key_rates(curve.connection, curve.name, day.market, curve.as_of)
     recent_quotes = curve.rows("quotes", day.date - _RECENT, day.date)
+    recent_rates = _filled_key_rates(curve, day.market, recent_quotes, own_rates)
     versions = run_state.latest_versions(curve.connection, curve.name, day.date)
     newest = stamp == dates[-1]
     since = versions[(versions.index == stamp) | ((versions.index > stamp) & newest)]
@@ -54,28 +55,47 @@ def report_content(curve: StoredCurve, date: dt.date | None, today: dt.date) -> 
         earlier,
         curve.rows("parameters", day.date - _HISTORY, day.date),
         month_end_parameters(curve, day.date) if months > MIN_STEPS else pd.DataFrame(),
-        key_rate_spread(recent_quotes, key_rate_on(curve, day.market, recent_quotes), day.market),
+        key_rate_spread(recent_quotes, recent_rates, day.market),
         dict(zip(pd.DatetimeIndex(failed.index).date, failed, strict=True)),
         curve.stoppages(day) if newest and curve.as_of is None else [],
-        _outlook_context(curve, day),
+        _outlook_context(curve, day, own_rates),
     )
+
+
+def _dates_to_compare(dates: pd.DatetimeIndex, stamp: pd.Timestamp) -> dict[str, dt.date]:
+    """Return the dates nearest to a day, a week and a month before, where there are any."""
+    found, before = {}, stamp
+    for label, (back, slack) in _EARLIER.items():
+        candidates = dates[dates < before]
+        misses = np.abs((stamp - candidates).days.to_numpy() - back)
+        if len(misses) and misses.min() <= slack:
+            before = candidates[int(misses.argmin())]
+            found[label] = before.date()
+    return found
 
 
 def key_rate_on(curve: StoredCurve, market: Market, quotes: pd.DataFrame) -> "pd.Series[float]":
     """Return the key rate on these quotes' dates: the curve's own, or else another curve's."""
+    own_rates = stored_key_rates(curve.connection, curve.name, market, curve.as_of)
+    return _filled_key_rates(curve, market, quotes, own_rates)
+
+
+def _filled_key_rates(
+    curve: StoredCurve, market: Market, quotes: pd.DataFrame, own_rates: pd.DataFrame
+) -> "pd.Series[float]":
     dates = pd.DatetimeIndex(quotes["trade_date"].unique())
-    own = KeyRates.of(stored_key_rates(curve.connection, curve.name, market, curve.as_of))
-    rates = pd.Series(own.on(dates.to_numpy("datetime64[D]")), dates)
+    rates = pd.Series(KeyRates.of(own_rates).on(dates.to_numpy("datetime64[D]")), dates)
     if not rates.hasnans:
         return rates
     return rates.fillna(key_rates(curve.connection, market, dates.min().date()))
 
 
-def _outlook_context(curve: StoredCurve, day: StoredDay) -> OutlookContext | None:
+def _outlook_context(
+    curve: StoredCurve, day: StoredDay, rates: pd.DataFrame
+) -> OutlookContext | None:
     if day.outlook.empty:
         return None
     stamp = pd.Timestamp(day.date)
-    rates = stored_key_rates(curve.connection, curve.name, day.market, curve.as_of)
     dates = curve.outlook_dates()
     dates = dates[(dates < stamp) & (dates >= stamp - _HISTORY)]
     if len(dates):

@@ -18,7 +18,9 @@ _MISSED_CURVES = 10
 def frame(connection: Connection, sql: str, *parameters: Any) -> pd.DataFrame:
     """Return a query's result, with `trade_date` in the resolution that the library uses."""
     rows = connection.execute(sql, list(parameters)).df()
-    return rows.astype({"trade_date": "datetime64[s]"}) if "trade_date" in rows else rows
+    if "trade_date" in rows:  # `astype` on the whole table would rebuild every column.
+        rows["trade_date"] = rows["trade_date"].to_numpy().astype("datetime64[s]")
+    return rows
 
 
 def latest_versions(

@@ -3,7 +3,9 @@
 import datetime as dt
 import json
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nokcurve.definitions.market import Market, instruments_of_kind
@@ -21,6 +23,8 @@ _ORDER = {
     "meetings": ", meeting_date",
 }
 VIEWS = ("curves", "parameters", "quotes", "days")
+_DAY_EDGES = np.array([0, 1], "timedelta64[D]")
+_DAY_VIEWS = (*VIEWS, "outlook", "outlook_days", "meetings")
 
 
 @dataclass(frozen=True)
@@ -73,8 +77,13 @@ class StoredCurve:
         """Return a day that has a curve, by default the latest."""
         dates = self.curve_dates()
         date = date or dates[-1].date()
-        days = self.rows("days", date, date)
+        self.require_curve(date, dates)
+        return self.days([date])[0]
+
+    def require_curve(self, date: dt.date, dates: pd.DatetimeIndex) -> None:
+        """Raise a WarehouseError that says why, if the date is not among the `curve_dates`."""
         if pd.Timestamp(date) not in dates:
+            days = self.rows("days", date, date)
             why = (
                 f"It is {days['status'][0]} ({days['reason'][0]})"
                 if len(days)
@@ -84,15 +93,36 @@ class StoredCurve:
                 f"{self.name} has no curve for {date}. {why}. Its curves run from "
                 f"{dates[0].date()} to {dates[-1].date()}."
             )
-        market, method = self.definitions(days["settings_hash"][0])
-        return StoredDay(
-            self.name, date, market, method, days.iloc[0].to_dict(),
-            self.rows("parameters", date, date).iloc[0].to_dict(),
-            self.rows("quotes", date, date), self.rows("curves", date, date),
-            self.rows("outlook", date, date),
-            next(iter(self.rows("outlook_days", date, date).to_dict("records")), {}),
-            self.rows("meetings", date, date),
-        )  # fmt: skip
+
+    def days(self, dates: list[dt.date]) -> list[StoredDay]:
+        """Return these days, which must have curves, with one query per view for them all."""
+        condition = "trade_date BETWEEN ? AND ? AND list_contains(CAST(? AS DATE[]), trade_date)"
+        views = {
+            view: self._select(view, "*", condition, min(dates), max(dates), dates)
+            for view in _DAY_VIEWS
+        }
+        settings = {key: self.definitions(key) for key in set(views["days"]["settings_hash"])}
+
+        def rows(view: str, date: dt.date) -> pd.DataFrame:
+            table = views[view]
+            start, end = np.searchsorted(
+                table["trade_date"].to_numpy(), np.datetime64(date) + _DAY_EDGES
+            )
+            return table[start:end].reset_index(drop=True)
+
+        def record(view: str, date: dt.date) -> dict[Any, Any]:
+            found = rows(view, date)
+            return found.iloc[0].to_dict() if len(found) else {}
+
+        def day(date: dt.date) -> StoredDay:
+            version = record("days", date)
+            return StoredDay(
+                self.name, date, *settings[version["settings_hash"]], version,
+                record("parameters", date), rows("quotes", date), rows("curves", date),
+                rows("outlook", date), record("outlook_days", date), rows("meetings", date),
+            )  # fmt: skip
+
+        return [day(date) for date in dates]
 
     def outlooks_on(self, dates: pd.DatetimeIndex) -> pd.DataFrame:
         condition = "list_contains(CAST(? AS DATE[]), trade_date)"
