@@ -14,6 +14,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 from prefect.context import TaskRunContext
 from prefect.states import Failed
+from prefect.utilities.annotations import quote
 from prefect.utilities.engine import collect_task_run_inputs_sync, link_state_to_task_run_result
 
 from nokcurve.config import CurveSpec
@@ -108,7 +109,9 @@ class Step(Generic[P, R]):
         chain, curve = Chain.current(), _curve_among(args)
         task: Any = self._limited(chain)
         with chain.hang_guard(self.task.name):
-            state = task(*args, **kwargs, return_state=True, wait_for=chain.before(curve))
+            state = task(
+                *map(_unsearched, args), **kwargs, return_state=True, wait_for=chain.before(curve)
+            )
         chain.record(curve, [state])
         return self._result(state, chain)
 
@@ -159,6 +162,11 @@ def step(name: str, run_name: str = "", **options: Any) -> Callable[[Callable[P,
         return Step(task)
 
     return decorate
+
+
+def _unsearched(argument: Any) -> Any:
+    """Keep Prefect from searching a curve's many settings for the results of other tasks."""
+    return quote(argument) if isinstance(argument, CurveSpec) else argument
 
 
 def _curve_among(arguments: tuple[Any, ...]) -> str | None:
