@@ -112,7 +112,14 @@ class StoredCurve:
 
         def record(view: str, date: dt.date) -> dict[Any, Any]:
             found = rows(view, date)
-            return found.iloc[0].to_dict() if len(found) else {}
+            if found.empty:
+                return {}
+            # A missing text is None in a column that has no other, and otherwise NaN.
+            texts = {name for name, dtype in found.dtypes.items() if dtype == "str"}
+            return {
+                name: None if name in texts and pd.isna(value) else value
+                for name, value in found.iloc[0].to_dict().items()
+            }
 
         def day(date: dt.date) -> StoredDay:
             version = record("days", date)
