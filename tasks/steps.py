@@ -104,6 +104,7 @@ _CHAIN: ContextVar[Chain | None] = ContextVar("chain", default=None)
 @dataclass(frozen=True)
 class Step(Generic[P, R]):
     task: Task[P, Any]
+    _by_time_limit: dict[float | None, Task[P, Any]] = field(default_factory=dict, init=False)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         chain, curve = Chain.current(), _curve_among(args)
@@ -129,12 +130,17 @@ class Step(Generic[P, R]):
         return [self._result(state, chain) for state in states]
 
     def _limited(self, chain: Chain) -> Task[P, Any]:
-        return self.task.with_options(timeout_seconds=chain.seconds)
+        if chain.seconds not in self._by_time_limit:  # Making a task reads its source file.
+            limited = self.task.with_options(timeout_seconds=chain.seconds)
+            self._by_time_limit[chain.seconds] = limited
+        return self._by_time_limit[chain.seconds]
 
     def _result(self, state: Any, chain: Chain) -> R:
         result = state.result(raise_on_failure=False)
         if isinstance(result, StepFailedError):
             return cast(R, result.result)
+        if state.is_completed():
+            return cast(R, result)
         if state.name == "TimedOut" and chain.seconds:
             raise TimedOutError(f"The step {self.task.name}", chain.seconds)
         return cast(R, state.result())

@@ -115,6 +115,8 @@ class CurveRun:
     def _dates(self, received: Received, stored: pd.DataFrame) -> pd.DatetimeIndex:
         """Return the run's own date, and the look-back's gaps, failed days and revised days."""
         window = pd.DatetimeIndex(self.window).as_unit("s")
+        if len(window) == 1:
+            return window
         offered = window.isin(offered_dates(self.curve, received))
         # The days before a curve's first stored day are not gaps.
         begun = window > stored.index.min() if len(stored) else False
