@@ -63,9 +63,10 @@ def test_each_bad_night_alerts_and_a_backfill_stores_the_same(home, pager, tmp_p
     assert "Unusual move" in pager.alerts[-1]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "run_on"),
-    [("yesterday.csv", LAST), pytest.param("today.csv", "2024-03-17", marks=pytest.mark.long)],
+    [("yesterday.csv", LAST), ("today.csv", "2024-03-17")],
 )
 def test_todays_file_under_yesterdays_date_is_alerted_and_undone_for_good(
     home, pager, name, run_on
@@ -110,6 +111,7 @@ def test_a_small_revision_is_quiet_a_large_one_is_not_and_an_old_one_waits(home,
     assert home.rows("SELECT version FROM days ORDER BY trade_date LIMIT 1") == [(2,)]
 
 
+@pytest.mark.long
 def test_a_file_that_was_there_before_its_date_is_rejected_until_vouched_for(home, pager):
     written = dt.datetime(2024, 3, 14, 20, tzinfo=dt.UTC).timestamp()
     os.utime(home.drop(simulated(2)), (written, written))
@@ -122,6 +124,7 @@ def test_a_file_that_was_there_before_its_date_is_rejected_until_vouched_for(hom
     assert home.rows("SELECT min(n_quotes), count(*) FROM parameters") == [(13, 2)]
 
 
+@pytest.mark.long
 def test_quotes_for_tomorrow_are_alerted_tonight(home, pager):
     table = up_to_today(2)
     home.configure(EVERY_DAY)
@@ -131,6 +134,7 @@ def test_quotes_for_tomorrow_are_alerted_tonight(home, pager):
     assert "dated in the future" in alert and "quotes.csv" in alert
 
 
+@pytest.mark.long
 def test_the_latest_page_shows_a_night_that_stopped_on_an_error(home, tmp_path):
     home.drop(simulated(2)[:1])
     home("backfill")

@@ -11,6 +11,7 @@ NIGHTS = ["2025-03-26", "2025-03-27", "2025-03-28"]
 CONFIGURATION = '[curves.nok]\nmethod = "overnight"\n[markets.nok.meetings]\nremove = [2025-08-14]'
 
 
+@pytest.mark.long
 def test_the_day_before_the_day_itself_and_the_day_after(home, pager, tmp_path):
     """The key rate still lacks the cut on the day after, as open data is a day late."""
     before = World("nok", 4.5, {"2025-03-28": -12.5, "2025-05-09": -10})

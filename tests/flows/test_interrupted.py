@@ -41,6 +41,7 @@ def test_alerts_that_a_stopped_run_did_not_send_are_sent_by_the_next(home, pager
     assert "stopped on an error" in stopped and "2024-03-15: Unusual move" in unusual
 
 
+@pytest.mark.long
 def test_a_server_that_takes_no_artifact_costs_no_curve_and_no_alert(home, pager, monkeypatch):
     def refuse(*_):
         raise httpx.ConnectError("The server has gone.")
@@ -54,6 +55,7 @@ def test_a_server_that_takes_no_artifact_costs_no_curve_and_no_alert(home, pager
     assert len(pager.alerts) == 1 and "empty 2024-03-15 failed" in pager.alerts[0]
 
 
+@pytest.mark.long
 def test_a_run_by_hand_that_morning_does_not_blind_the_watchdog(home, pager):
     from flows.watchdog import watchdog
 

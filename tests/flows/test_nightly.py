@@ -53,11 +53,13 @@ def test_the_date_is_the_scheduled_one_in_oslo_and_the_heartbeat_follows(home, w
     assert [request[0] for request in web.requests] == ["/ping"]
 
 
+@pytest.mark.long
 def test_a_holiday_is_skipped_quietly(home, pager):
     assert scheduled(home, "2024-05-17T20:00:00Z").state.is_completed()
     assert (statuses(home), pager.alerts) == ({"05-17": "skipped"}, [])
 
 
+@pytest.mark.long
 def test_gaps_are_filled_within_the_look_back_and_a_lost_day_is_alerted_once(home, pager):
     table = simulated(8)
     home.configure("[schedule]\nlook_back_days = 5")
@@ -88,6 +90,7 @@ def test_gaps_are_filled_within_the_look_back_and_a_lost_day_is_alerted_once(hom
     assert "2024-03-14 published with quotes missing" in pager.alerts[-1]
 
 
+@pytest.mark.long
 def test_late_quotes_are_waited_for_and_hold_no_other_curve_up(home, pager):
     table = up_to_today(2)
     home.configure(
@@ -112,6 +115,7 @@ def test_late_quotes_are_waited_for_and_hold_no_other_curve_up(home, pager):
     assert pager.alerts == []
 
 
+@pytest.mark.long
 def test_at_the_deadline_the_day_goes_on_with_what_it_has_and_alerts(home, pager):
     table = up_to_today(2)
     table.iloc[-1, -2] = None
@@ -141,6 +145,7 @@ def test_a_filled_gap_that_lacks_quotes_and_an_unusual_move_are_alerted(home, pa
     assert "2024-03-15: Unusual move: nibor_1m +" in unusual and "Unusual move" in home("show").out
 
 
+@pytest.mark.long
 def test_there_is_no_heartbeat_after_an_alert_that_reached_nobody(home, web):
     home.configure(f'[alerts]\nheartbeat_url = "http://{web.address}/ping"')
     assert scheduled(home, "2024-03-15T21:00:00Z").state.is_failed()
@@ -162,6 +167,7 @@ def test_one_curves_failure_does_not_stop_the_others(home, api, pager):
     assert "nowhere: No such file" in pager.alerts[0]
 
 
+@pytest.mark.long
 def test_a_broken_configuration_alerts(home, pager):
     home.configure("[schedule")
     assert scheduled(home, "2024-03-15T21:00:00Z").state.is_failed()

@@ -34,6 +34,7 @@ def fit_runs(api, home):
     ]
 
 
+@pytest.mark.long
 def test_twenty_years_of_real_quotes(home, pager):
     result = home("backfill", "--quotes", shared("nok/nibor_swaps_month_ends.csv"))
     assert result.status == 0
@@ -141,6 +142,7 @@ def test_no_convergence_is_retried_then_falls_back_and_alerts(home, api, pager):
     assert "Traceback" not in result.err
 
 
+@pytest.mark.long
 def test_impossible_quotes_fail_with_no_curve_and_an_alert(home, api, pager):
     home.configure("[curves.nok.settings]\nscreening = { gross_error_bp = 1000 }")
     home.drop(simulated(1) + np.resize([0.8, -0.8], 13))
@@ -158,6 +160,7 @@ def test_impossible_quotes_fail_with_no_curve_and_an_alert(home, api, pager):
     assert step["name"] == "fit nok" and "poor_fit" in step["state"]["message"]
 
 
+@pytest.mark.long
 def test_an_error_that_no_retry_can_cure_is_not_retried(home, api, pager, monkeypatch):
     calls = []
     monkeypatch.setattr(
@@ -168,6 +171,7 @@ def test_an_error_that_no_retry_can_cure_is_not_retried(home, api, pager, monkey
     assert calls == [1] and "ZeroDivisionError" in pager.alerts[0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("delivery", ["no_url", "failed"])
 def test_an_alert_that_reaches_nobody_is_still_kept(home, api, delivery):
     if delivery == "failed":
@@ -212,6 +216,7 @@ def test_a_backfill_goes_on_past_bad_days_and_sends_one_digest(home, pager):
     )
 
 
+@pytest.mark.long
 def test_a_named_file_in_decimals_is_refused_unless_its_unit_is_given(home):
     path = home.drop(simulated(1) / 100)
     refused = home("run", "--date", LAST, "--quotes", path)
@@ -223,6 +228,7 @@ def test_a_named_file_in_decimals_is_refused_unless_its_unit_is_given(home):
     ]
 
 
+@pytest.mark.long
 def test_an_unreadable_file_in_the_inbox_is_reported_once_and_blocks_nothing(home, pager):
     home.drop(simulated(1))
     home.drop("PK\x03\x04 cut short", "broken.xlsx")
@@ -231,6 +237,7 @@ def test_an_unreadable_file_in_the_inbox_is_reported_once_and_blocks_nothing(hom
     assert "broken.xlsx" in alert
 
 
+@pytest.mark.long
 def test_bonds_and_a_spline_go_through_the_warehouse(home):
     days = [
         simulated_bonds(date=date).assign(callable="no") for date in ("2024-03-14", "2024-03-15")
@@ -257,12 +264,14 @@ def test_bonds_and_a_spline_go_through_the_warehouse(home):
     assert home("backfill").out.count("(2 unchanged)") == 2
 
 
+@pytest.mark.long
 def test_real_bunds_backfill_by_the_german_method(home):
     result = home("backfill", "--curve", "de-bund", "--quotes", shared("bonds/bunds_2009.csv"))
     assert result.status == 0 and "65 published" in result.out
     assert home.rows("SELECT max(rmse_bp) < 5, min(n_quotes) FROM parameters") == [(True, 15)]
 
 
+@pytest.mark.long
 def test_stale_us_deposits_are_rejected_and_the_days_still_fitted(home):
     home(
         "backfill",

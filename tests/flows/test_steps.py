@@ -81,6 +81,7 @@ def test_the_step_that_failed_is_red_and_each_follows_the_one_before(home, api, 
     assert red(steps) == {}
 
 
+@pytest.mark.long
 def test_a_step_that_takes_too_long_is_given_up_and_alerted(home, api, pager, monkeypatch):
     def endless(*arguments, **options):
         while True:
@@ -110,6 +111,7 @@ def test_a_step_that_no_time_out_reaches_ends_its_process_with_an_alert(home, ap
     assert "hung" in alert and "ingest" in alert
 
 
+@pytest.mark.long
 def test_a_full_disk_is_one_alert(home, pager, monkeypatch):
     def full(*arguments):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -122,6 +124,7 @@ def test_a_full_disk_is_one_alert(home, pager, monkeypatch):
     assert "No space left" in alert
 
 
+@pytest.mark.long
 def test_a_night_prunes_its_own_old_records_and_closes_a_lost_run(home, api, pager):
     old, recent = begun(api, home.path, 91, "FAILED"), begun(api, home.path, 89, "COMPLETED")
     others = [begun(api, "/elsewhere", 91, "FAILED"), begun(api, home.path, 91, "FAILED", "theirs")]
@@ -140,6 +143,7 @@ def test_a_night_prunes_its_own_old_records_and_closes_a_lost_run(home, api, pag
     assert (api.get(f"/flow_runs/{lost}").json()["state_type"], pager.alerts) == ("CRASHED", [])
 
 
+@pytest.mark.long
 def test_a_night_recovers_a_damaged_store_and_says_so_once(home, pager):
     home.drop(simulated(2))
     assert home("backfill").status == 0

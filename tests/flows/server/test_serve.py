@@ -26,6 +26,7 @@ def test_serving_beyond_loopback_needs_a_password(offline):
     assert refused.returncode == 2
 
 
+@pytest.mark.long
 def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(
     offline, pager, browser, tmp_path
 ):
