@@ -12,7 +12,7 @@ from nokcurve.config import CurveSpec
 from nokcurve.models.svensson import PARAMETERS
 from nokcurve.report import figures, meetings, outlook_figures, words
 from nokcurve.report.content import Content
-from nokcurve.report.picture import png
+from nokcurve.report.page import charts_svg
 from tasks.base import artifact_key, ignoring_ui_errors, log, markdown_text
 from tasks.steps import step
 from warehouse.queries.reports import report_content, save_report
@@ -58,8 +58,8 @@ def list_rejections(store: Store, curve: CurveSpec, start: dt.date, end: dt.date
 def _curve_artifacts(content: Content) -> None:
     day = content.day
     title = f"{day.name} {day.date}" + (", simulated" if day.simulated else "")
-    picture = png([outlook_figures.opening(content), figures.fitted_curve(day)], title)
-    uri = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
+    picture = charts_svg([outlook_figures.opening(content), figures.fitted_curve(day)], title)
+    uri = f"data:image/svg+xml;base64,{base64.b64encode(picture.encode()).decode()}"
     create_image_artifact(uri, artifact_key(day.name, "chart"), f"The curve, {title}")
     sentences = [*words.banners(content), words.headline(content), words.basis(content)]
     summary = "\n\n".join(map(markdown_text, sentences))

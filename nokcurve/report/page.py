@@ -1,5 +1,6 @@
-"""The report as one self-contained HTML page."""
+"""The report as one self-contained HTML page, and its charts as an SVG image."""
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +15,8 @@ from nokcurve.report.drawing import draw
 
 
 @cache
-def _template() -> jinja2.Template:
+def _environment() -> jinja2.Environment:
+    """Return the process's one environment, which compiles each template once."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -22,7 +24,13 @@ def _template() -> jinja2.Template:
     )
     environment.filters["number"] = words.number
     environment.tests["known"] = pd.notna
-    return environment.get_template("page.html")
+    return environment
+
+
+def charts_svg(charts: Sequence[figures.Figure], title: str) -> str:
+    """Return these charts side by side as one SVG image, laid out as they are on the page."""
+    template = _environment().get_template("charts.svg")
+    return template.render(drawings=[draw(chart) for chart in charts], title=title)
 
 
 def render(content: Content) -> str:
@@ -34,28 +42,32 @@ def render(content: Content) -> str:
     fitted = day.quotes[day.quotes["error_bp"].notna()]
     past = outlook_figures.past_paths(day, content.record) if content.record else None
     upcoming = meetings.section(content)
-    return _template().render(
-        content=content,
-        day=day,
-        banners=words.banners(content),
-        is_old=words.is_old(content),
-        headline=words.headline(content),
-        quarters=words.quarters(content),
-        fra_summary=words.fra_summary(day),
-        basis=words.basis(content),
-        meetings=upcoming,
-        steps=draw(upcoming.figure) if upcoming else None,
-        move=words.move(content),
-        path=draw(outlook_figures.opening(content)),
-        paper=draw(figures.expected_path(content)),
-        past=draw(past) if past else None,
-        curves=[draw(figures.fitted_curve(day)), draw(figures.adjusted_forwards(day))],
-        premium=term_premium.section(content),
-        history=[draw(figure) for figure in figures.history(content)],
-        fitted=fitted.to_dict("records"),
-        bar_scale=50 / max(fitted["error_bp"].abs().max(), 2),
-        suspect=suspect.to_dict("records"),
-        left_out=others.groupby("detail")["name"].agg(list).to_dict(),
-        parameters=[name for name in PARAMETERS if pd.notna(day.parameters[name])],
-        sources=sorted({Path(source).name for source in day.quotes["source"]}),
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            content=content,
+            day=day,
+            banners=words.banners(content),
+            is_old=words.is_old(content),
+            headline=words.headline(content),
+            quarters=words.quarters(content),
+            fra_summary=words.fra_summary(day),
+            basis=words.basis(content),
+            meetings=upcoming,
+            steps=draw(upcoming.figure) if upcoming else None,
+            move=words.move(content),
+            path=draw(outlook_figures.opening(content)),
+            paper=draw(figures.expected_path(content)),
+            past=draw(past) if past else None,
+            curves=[draw(figures.fitted_curve(day)), draw(figures.adjusted_forwards(day))],
+            premium=term_premium.section(content),
+            history=[draw(figure) for figure in figures.history(content)],
+            fitted=fitted.to_dict("records"),
+            bar_scale=50 / max(fitted["error_bp"].abs().max(), 2),
+            suspect=suspect.to_dict("records"),
+            left_out=others.groupby("detail")["name"].agg(list).to_dict(),
+            parameters=[name for name in PARAMETERS if pd.notna(day.parameters[name])],
+            sources=sorted({Path(source).name for source in day.quotes["source"]}),
+        )
     )

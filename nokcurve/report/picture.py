@@ -1,4 +1,4 @@
-"""Figures as a PNG, for the Prefect UI and for `compare`; and the chart of `fit --plot`."""
+"""Draws the charts of `compare` and `fit --plot` with Matplotlib."""
 
 import io
 import logging
@@ -63,10 +63,7 @@ def png(figures: Sequence[Figure], title: str) -> bytes:
                 linewidth=0,
                 label=figure.band_name,
             )
-        # Fixed positions spare Matplotlib from measuring every tick label to place these.
-        axes.set_title(f"{figure.title}, {figure.unit}", loc="left", fontsize=10, y=1)
-        axes.xaxis.set_label_coords(0.5, -0.085)
-        axes.yaxis.set_label_coords(0, 0.5)
+        axes.set_title(f"{figure.title}, {figure.unit}", loc="left", fontsize=10)
         axes.set_xlabel("Years" if figure.axis == "years" else "")
         axes.grid(axis="y", color="#e2e6ea")
         axes.spines[["top", "right"]].set_visible(False)

@@ -1,7 +1,9 @@
 """`run` and `backfill` through a real Prefect server into a real DuckDB file."""
 
+import base64
 import gzip
 import hashlib
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -89,7 +91,8 @@ def test_a_run_stores_what_it_received_and_leaves_its_artifacts(home, api):
     artifacts = {
         artifact["key"]: artifact["data"] for artifact in of_last_run(api, home, "artifacts")
     }
-    assert artifacts["nok-chart"].startswith("data:image/png;base64,")
+    chart = base64.b64decode(artifacts["nok-chart"].removeprefix("data:image/svg+xml;base64,"))
+    assert {f"nok {LAST}", "Zero rate"} <= set(ElementTree.fromstring(chart).itertext())
     assert "| tau1 |" in artifacts["nok-parameters"] and "swap\\_5y" in artifacts["nok-rejected"]
     assert (home.path / "reports" / "nok-latest.html").exists()
     assert "Expected key rate, by quarter" in home("show").out

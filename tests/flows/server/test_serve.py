@@ -117,7 +117,7 @@ def test_a_served_home_through_an_outage_a_kill_and_a_missed_night(
         page.get_by_role("tab", name="Artifacts").click()
         page.get_by_role("link", name="nok-chart").click()
         page.wait_for_function(
-            "[...document.images].some(i => i.src.startsWith('data:image/png') && i.naturalWidth > "
+            "[...document.images].some(i => i.src.startsWith('data:image/svg') && i.naturalWidth > "
             "1000)"
         )
         look(page, "chart")
