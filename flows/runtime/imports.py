@@ -7,6 +7,9 @@ from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 
+# At Python's default of 700, pandas' many short-lived objects start a collection all the time.
+_OBJECTS_PER_COLLECTION = 50_000
+
 
 @contextmanager
 def slow_imports() -> Iterator[None]:
@@ -22,6 +25,7 @@ def slow_imports() -> Iterator[None]:
     finally:
         if len(sys.modules) > modules_before:
             gc.freeze()
+            gc.set_threshold(_OBJECTS_PER_COLLECTION)
         gc.enable()
 
 
