@@ -1,5 +1,6 @@
 """Builds small tables of simulated quotes, and runs one filter on them."""
 
+import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -90,7 +91,10 @@ def run(rule, quotes, already_rejected=(), **settings):
         found.details |= dict(zip(marked["name"], marked["detail"], strict=True))
         return list(marked["name"])
 
-    for finding in rule(FilterContext(quotes, history, NOK, method)):
+    # A division by zero would print NumPy's warning in the user's terminal.
+    with warnings.catch_warnings(action="error", category=RuntimeWarning):
+        findings = list(rule(FilterContext(quotes, history, NOK, method)))
+    for finding in findings:
         match finding:
             case Rejection(rows, code, details) if rows.any():
                 found.rejected |= dict.fromkeys(on_last_day(rows, details), code)
