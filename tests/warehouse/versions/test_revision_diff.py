@@ -46,6 +46,17 @@ def test_each_days_last_curve_is_compared_with_the_one_before_within_five_years(
     assert revisions(runs, DATES[1:2]) == found[1:2]
 
 
+def test_the_forward_at_five_years_counts_and_the_next_does_not(runs):
+    runs.run(runs.named(TABLE[-1:]))
+    runs.run(runs.named(changed(TABLE[-1:], swap_2y=1)))
+    runs.rows(
+        """UPDATE audit.curves SET forward_3m_pct = CASE
+            WHEN version = 1 THEN 4 WHEN maturity_years = 5 THEN 3.5
+            WHEN maturity_years > 5 THEN 9 ELSE 4.25 END"""
+    )
+    assert [one.change_bp for one in revisions(runs)] == [-50]
+
+
 def test_a_new_curve_from_the_same_quotes_is_no_revision(runs):
     runs.drop(TABLE)
     runs.run()
