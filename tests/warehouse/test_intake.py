@@ -29,8 +29,8 @@ TABLE = simulate_cycle(NOK, LAST, 12)
 DATES = list(TABLE.index)
 
 
-class Desk:
-    """A home below Prefect. Each `receive` is as in a new process, and notes what it parsed."""
+class Ingester:
+    """Reads a home's sources without Prefect, as a new process would, and lists what it parsed."""
 
     def __init__(self, home, monkeypatch):
         self.home, self.store, self.monkeypatch = home, Store(home.path), monkeypatch
@@ -61,7 +61,7 @@ class Desk:
         asked = pd.DatetimeIndex(dates).as_unit("s")
         return assemble(self.store, self.curve(), received, Chunk(asked, asked[:0], False))
 
-    def keep(self, dates):
+    def store_days(self, dates):
         """Store these days' quotes with no curve, and let the files grow old."""
         received = self.receive(None)
         found = self.assembled(received, dates)
@@ -79,29 +79,29 @@ class Desk:
         with self.store.reading() as connection:
             return key_rate_changes(stored_key_rates(connection, curve, NOK), received, NOK)
 
-    def forget(self):
+    def delete_index(self):
         shutil.rmtree(self.home.path / "store" / "index")
 
 
 @pytest.fixture
-def desk(offline, monkeypatch):
-    return Desk(offline, monkeypatch)
+def ingester(offline, monkeypatch):
+    return Ingester(offline, monkeypatch)
 
 
 @pytest.fixture
-def daily(desk):
+def daily(ingester):
     for date in DATES:
-        desk.home.drop(TABLE.loc[[date]], f"{date}.csv")
-    return desk
+        ingester.home.drop(TABLE.loc[[date]], f"{date}.csv")
+    return ingester
 
 
 def test_a_night_parses_its_day_and_unstored_history_and_gets_what_all_files_give(daily):
     daily.home.drop("date,swap_5y\n2099-01-05,4\n", "ahead.csv")
     daily.home.drop("date,key_rate\n2001-01-02,7\n2002-01-02,700\n", "key.csv")
-    daily.keep(DATES[:3] + DATES[4:-1])
+    daily.store_days(DATES[:3] + DATES[4:-1])
     few = daily.receive()
     assert daily.parsed == [str(DATES[3]), str(LAST), "ahead"]
-    daily.forget()
+    daily.delete_index()
     every = daily.receive()
     assert len(daily.parsed) == len(DATES) + 2
 
@@ -126,14 +126,14 @@ def test_a_night_parses_its_day_and_unstored_history_and_gets_what_all_files_giv
 
 def test_an_old_correction_is_noticed_though_its_file_keeps_its_size_and_time(daily):
     fix = daily.home.drop(f"date,swap_5y\n{DATES[1]},{TABLE['swap_5y'].iloc[1]:07.4f}\n", "fix.csv")
-    daily.keep(DATES)
+    daily.store_days(DATES)
     before = fix.stat()
     fix.write_text(f"date,swap_5y\n{DATES[1]},03.9999\n")
     os.utime(fix, ns=(before.st_atime_ns, before.st_mtime_ns))
     daily.home.drop(TABLE[["key_rate"]], "key.csv")  # New too, but no reason to read its days.
     assert fix.stat().st_size == before.st_size
     daily.receive()
-    received = daily.receive()  # The first run may have crashed before it told anyone.
+    received = daily.receive()  # The first run may have crashed before it sent its alert.
     assert daily.parsed == [str(DATES[1]), str(LAST), "fix", "key"]
     (daily.home.inbox / f"{DATES[1]}.csv").unlink()
     received = daily.receive()
@@ -142,67 +142,69 @@ def test_an_old_correction_is_noticed_though_its_file_keeps_its_size_and_time(da
     assert found.date == DATES[1] and found.changes[0].endswith("to 3.9999")
 
 
-def test_a_file_of_quotes_that_is_not_parsed_withdraws_no_key_rate(desk):
-    desk.home.drop(TABLE[:3], "old.csv")
-    desk.keep(DATES[:3])
-    changes = desk.key_rate_changes(desk.receive())
-    with desk.store.writing() as connection:
+def test_a_file_of_quotes_that_is_not_parsed_withdraws_no_key_rate(ingester):
+    ingester.home.drop(TABLE[:3], "old.csv")
+    ingester.store_days(DATES[:3])
+    changes = ingester.key_rate_changes(ingester.receive())
+    with ingester.store.writing() as connection:
         record_key_rates(connection, "nok", changes)
-    desk.home.drop(TABLE[:2], "old.csv")
-    desk.keep(DATES[:2])
-    assert desk.key_rate_changes(desk.receive()).empty and desk.parsed == []
+    ingester.home.drop(TABLE[:2], "old.csv")
+    ingester.store_days(DATES[:2])
+    assert ingester.key_rate_changes(ingester.receive()).empty and ingester.parsed == []
 
 
-def test_old_key_rates_reach_a_new_curve_and_curves_share_their_parsing(desk):
+def test_old_key_rates_reach_a_new_curve_and_curves_share_their_parsing(ingester):
     table = 'sources = [{ path = "inbox" }]\nkey_rate = "key.csv"\n'
-    desk.home.configure(f"[curves.nok]\n{table}[curves.other]\n{table}")
-    desk.home.drop(simulated(1))
-    key = desk.home.drop("date,key_rate\n2001-01-02,7\n", "../key.csv")
-    desk.receive()
-    other = desk.receive(curve="other", same_run=True)
-    assert desk.parsed == [] and len(other.quotes) == simulated(1).size
-    assert desk.key_rate_changes(other, "other")["rate_pct"].tolist() == [7]
-    desk.home.drop("date,key_rate\n2001-01-02,6\n", key)
-    assert desk.key_rate_changes(desk.receive())["rate_pct"].tolist() == [6]
+    ingester.home.configure(f"[curves.nok]\n{table}[curves.other]\n{table}")
+    ingester.home.drop(simulated(1))
+    key = ingester.home.drop("date,key_rate\n2001-01-02,7\n", "../key.csv")
+    ingester.receive()
+    other = ingester.receive(curve="other", same_run=True)
+    assert ingester.parsed == [] and len(other.quotes) == simulated(1).size
+    assert ingester.key_rate_changes(other, "other")["rate_pct"].tolist() == [7]
+    ingester.home.drop("date,key_rate\n2001-01-02,6\n", key)
+    assert ingester.key_rate_changes(ingester.receive())["rate_pct"].tolist() == [6]
 
 
-def test_notes_are_logged_once_and_problems_told_every_time(desk):
-    noted = desk.home.drop(simulated(1).assign(colour=1))
-    desk.home.drop("no table here\n", "broken.csv")
-    first = desk.receive()
-    assert "colour" in desk.warnings[0] and "broken.csv" in first.problems[0]
+def test_notes_are_logged_once_and_problems_reported_every_time(ingester):
+    noted = ingester.home.drop(simulated(1).assign(colour=1))
+    ingester.home.drop("no table here\n", "broken.csv")
+    first = ingester.receive()
+    assert "colour" in ingester.warnings[0] and "broken.csv" in first.problems[0]
     os.utime(noted, (noted.stat().st_mtime - 1,) * 2)
-    shutil.rmtree(desk.home.path / "received")
-    assert desk.receive().problems == first.problems
-    assert (desk.warnings, desk.parsed) == ([], ["quotes"])
-    assert len(list((desk.home.path / "received").iterdir())) == 2
+    shutil.rmtree(ingester.home.path / "received")
+    assert ingester.receive().problems == first.problems
+    assert (ingester.warnings, ingester.parsed) == ([], ["quotes"])
+    assert len(list((ingester.home.path / "received").iterdir())) == 2
 
-    (index,) = (desk.home.path / "store" / "index").glob("*.gz")
+    (index,) = (ingester.home.path / "store" / "index").glob("*.gz")
     whole = index.read_bytes()
     for damaged in (b"", whole[:-9], whole[:40] + bytes(16) + whole[56:]):
         index.write_bytes(damaged)
-        assert desk.receive().problems == first.problems and len(desk.parsed) == 2
-    desk.home.configure('[read]\ncolumns = { colour = "nowa" }')
-    assert "nowa_on" in set(desk.receive().quotes["name"])
+        assert ingester.receive().problems == first.problems and len(ingester.parsed) == 2
+    ingester.home.configure('[read]\ncolumns = { colour = "nowa" }')
+    assert "nowa_on" in set(ingester.receive().quotes["name"])
 
 
-def test_a_file_with_only_terms_is_always_read(desk):
-    desk.home.configure("[curves.de-bund]")
+def test_a_file_with_only_terms_is_always_read(ingester):
+    ingester.home.configure("[curves.de-bund]")
     bonds = simulated_bonds().set_index("isin")
-    desk.home.drop(
+    ingester.home.drop(
         bonds[["date", "type", "maturity", "coupon_pct", "dirty_price"]], "de-bund/a.csv"
     )
-    desk.home.drop(bonds[["maturity", "coupon_pct"]].assign(issuer="Bund"), "de-bund/terms.csv")
-    desk.receive(curve="de-bund")
-    assert set(desk.receive(curve="de-bund").quotes["issuer"]) == {"Bund"}
+    ingester.home.drop(bonds[["maturity", "coupon_pct"]].assign(issuer="Bund"), "de-bund/terms.csv")
+    ingester.receive(curve="de-bund")
+    assert set(ingester.receive(curve="de-bund").quotes["issuer"]) == {"Bund"}
 
 
 @pytest.mark.parametrize("form", ["utf-8", "utf-16", "xlsx", "error"])
-def test_secrets_that_a_reply_echoes_are_neither_kept_nor_told(desk, web, monkeypatch, form):
+def test_secrets_that_a_reply_echoes_are_neither_archived_nor_reported(
+    ingester, web, monkeypatch, form
+):
     secrets = ["head/er+t0ken", "query-s3cret", "0a1b2c3d4e5f6a7b8c9d", "pass-w0rd"]
     monkeypatch.setenv("FEED", f"Bearer {secrets[0]}")
     url = f"http://me:{secrets[3]}@{web.address}/{secrets[2]}?key=swap_5y&apikey={secrets[1]}"
-    desk.home.configure(
+    ingester.home.configure(
         f'[[curves.nok.sources]]\nurl = "{url}"\nsecret_headers = {{ X-Token = "FEED" }}'
     )
     echoes = [*secrets, quote(secrets[0], safe="")]
@@ -216,15 +218,15 @@ def test_secrets_that_a_reply_echoes_are_neither_kept_nor_told(desk, web, monkey
     else:
         body = table.to_csv().encode(form)
     web.answer = lambda path: (200, {}, body)
-    received = desk.receive()
-    (path,) = (desk.home.path / "received").iterdir()
+    received = ingester.receive()
+    (path,) = (ingester.home.path / "received").iterdir()
     kept = gzip.decompress(path.read_bytes())
     if form == "xlsx":
         with zipfile.ZipFile(io.BytesIO(kept)) as archive:
             kept = b"".join(map(archive.read, archive.namelist()))
-    told = " ".join([*desk.warnings, *received.problems, received.quotes.to_csv()])
-    everything = kept.decode("utf-16" if form == "utf-16" else "utf-8") + told
-    assert "xxxxxxxxx" in told and not [echo for echo in echoes if echo in everything]
+    reported = " ".join([*ingester.warnings, *received.problems, received.quotes.to_csv()])
+    everything = kept.decode("utf-16" if form == "utf-16" else "utf-8") + reported
+    assert "xxxxxxxxx" in reported and not [echo for echo in echoes if echo in everything]
     assert ("swap_5y" in set(received.quotes["name"])) == (form != "error")
 
 
