@@ -7,8 +7,9 @@ import pytest
 from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.outlook.meetings import UpcomingMeetings, from_quarters
 from nokcurve.outlook.overnight.contracts import DayContracts, contracts_by_day
-from nokcurve.outlook.overnight.initial_level import initial_level
+from nokcurve.outlook.overnight.initial_level import initial_level, step_model_inputs
 from nokcurve.outlook.overnight.pricing import price_days
+from nokcurve.outlook.overnight.step_model import Contract
 from nokcurve.quotes.columns import SELECTED
 from tests.nokcurve.outlook.overnight_market import World, day
 from tests.support import NOK, read
@@ -143,3 +144,70 @@ def test_quarters_are_spread_over_the_meetings_of_two_years():
     days = (table["effective_date"] - pd.Timestamp(DATE)).dt.days
     assert len(table) == 16
     assert table["key_rate_pct"].to_numpy() == pytest.approx(4.5 - (days + 23) / 730, abs=0.05)
+
+
+def test_with_neither_key_rate_nor_fixings_the_shortest_quotes_give_the_level():
+    world = World("eur-swap", 2.0, {"2027-03-24": 25}, gap=-0.08)
+    swaps = world.swaps("2027-02-11", range(1, 7))
+    found = price("2027-02-11", {}, day("2027-02-11", **swaps), market=world.market)
+    assert (found.key_rate_pct, found.gap_bp) == pytest.approx((2, -8), abs=0.002)
+    assert found.notes == "No key rate was given, so it is taken from the shortest quotes."
+    assert np.isnat(found.key_rate_date) and found.path[1] == pytest.approx(2.25, abs=0.003)
+
+
+def test_with_no_key_rate_the_fixings_less_their_usual_gap_stand_in():
+    fixings = {"2027-02-10": 1.9, "2027-02-11": 1.93, "2027-02-12": 1.91, "2027-02-15": 2.2}
+    market = World("eur-swap", 2, {}).market
+    found = initial_level(
+        np.datetime64("2027-02-15"), DayContracts("overnight"), rates(fixings), rates({}), market
+    )
+    assert found.key_rates.rates_pct == pytest.approx([1.98, 2.01, 1.99, 2.0])
+    assert (found.gap_pct, found.gap_sd_pct, found.fixings) == (-0.08, 0.01, 4)
+
+
+@pytest.mark.parametrize(
+    ("since", "shown"),
+    [([4.27], None), ([4.27, 4.27], -0.25), ([4.5, 4.27, 4.27], None), ([4.5, *[4.27] * 3], -0.25)],
+)
+def test_fixings_show_a_decision_when_the_last_two_or_three_agree(since, shown):
+    dates = pd.bdate_range("2025-03-24", periods=4 + len(since)).strftime("%Y-%m-%d")
+    fixings = dict(zip(dates, [4.52] * 4 + since, strict=True))
+    found = level(dates[-1], fixings, {"2025-01-24": 4.5})
+    assert (found.shown_pct, found.gap_pct) == (shown, pytest.approx(0.02))
+    assert level(dates[-1], fixings, {"2025-01-24": 4.5, "2025-03-28": 4.25}).shown_pct is None
+
+
+def test_a_key_rate_is_taken_to_have_held_since_the_last_meeting():
+    world, date = World("usd-swap", 4.625, {"2025-01-30": -25}), "2025-02-10"
+    prices = world.futures(date) | {"ZQG25": 95.0}
+    late = price(date, {"2025-02-07": 4.375}, day(date, **prices), market=world.market)
+    assert "ff_future_g25" in late.notes
+    assert late.path[0] == pytest.approx(4.375, abs=0.002)
+
+
+def test_a_fixing_holds_over_a_long_weekend_and_then_the_key_rate_takes_over():
+    market, date = World("usd-swap", 4, {}).market, np.datetime64("2025-02-10")
+    fixings, key_rates = rates({"2025-02-03": 4.33}), rates({"2025-01-30": 4.375})
+    quoted = DayContracts("overnight", [Contract("", np.array([-9, 19]), np.ones(1), 4.33, True)])
+    start = initial_level(date, quoted, fixings, key_rates, market)
+    upcoming = UpcomingMeetings.on(date, market)
+    inputs = step_model_inputs(date, quoted, fixings, start, upcoming, market)
+    assert inputs.fixed.tolist() == [False] * 2 + [True] * 4 + [False] * 22
+    assert inputs.known_pct.tolist() == [4.375] * 2 + [4.33] * 4 + [4.375] * 22
+    assert (inputs.first_day, inputs.days_a_year) == (-9, pytest.approx(360))
+
+
+@pytest.mark.parametrize(("noise", "warned"), [(0.004, False), (0.02, True)])
+def test_quotes_that_contradict_each_other_by_a_basis_point_are_warned_of(noise, warned):
+    world = World("nok", 4.5, {})
+    names = [f"ois_{weeks}w" for weeks in range(1, 7)]
+    quotes = {name: 4.51 + noise * (-1) ** k for k, name in enumerate(names)}
+    found = price(DATE, {DATE: 4.5}, day(DATE, **quotes, **world.swaps(DATE, [3, 6])))
+    assert ("contradict each other by 2 bp" in found.notes) == warned
+
+
+def test_with_no_calendar_the_path_is_still_read_and_no_meeting_is_shown():
+    world, date = World("nok", 4.5, {"2030-04-17": -50}), "2030-02-11"
+    found = price(date, {date: 4.5}, day(date, **world.swaps(date, range(1, 10))))
+    assert found.meetings.empty and "Left out" not in found.notes
+    assert found.path[:3] == pytest.approx([4.35, 4, 4], abs=0.02)
