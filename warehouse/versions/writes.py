@@ -137,6 +137,7 @@ def _insert(connection: Connection, table: str, rows: pd.DataFrame) -> None:
         else name
         for name, (kind, nullable) in columns.items()
     )
-    connection.register("new_rows", pa.Table.from_pandas(rows[list(columns)], preserve_index=False))
+    arrays = {name: pa.Array.from_pandas(rows[name]) for name in columns}
+    # DuckDB finds this table by the variable's name.
+    new_rows = pa.table(arrays)  # noqa: F841
     connection.execute(f"INSERT INTO audit.{table} BY NAME SELECT {selected} FROM new_rows")
-    connection.unregister("new_rows")
