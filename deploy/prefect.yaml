@@ -2,7 +2,7 @@
 #   prefect worker start --pool nokcurve --type process
 #   prefect worker start --pool nokcurve-watchdog --type process
 #   prefect deploy --all --prefect-file deploy/prefect.yaml
-# The worker's environment gives the home and the alerts; see nokcurve.env.
+# The workers take the home and the alert URLs from their environment: see nokcurve.env.
 name: nokcurve
 build: []
 push: []
@@ -12,7 +12,8 @@ deployments:
   - name: nightly
     entrypoint: flows.nightly.nightly
     work_pool: {name: nokcurve}
-    # Keep this equal to [schedule] in nokcurve.toml, by which status and the watchdog judge.
+    # Keep this equal to [schedule] in nokcurve.toml, which tells status and the watchdog
+    # when a night is overdue.
     schedules:
       - cron: "0 22 * * 1-5"
         timezone: Europe/Oslo
@@ -23,9 +24,9 @@ deployments:
 
   - name: watchdog
     entrypoint: flows.watchdog.watchdog
-    # A pool of its own, which runs that hang cannot use up.
+    # The watchdog has its own pool, so that hung runs cannot block it.
     work_pool: {name: nokcurve-watchdog}
-    # A minute after the grace of 15 minutes, for a wait of two, three or four hours.
+    # This runs a minute after the 15-minute grace period, for a wait of two, three or four hours.
     schedules:
       - cron: "16 0-3 * * *"
         timezone: Europe/Oslo
