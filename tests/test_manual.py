@@ -200,6 +200,12 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"](docs/{page.name})" not in text] == []
 
 
+def test_the_architecture_page_names_real_files():
+    text = (DOCS / "architecture.md").read_text()
+    paths = re.findall(r"`((?:flows|tasks|warehouse|nokcurve|tests|docs)/[\w/.]*)`", text)
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []
+
+
 def test_every_setting_is_documented():
     text = (DOCS / "configuration.md").read_text()
     schemas = [
