@@ -25,7 +25,7 @@ from warehouse.ingest.key_rates import unusable_key_rates
 from warehouse.operations.pending_alerts import tracking
 from warehouse.queries import run_state
 from warehouse.versions import revision_diff
-from warehouse.versions.planning import offered_dates
+from warehouse.versions.planning import usable_dates
 from warehouse.versions.revisions import Received
 
 
@@ -89,7 +89,7 @@ def _backfill(
         run.print_line(f"{curve.name}: left out a key rate. {problem}")
     if (
         named
-        and offered_dates(curve, received).empty
+        and usable_dates(curve, received).empty
         and len(key_rate_rows(received.quotes, curve.market))
     ):
         count = store_key_rates(store, curve, received, today)
@@ -131,7 +131,7 @@ def _backfill(
             f"  {len(empty):,} business days had no quotes and were not tried, the last on "
             f"{empty[-1]}."
         )
-    ahead = int((offered_dates(curve, received) > pd.Timestamp(today)).sum())
+    ahead = int((usable_dates(curve, received) > pd.Timestamp(today)).sum())
     if ahead:
         run.print_line(f"  {ahead:,} dates in the input lie in the future and were not tried.")
     list_rejections(store, curve, first, final)
@@ -171,7 +171,7 @@ def _dates(
     named: bool,
 ) -> pd.DatetimeIndex:
     """Return the input's dates in the range and, unless files were `named`, the stored ones too."""
-    dates = offered_dates(curve, received)
+    dates = usable_dates(curve, received)
     if not named:
         with run.store.reading() as connection:
             stored = run_state.latest_versions(connection, curve.name)

@@ -88,7 +88,7 @@ def nightly(
             with ignoring_cleanup_errors():
                 prune(run.config.home, run.config.settings.keep)
             # If an alert did not arrive, a missing heartbeat is the last way to reach the operator.
-            pending = any(message.owed for message in outbox.pending_messages(run.store))
+            pending = any(message.is_pending for message in outbox.pending_messages(run.store))
             if not (run.undelivered or pending):
                 heartbeat(run.config.settings.alerts)
 

@@ -53,11 +53,11 @@ class Alerts(Definition):
         return _RecoveredAlerts(urls=json.loads(os.environ.get(_LAST_SEEN_VARIABLE, "[]")))
 
     @property
-    def is_whole(self) -> bool:
+    def is_complete(self) -> bool:
         """Whether these came from a valid configuration, so that no URL is missing."""
         return not isinstance(self, _RecoveredAlerts)
 
-    def hand_down(self) -> None:
+    def pass_to_child_processes(self) -> None:
         """Pass the URLs to child processes, in case they cannot read the configuration."""
         os.environ[_LAST_SEEN_VARIABLE] = json.dumps([url.get_secret_value() for url in self.urls])
 

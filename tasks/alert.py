@@ -48,7 +48,7 @@ def send(store: Store, alerts: Alerts, alert: Alert) -> str:
         log().error("\n".join([f"ALERT {alert.title}", *alert.lines]))
         message.owed_to = set(map(message.digest, alerts.all_urls()))
         message.with_environment = bool(os.environ.get(ALERT_URLS_VARIABLE))
-        if not message.owed_to and alerts.is_whole:
+        if not message.owed_to and alerts.is_complete:
             message.delivery = "no_url"
         outbox.save(store, message)
         _post(store, alerts, message, Counter(), _TRIES)
@@ -77,7 +77,7 @@ def empty_outbox(store: Store, alerts: Alerts) -> list[str]:
         pending_messages, failures = outbox.pending_messages(store), Counter[str]()
         for message in pending_messages:
             _post(store, alerts, message, failures, tries=1)
-    return [message.title for message in pending_messages if message.owed]
+    return [message.title for message in pending_messages if message.is_pending]
 
 
 @step("resend", "send pending alerts")
@@ -134,7 +134,7 @@ def _post(
     raised = f" (raised {message.raised_at_utc:%Y-%m-%d %H:%M} UTC)" if late else ""
     for number, url in enumerate(urls, 1):
         if (
-            not message.owed
+            not message.is_pending
             or message.digest(url) in message.reached
             or failures[url] >= _MAX_FAILURES
         ):
@@ -151,7 +151,7 @@ def _post(
         else:
             log().warning(f"The alert could not be delivered to URL {number}.")
             failures[url] += 1
-    if message.owed and not _is_still_pending(message, alerts):
+    if message.is_pending and not _is_still_pending(message, alerts):
         message.delivery = "delivered" if message.reached else "no_url"
     _record(store, message)
     outbox.save(store, message)
@@ -166,7 +166,7 @@ def _is_still_pending(message: OutboxMessage, alerts: Alerts) -> bool:
     """
     if not message.reached.issuperset(map(message.digest, alerts.all_urls())):
         return True
-    hidden = not alerts.is_whole or (
+    hidden = not alerts.is_complete or (
         message.with_environment and ALERT_URLS_VARIABLE not in os.environ
     )
     lacking = message.owed_to - message.reached or not message.reached

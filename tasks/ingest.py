@@ -6,7 +6,7 @@ import pandas as pd
 
 from nokcurve.config import CurveSpec
 from nokcurve.definitions.schedule import Schedule
-from nokcurve.readers.api import bad_cells
+from nokcurve.readers.api import unreadable_cell_warnings
 from tasks.base import log
 from tasks.steps import StepFailedError, step
 from warehouse.ingest.intake import receive
@@ -30,7 +30,7 @@ def ingest(
     received = receive(store, curve, start, end, named=named, schedule=schedule, warn=log().warning)
     quotes = received.quotes
     in_range = quotes["trade_date"].between(pd.Timestamp(start or dt.date.min), pd.Timestamp(end))
-    for message in [*received.problems, *bad_cells(quotes[in_range])]:
+    for message in [*received.problems, *unreadable_cell_warnings(quotes[in_range])]:
         log().warning(message)
     passed = received.unparsed.with_quotes
     count, files = (~quotes["source"].isin(passed)).sum(), len(received.checksums) - len(passed)

@@ -4,7 +4,7 @@ import pandas as pd
 from prefect.runtime import flow_run
 
 from nokcurve.config import CurveSpec
-from nokcurve.fitting.batch import conclude
+from nokcurve.fitting.batch import combine_days
 from tasks.fit import Fitted
 from tasks.steps import step
 from tasks.validate import Validated
@@ -23,7 +23,7 @@ def publish(
     unchanged = changes.unchanged.assign(written=False, remark="")[_OUTCOME_COLUMNS]
     if changes.days.empty:
         return unchanged
-    days, quotes = conclude(changes.screened, [(fit.days, fit.quotes) for fit in fits])
+    days, quotes = combine_days(changes.screened, [(fit.days, fit.quotes) for fit in fits])
     suites = [validated.suites, *(fit.suites for fit in fits)]
     new = NewDays(
         curve.name,

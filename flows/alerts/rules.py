@@ -65,7 +65,7 @@ def notable_revisions(
     return [
         revision
         for revision in revisions
-        if revision.is_news(curve)
+        if revision.needs_alert(curve)
         or (date_without_quotes and revision.correction.share > _WHOLE_DAY_SHARE)
     ]
 

@@ -24,7 +24,7 @@ from warehouse.operations.pending_alerts import tracking
 from warehouse.queries import run_state
 from warehouse.queries.health import look_back
 from warehouse.versions import revision_diff
-from warehouse.versions.planning import Chunk, assemble, offered_dates
+from warehouse.versions.planning import Chunk, assemble, usable_dates
 from warehouse.versions.revisions import Received, reverted, revised_dates
 
 
@@ -117,7 +117,7 @@ class CurveRun:
         window = pd.DatetimeIndex(self.window).as_unit("s")
         if len(window) == 1:
             return window
-        offered = window.isin(offered_dates(self.curve, received))
+        offered = window.isin(usable_dates(self.curve, received))
         # The days before a curve's first stored day are not gaps.
         begun = window > stored.index.min() if len(stored) else False
         wanted = ~window.isin(stored.index) & (offered | begun)
@@ -158,7 +158,7 @@ class CurveRun:
             revisions = revision_diff.revisions(connection, curve, outcome.new_curves)
             too_old = []
             if received.origin == "configured":
-                too_old = revision_diff.untaken_corrections(connection, curve, received, start)
+                too_old = revision_diff.unapplied_corrections(connection, curve, received, start)
         notable = rules.notable_revisions(curve, revisions, rules.last_date_without_quotes(outcome))
         for line in messages.revision_lines(home, curve.name, notable):
             run.print_line(line)

@@ -63,7 +63,7 @@ def update(
     with writer_lock(store), fitter(compute) as fit:
         with store.reading() as connection:
             chunks = plan_chunks(
-                connection, curve, received, dates, most_days=compute.chunk_days, force=force
+                connection, curve, received, dates, max_days=compute.chunk_days, force=force
             )
         done, total = dates[:0], sum(len(chunk.dates) for chunk in chunks)
         progress(done, total)

@@ -33,7 +33,7 @@ _AUTOMATION = "nokcurve: no nightly run"
 
 def serve(config: Config, server_is_up: Callable[[], bool], ready: Callable[[], None]) -> None:
     """Serve the three flows. Runs missed during a stop start late, and each finds its own gaps."""
-    config.settings.alerts.hand_down()
+    config.settings.alerts.pass_to_child_processes()
     schedule, home = config.settings.schedule, {"home": str(config.home)}
     checks = [Cron(cron, timezone=schedule.timezone) for cron in schedule.watchdog_crons()]
     if schedule.watchdog_hours < _DAY_HOURS:
@@ -114,7 +114,7 @@ class _Sweeper:
     def sweep(self) -> None:
         try:
             alerts = Alerts.of_home(self._store.home)
-            alerts.hand_down()
+            alerts.pass_to_child_processes()
             if time.monotonic() >= self._next_resend and outbox.pending_messages(self._store):
                 self._next_resend = time.monotonic() + _RESEND_SECONDS
                 empty_outbox(self._store, alerts)

@@ -53,10 +53,10 @@ def fit_days(
         while not attempts.finished:
             attempts.run_next(PlainValidator())
         parts.append(attempts.result())
-    return Fits(*conclude(screened, parts), market, method, key_rates)
+    return Fits(*combine_days(screened, parts), market, method, key_rates)
 
 
-def conclude(
+def combine_days(
     screened: Screened, fitted: Iterable[tuple[pd.DataFrame, FittedQuotes]]
 ) -> tuple[pd.DataFrame, FittedQuotes]:
     """Combine the fitted days with those that screening refused. Return the days and the quotes.

@@ -139,7 +139,8 @@ class InputRates:
     def _quote_names(
         self, prepared: PreparedMarket, quote_type: QuoteType | None
     ) -> "list[QuoteName] | None":
-        from nokcurve.readers.detect.quote_names import QuoteName, years_tenor
+        from nokcurve.readers.detect.quote_names import QuoteName
+        from nokcurve.readers.parse.tenors import years_tenor
 
         if quote_type not in (None, "zero", "par"):
             return None
@@ -154,15 +155,15 @@ class InputRates:
 
     def _is_clearly_percent(self, day: PlainDay) -> bool:
         """Check that no instrument looks like decimals, and no rate like a price."""
-        from nokcurve.readers.parse.units import LARGEST_DECIMAL, like_discount_factors
+        from nokcurve.readers.parse.units import MAX_DECIMAL, look_like_discount_factors
 
         sizes = np.abs(day.rate_pct).tolist()
         large: dict[str, list[bool]] = {}
         for instrument, size in zip(day.instruments, sizes, strict=True):
-            large.setdefault(instrument, []).append(size >= LARGEST_DECIMAL)
+            large.setdefault(instrument, []).append(size >= MAX_DECIMAL)
         large_enough = self.unit == "percent" or all(
             sum(flags) >= _LARGE_SHARE * len(flags) for flags in large.values()
         )
-        if like_discount_factors(day.tenors, day.rate_pct):
+        if look_like_discount_factors(day.tenors, day.rate_pct):
             return False
         return large_enough and max(sizes) <= _LARGEST_PLAIN_PCT

@@ -17,7 +17,7 @@ UNUSUAL = "Unusual"
 UNDATED = pd.Timestamp("1900-01-01")
 
 
-def remark_in(notes: str) -> str:
+def unusual_note(notes: str) -> str:
     """Return the end of a day's stored notes, from the word "Unusual" on, or an empty text."""
     _, opening, rest = notes.partition(f"{UNUSUAL} ")
     return opening + rest
@@ -79,10 +79,10 @@ def reject(
         return quotes
     if not isinstance(detail, str):
         detail = np.asarray(detail, dtype=object)[fresh[rows]].tolist()
-    return with_verdict(quotes, fresh, code, detail)
+    return with_reason(quotes, fresh, code, detail)
 
 
-def with_verdict(
+def with_reason(
     quotes: pd.DataFrame, rows: Bools, code: Code | None, detail: str | Sequence[str]
 ) -> pd.DataFrame:
     """Return the table with these rows' reason replaced. With no code, they become accepted."""

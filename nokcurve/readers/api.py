@@ -17,7 +17,7 @@ from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import ReadQuotes
 from nokcurve.readers.io.files import files_in
 from nokcurve.readers.market_choice import find_market, market_advice
-from nokcurve.readers.merge import combine, preference, settle
+from nokcurve.readers.merge import combine, preference, resolve_duplicates
 from nokcurve.readers.read import Reading, UnknownNamesError, load_input, read
 
 Input: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -105,8 +105,10 @@ def read_all(
     unknown = list(dict.fromkeys(name for reading in readings for name in reading.unknown))
     if market is None and (advice := market_advice(unknown, chosen.name, catalogue)):
         messages.append(f"The market {chosen.name} was assumed, and names were left out. {advice}")
-    quotes = settle(combine(readings), lambda rows: preference(rows["source"], options.prefer))
-    return Batch(quotes, chosen, readings, messages + bad_cells(quotes))
+    quotes = resolve_duplicates(
+        combine(readings), lambda rows: preference(rows["source"], options.prefer)
+    )
+    return Batch(quotes, chosen, readings, messages + unreadable_cell_warnings(quotes))
 
 
 def refuse_conflicts(quotes: pd.DataFrame) -> None:
@@ -116,7 +118,7 @@ def refuse_conflicts(quotes: pd.DataFrame) -> None:
         raise InputError(f"{conflicts.iloc[0]}.")
 
 
-def bad_cells(quotes: pd.DataFrame) -> list[str]:
+def unreadable_cell_warnings(quotes: pd.DataFrame) -> list[str]:
     """Return a warning for each of the first few unreadable cells, and one that counts the rest."""
     details = quotes["detail"][quotes["reason"] == reasons.UNREADABLE].unique()
     lines = [f"{detail}. It is left out." for detail in details[:_MAX_SHOWN]]

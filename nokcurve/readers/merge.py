@@ -53,7 +53,9 @@ def preference(sources: pd.Series, patterns: Sequence[str]) -> pd.Series:
     return sources.map({source: rank(source) for source in sources.unique()}).astype(int)
 
 
-def settle(quotes: ReadQuotes, priority: Ranking, revision: Ranking | None = None) -> ReadQuotes:
+def resolve_duplicates(
+    quotes: ReadQuotes, priority: Ranking, revision: Ranking | None = None
+) -> ReadQuotes:
     """Leave one accepted row per date and name, or mark all its rows `conflict`.
 
     Among rows whose values differ, the higher `priority` wins, then a fixing over an indicative

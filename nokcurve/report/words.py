@@ -10,7 +10,7 @@ from nokcurve.definitions.market import instruments_of_kind
 from nokcurve.definitions.meetings import calendar_warning
 from nokcurve.outlook.combine import has_outlook
 from nokcurve.quotes.reasons import Reason
-from nokcurve.quotes.table import numbers_of, remark_in
+from nokcurve.quotes.table import numbers_of, unusual_note
 from nokcurve.report.content import Content, StoredDay
 from nokcurve.report.drawing import date_of
 from nokcurve.screening.coverage import Span
@@ -35,7 +35,7 @@ def banners(content: Content) -> list[str]:
         found.append("Simulated: this curve is fitted to simulated quotes, not to market data.")
     if day.record["status"] == "degraded":
         found.append(f"Degraded: {_sentence(day.record['reason'])}.")
-    remark = remark_in(str(day.record["notes"]))
+    remark = unusual_note(str(day.record["notes"]))
     if remark:
         found.append(remark)
     if pd.notna(day.outlook_record.get("notes")):

@@ -20,7 +20,7 @@ from nokcurve.quotes.table import (
     dates_of,
     reject,
     with_plain_text,
-    with_verdict,
+    with_reason,
 )
 from nokcurve.screening import gross, groups, moves, shape, stale, whole_days
 from nokcurve.screening.checks import OUT_OF_RANGE, Validator, check_ranges
@@ -143,7 +143,7 @@ def _run_filters(
     overruled = forced & quotes["reason"].isin(["", *forceable]).to_numpy()
     if overruled.any():
         details = [f"forced by the operator: {note}" for note in notes[overruled]]
-        quotes = with_verdict(quotes, overruled, None, details)
+        quotes = with_reason(quotes, overruled, None, details)
     return quotes, refusals, warnings
 
 
@@ -155,7 +155,7 @@ def _exclude(quotes: SelectedQuotes, overrides: pd.DataFrame | None) -> Selected
     # The outlook reads some quotes that the curve leaves out, so those can be excluded too.
     read = quotes["reason"].isin(["", reasons.NOT_USED, reasons.MATURITY_CUTOFF]).to_numpy()
     details = [f"by the operator: {note}" for note in notes[excluded & read]]
-    return with_verdict(quotes, excluded & read, reasons.EXCLUDED, details) if details else quotes
+    return with_reason(quotes, excluded & read, reasons.EXCLUDED, details) if details else quotes
 
 
 def _accept_forced_early_days(quotes: ReadQuotes, overrides: pd.DataFrame | None) -> ReadQuotes:
@@ -164,7 +164,7 @@ def _accept_forced_early_days(quotes: ReadQuotes, overrides: pd.DataFrame | None
     if not forced.any():
         return quotes
     forced_days = quotes["trade_date"].isin(quotes["trade_date"][forced])
-    return with_verdict(
+    return with_reason(
         quotes, (forced_days & (quotes["reason"] == reasons.EARLY)).to_numpy(), None, ""
     )
 

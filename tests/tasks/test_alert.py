@@ -95,7 +95,7 @@ def test_urls_are_split_only_where_a_scheme_begins(monkeypatch):
 
 def test_what_serve_last_saw_is_used_only_while_the_file_is_broken(offline, monkeypatch):
     monkeypatch.setenv("NOKCURVE_LAST_SEEN_ALERT_URLS", "[]")
-    Alerts(urls=["json://old/a b"]).hand_down()
+    Alerts(urls=["json://old/a b"]).pass_to_child_processes()
     offline.configure('[alerts]\nurls = ["json://new"]\n[schedule]\ncron = "wrong"')
     assert Alerts.of_home(offline.path).all_urls() == ["json://new"]
     offline.configure("[alert]\nurls = [\n  'json://[::1]/',  # The desk's [own].\n]\n[compute")

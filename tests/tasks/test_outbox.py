@@ -44,7 +44,7 @@ def test_a_message_is_kept_until_delivered_and_recorded(tmp_path, delivery, reco
 
 def test_a_new_message_is_pending_and_its_digests_differ_by_url_and_by_message():
     new = message()
-    assert new.owed and not new.with_environment and new.recorded_as is None
+    assert new.is_pending and not new.with_environment and new.recorded_as is None
     assert len({new.digest("a"), new.digest("b"), message(1).digest("a")}) == 3
 
 

@@ -96,7 +96,7 @@ def test_a_kill_during_delivery_loses_neither_the_alert_nor_who_has_it(
     with pytest.raises(SystemExit):
         send(locked, BOTH, FAILED)
     (message,) = outbox.pending_messages(locked)
-    assert message.owed and len(message.reached) == reached
+    assert message.is_pending and len(message.reached) == reached
 
 
 def test_only_one_process_sends_at_a_time(locked, monkeypatch):

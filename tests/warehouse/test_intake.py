@@ -22,7 +22,7 @@ from warehouse.ingest import file_index, intake, sources
 from warehouse.ingest.key_rates import key_rate_changes, stored_key_rates, unusable_key_rates
 from warehouse.store import Store
 from warehouse.versions import revision_diff
-from warehouse.versions.planning import Chunk, assemble, find_changes, offered_dates
+from warehouse.versions.planning import Chunk, assemble, find_changes, usable_dates
 from warehouse.versions.writes import NewDays, record_key_rates, write_days
 
 TABLE = simulate_cycle(NOK, LAST, 12)
@@ -113,7 +113,7 @@ def test_a_night_parses_its_day_and_unstored_history_and_gets_what_all_files_giv
         ours.no_quotes_reason == theirs.no_quotes_reason
         and "2001-01-02 to 2099-01-05" in ours.no_quotes_reason.detail
     )
-    assert offered_dates(daily.curve(), few).equals(offered_dates(daily.curve(), every))
+    assert usable_dates(daily.curve(), few).equals(usable_dates(daily.curve(), every))
     assert few.checksums == every.checksums
     assert list(revision_diff.future_quotes(few, LAST).values()) == [dt.date(2099, 1, 5)]
     pd.testing.assert_frame_equal(daily.key_rate_changes(few), daily.key_rate_changes(every))
@@ -138,7 +138,7 @@ def test_an_old_correction_is_noticed_though_its_file_keeps_its_size_and_time(da
     (daily.home.inbox / f"{DATES[1]}.csv").unlink()
     received = daily.receive()
     with daily.store.reading() as connection:
-        (found,) = revision_diff.untaken_corrections(connection, daily.curve(), received, LAST)
+        (found,) = revision_diff.unapplied_corrections(connection, daily.curve(), received, LAST)
     assert found.date == DATES[1] and found.changes[0].endswith("to 3.9999")
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from nokcurve.core.files import replace_file
 
 
-def kept_checksums(folder: Path) -> set[str]:
+def archived_checksums(folder: Path) -> set[str]:
     """Return the checksums of the archived copies, without reading them."""
     try:
         with os.scandir(folder) as entries:

@@ -130,7 +130,7 @@ class SourceScanner:
         key = read_settings_key(source, self.curve.market)
         index = FileIndex(self.store, key)
         old_index, new_index = {} if self.strict else index.load(), {}
-        archived = archive.kept_checksums(self.store.received)
+        archived = archive.archived_checksums(self.store.received)
         for file in files:
             label, stat_signature = _printable(str(file)), stat_signature_of(file)
             summary, reading = old_index.get(label), None
@@ -141,7 +141,7 @@ class SourceScanner:
                 or summary.checksum not in archived
             ):
                 try:
-                    data = load(file, settle=is_folder or not self.strict)
+                    data = load(file, wait_until_stable=is_folder or not self.strict)
                 except InputError as error:
                     self._report_unreadable(source, label, _printable(str(error)))
                     continue

@@ -41,7 +41,7 @@ class OutboxMessage(BaseModel):
         return hashlib.sha256(f"{self.raised_at_utc} {url}".encode()).hexdigest()
 
     @property
-    def owed(self) -> bool:
+    def is_pending(self) -> bool:
         """Whether a URL has yet to receive this alert."""
         return self.delivery == "failed"
 
@@ -62,7 +62,7 @@ def pending_messages(store: Store) -> list[OutboxMessage]:
 def save(store: Store, message: OutboxMessage) -> None:
     """Save a message, or delete it once it is delivered and recorded. A full disk is no error."""
     path = store.outbox_folder / f"{message.raised_at_utc:{_STAMP}}.json"
-    if not message.owed and message.recorded_as == message.delivery:
+    if not message.is_pending and message.recorded_as == message.delivery:
         with suppress(OSError):
             path.unlink()
         return

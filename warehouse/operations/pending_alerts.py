@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pandas as pd
 
 from nokcurve.core.files import replace_file
-from nokcurve.quotes.table import remark_in
+from nokcurve.quotes.table import unusual_note
 from warehouse.operations import run_markers
 from warehouse.queries import run_state
 from warehouse.store import Store
@@ -26,7 +26,7 @@ def tracking(store: Store, flow: str, curve: str, flow_run_id: str) -> Iterator[
         with store.reading() as connection:
             versions = run_state.latest_versions(connection, curve)
         days = versions[versions["flow_run_id"].isin([mark.name for mark in left])]
-        days = days.assign(remark=days["notes"].map(remark_in))
+        days = days.assign(remark=days["notes"].map(unusual_note))
     yield days
     for mark in (*left, folder / flow_run_id):
         mark.unlink(missing_ok=True)

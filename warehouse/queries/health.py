@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from nokcurve.config import CurveSpec
-from nokcurve.quotes.table import WITH_CURVE, remark_in
+from nokcurve.quotes.table import WITH_CURVE, unusual_note
 from nokcurve.screening.selection import rule_for
 from warehouse.queries import run_state
 from warehouse.queries.quoted_dates import quoted_dates
@@ -75,7 +75,7 @@ def curve_health(
             if row.status == "failed"
         },
         {day: str(row.reason) for day, row in recent.items() if row.status == "degraded"},
-        {day: remark for day, row in recent.items() if (remark := remark_in(str(row.notes)))},
+        {day: remark for day, row in recent.items() if (remark := unusual_note(str(row.notes)))},
     )
 
 

@@ -59,7 +59,7 @@ class Changes:
     unchanged: pd.DataFrame  # The last version of each requested day that needs no new one.
 
 
-def offered_dates(curve: CurveSpec, received: Received) -> pd.DatetimeIndex:
+def usable_dates(curve: CurveSpec, received: Received) -> pd.DatetimeIndex:
     """Return the input's dates that have a quote which the method uses. A key rate is not one."""
     quotes = received.quotes
     used = [n for n in quotes["instrument"].unique() if rule_for(n, curve.market, curve.method)]
@@ -73,7 +73,7 @@ def plan_chunks(
     received: Received,
     requested: pd.DatetimeIndex,
     *,
-    most_days: int,
+    max_days: int,
     force: bool,
 ) -> list[Chunk]:
     """Split the requested days, and the later days that they affect, into even chunks."""
@@ -85,8 +85,8 @@ def plan_chunks(
     dates = timeline[positions - last_requested <= history_days(curve.method)]
     sizes = received.quotes["trade_date"].value_counts().reindex(dates)
     size = np.nansum(np.fmax(sizes, stored["n_quotes"].reindex(dates)))
-    most_days = most_days if curve.method.parametric else min(most_days, _MAX_CHUNK_SPLINE_DAYS)
-    count = max(math.ceil(len(dates) / most_days), math.ceil(size / _MAX_CHUNK_QUOTES))
+    max_days = max_days if curve.method.parametric else min(max_days, _MAX_CHUNK_SPLINE_DAYS)
+    count = max(math.ceil(len(dates) / max_days), math.ceil(size / _MAX_CHUNK_QUOTES))
     parts = [dates[rows] for rows in np.array_split(np.arange(len(dates)), min(count, len(dates)))]
     return [Chunk(part[part.isin(requested)], part[~part.isin(requested)], force) for part in parts]
 
@@ -101,7 +101,7 @@ def assemble(store: Store, curve: CurveSpec, received: Received, chunk: Chunk) -
         span = chunk.dates[0].date(), chunk.dates[-1].date()
         stored = run_state.latest_versions(connection, curve.name, *span)
         stored_dates = run_state.dates_with_quotes(connection, curve.name)
-        timeline = stored_dates.union(offered_dates(curve, received))
+        timeline = stored_dates.union(usable_dates(curve, received))
         first = max(int(timeline.searchsorted(chunk.dates[0])) - history_days(curve.method), 0)
         others = timeline[first : timeline.searchsorted(chunk.dates[-1], "right")]
         others = others.difference(chunk.requested)

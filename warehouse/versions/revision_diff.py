@@ -41,7 +41,7 @@ class Revision:
     earlier_version: int
     change_bp: float  # The largest change in any 3-month forward up to five years ahead.
 
-    def is_news(self, curve: CurveSpec) -> bool:
+    def needs_alert(self, curve: CurveSpec) -> bool:
         """Return whether the curve moved by more than `limits.revision_bp`, and needs an alert."""
         return abs(self.change_bp) > curve.method.limits.revision_bp
 
@@ -88,7 +88,7 @@ def revisions(connection: Connection, curve: CurveSpec, dates: pd.Index) -> list
     return sorted(found, key=lambda revision: revision.correction.date)
 
 
-def untaken_corrections(
+def unapplied_corrections(
     connection: Connection, curve: CurveSpec, received: Received, before: dt.date
 ) -> list[Correction]:
     """Return the corrections in new files that a nightly run does not apply.

@@ -25,7 +25,7 @@ from nokcurve.definitions.source import Source
 from nokcurve.errors import ConfigError
 from nokcurve.quotes.columns import KEY, RECEIVED, ReadQuotes, ReceivedQuotes, conforming
 from nokcurve.quotes.table import accepted, among, quoted_value, with_plain_text
-from nokcurve.readers.merge import preference, settle
+from nokcurve.readers import merge
 from warehouse.queries import run_state
 from warehouse.store import Connection, Store, utc_now
 
@@ -88,7 +88,7 @@ def resolve_duplicates(
     sources = list({id(one): one for one in origins.values()}.values())
     numbers = {label: 0 if named else sources.index(one) for label, one in origins.items()}
     recency = partial(_recency, store, curve, numbers)
-    return settle(quotes, partial(_priority, origins), recency)
+    return merge.resolve_duplicates(quotes, partial(_priority, origins), recency)
 
 
 def quotes_for(
@@ -153,7 +153,7 @@ def _priority(origins: Mapping[str, Source], rows: pd.DataFrame) -> pd.Series:
     """Rank rival rows by their source's `priority`, and within a source by `prefer` (rule 1)."""
     ranks = {
         label: _PRIORITY_STEP * origins[label].priority
-        + preference(pd.Series([label]), origins[label].prefer)[0]
+        + merge.preference(pd.Series([label]), origins[label].prefer)[0]
         for label in rows["source"].unique()
     }
     return rows["source"].map(ranks).astype(int)

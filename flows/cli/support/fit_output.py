@@ -9,7 +9,7 @@ import pandas as pd
 from flows.cli.support.printing import print_line, print_table
 from nokcurve.fitting.results import Fits
 from nokcurve.quotes import reasons
-from nokcurve.quotes.table import UNDATED, remark_in
+from nokcurve.quotes.table import UNDATED, unusual_note
 
 log = logging.getLogger("nokcurve")
 _MAX_LOGGED = 10
@@ -39,7 +39,7 @@ def log_remarks(fits: Fits) -> None:
             for d in days[days["reason"] != ""].to_dict("records")
         ],
         [
-            f"{on(d['trade_date']) if remark_in(d['notes']) else ''}{d['notes']}"
+            f"{on(d['trade_date']) if unusual_note(d['notes']) else ''}{d['notes']}"
             for d in days[days["notes"] != ""].drop_duplicates("notes").to_dict("records")
         ],
     ]

@@ -61,7 +61,9 @@ def gather(config: Config, curve: str | None, date: dt.date | None) -> StatusRep
     return StatusReport(
         home=config.home,
         curves=assessed,
-        undelivered_alerts=[each.title for each in outbox.pending_messages(store) if each.owed],
+        undelivered_alerts=[
+            each.title for each in outbox.pending_messages(store) if each.is_pending
+        ],
         killed_runs=list(run_markers.dead_runs(store).values()),
         unknown_alert_urls=unknown_urls(config.settings.alerts),
         warehouse_problems=problems,

@@ -109,7 +109,7 @@ def _selected_rows(
 def _without_stand_ins(
     rows: list[int], day: PlainDay, years: Floats, market: Market, method: Method
 ) -> list[int]:
-    """Return the rows that `selection.drop_stand_ins` keeps.
+    """Return the rows that `selection.reject_superseded` keeps.
 
     Like that function, it visits the instruments in the order of their shortest quotes.
     """

@@ -18,11 +18,7 @@ from nokcurve.readers.parse.tenors import (
     in_months_only,
     tenor_from_groups,
     tenor_years,
-    years_tenor,
 )
-
-# The fitter imports `years_tenor` from here.
-__all__ = ["Names", "QuoteName", "is_foreign", "years_tenor"]
 
 _SIDE = r"\b(?:px )?(bid|kjøp|ask|offer|salg|mid|last)(?: price)?\b"
 _TREASURY_UNITS = {"mo": "m", "yr": "y"}

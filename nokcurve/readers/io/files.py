@@ -51,15 +51,15 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
         return False
 
 
-def load(path: Path, settle: bool = False) -> bytes:
+def load(path: Path, wait_until_stable: bool = False) -> bytes:
     """Return a file's bytes, or refuse it if it changes while it is read.
 
-    With `settle`, first wait until two seconds have passed since the file was last modified.
+    With `wait_until_stable`, first wait until the file has been unchanged for two seconds.
     """
     try:
         before = path.stat()
         limits.check_bytes(str(path), "the file", before.st_size, limits.FILE_BYTES)
-        if settle:
+        if wait_until_stable:
             if not path.is_file():
                 raise InputError(f"{path}: it is not a regular file.")
             time.sleep(min(max(before.st_mtime + SETTLE_SECONDS - time.time(), 0), SETTLE_SECONDS))

@@ -11,7 +11,7 @@ from nokcurve.errors import InputError
 from nokcurve.readers.detect.quote_names import QuoteName
 from nokcurve.readers.detect.table import Table
 from nokcurve.readers.parse.numbers import Numbers, median_abs
-from nokcurve.readers.parse.units import LARGEST_DECIMAL, TO_PERCENT, like_discount_factors
+from nokcurve.readers.parse.units import MAX_DECIMAL, TO_PERCENT, look_like_discount_factors
 
 # Banks have had these key rates, so they pass as percent. The outlook catches any decimals.
 _LOW_KEY_RATES_PCT = (0, 0.05, 0.1, 0.125, 0.15)
@@ -45,7 +45,7 @@ def in_percent(table: Table, raw: RawRates) -> Floats:
     if table.options.unit:
         table.unit = f"{table.options.unit}, as configured"
         factors = np.full(len(kinds), TO_PERCENT[table.options.unit])
-        if is_ore_key.any() and median_abs(raw.values[is_ore_key[raw.codes]]) < LARGEST_DECIMAL:
+        if is_ore_key.any() and median_abs(raw.values[is_ore_key[raw.codes]]) < MAX_DECIMAL:
             factors[is_ore_key] = 100.0  # ORE's stay decimals, whatever a folder's unit is.
     else:
         _check_unit(table, raw, kinds, is_ore_key)
@@ -99,7 +99,7 @@ def _check_unit(table: Table, raw: RawRates, kinds: np.ndarray, is_ore_key: Bool
     bare = ~raw.percent[sample] & ~np.isin(kinds, [*FUTURES, "basis"])[codes]
     if (bare & is_ore_key[codes]).any():
         table.unit = "decimal, as ORE's keys are"
-        if median_abs(values[bare & is_ore_key[codes]]) > LARGEST_DECIMAL:
+        if median_abs(values[bare & is_ore_key[codes]]) > MAX_DECIMAL:
             raise InputError(
                 f"{table.label}: ORE's keys hold decimals, but these rates look like percent. "
                 f"{_UNIT_ADVICE.format('percent')}"
@@ -112,7 +112,7 @@ def _check_unit(table: Table, raw: RawRates, kinds: np.ndarray, is_ore_key: Bool
         ):
             return
         plain = np.isin(kinds, ["zero", "par"]).all() and bare.all()
-        if plain and like_discount_factors([raw.quotes[code].tenor for code in codes], values):
+        if plain and look_like_discount_factors([raw.quotes[code].tenor for code in codes], values):
             raise InputError(
                 f"{table.label}: these look like discount factors, not yields. Give zero rates, "
                 "-100 x log(factor) / years. If they are yields, set unit: --unit percent."
@@ -127,7 +127,7 @@ def refuse_unclear_unit(table: Table, values: Floats) -> None:
     """Refuse rates that look like decimals or like basis points."""
     sizes = np.abs(values[~np.isnan(values)])
     # All but a few, so that one typo cannot make a file in decimals pass for percent.
-    if sizes.any() and np.mean(sizes < LARGEST_DECIMAL) > 0.85 and median_abs(sizes) < 0.15:
+    if sizes.any() and np.mean(sizes < MAX_DECIMAL) > 0.85 and median_abs(sizes) < 0.15:
         likely = "percent" if any("%" in cell for cell in table.header.cells) else "decimal"
         raise InputError(
             f"{table.label}: its rates look like decimals, not percent: a typical one is "
@@ -148,7 +148,7 @@ def _refuse_mixed(table: Table, sizes: dict[str, Floats]) -> None:
     for small, large in (("deposit", "swap"), ("swap", "deposit")):
         if len(sizes[small]) > 1 and len(sizes[large]) > 1:
             low, high = median_abs(sizes[small]), median_abs(sizes[large])
-            if not (sizes[small] >= LARGEST_DECIMAL).any() and high > max(1, 40 * low) and low:
+            if not (sizes[small] >= MAX_DECIMAL).any() and high > max(1, 40 * low) and low:
                 raise InputError(
                     f"{table.label}: its {small} rates look like decimals ({low:g}) and its "
                     f"{large} rates like percent ({high:g}). Correct them. Only if the "

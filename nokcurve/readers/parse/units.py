@@ -6,12 +6,12 @@ from nokcurve.conventions.tenors import parse_tenor
 from nokcurve.core.arrays import Floats
 
 # As a decimal this is 20%. A file whose rates are all below it is probably in decimals.
-LARGEST_DECIMAL = 0.2
+MAX_DECIMAL = 0.2
 _MIN_FACTORS, _FACTOR_RATES_RATIO = 4, 4
 TO_PERCENT = {"percent": 1.0, "decimal": 100.0, "bp": 0.01}
 
 
-def like_discount_factors(tenors: list[str], values: Floats) -> bool:
+def look_like_discount_factors(tenors: list[str], values: Floats) -> bool:
     """Return whether the values fall from 1 at a steady rate, as only discount factors do.
 
     The implied rates -log(value) / years must all be under 20%, and within a factor of 4.
@@ -23,4 +23,4 @@ def like_discount_factors(tenors: list[str], values: Floats) -> bool:
     if len(set(years.tolist())) < _MIN_FACTORS:
         return False
     rates = -np.log(values[known]) / years
-    return bool(rates.max() < min(_FACTOR_RATES_RATIO * rates.min(), LARGEST_DECIMAL))
+    return bool(rates.max() < min(_FACTOR_RATES_RATIO * rates.min(), MAX_DECIMAL))

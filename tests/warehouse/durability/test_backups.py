@@ -80,7 +80,7 @@ def test_a_damaged_copy_of_a_received_file_is_found_and_quarantined(store, offli
         result = offline(*words)
         assert result.status == 1 and broken in result.out and intact not in result.out
     assert offline("verify", "--mend").status == 0
-    assert archive.kept_checksums(store.received) == {intact}
+    assert archive.archived_checksums(store.received) == {intact}
 
 
 def test_a_backup_of_a_damaged_store_says_that_it_repaired_it(store, offline, tmp_path):

@@ -8,14 +8,14 @@ import pandas as pd
 from nokcurve.config import Config
 from nokcurve.definitions.source import Source
 from nokcurve.estimation.attempts import Attempts
-from nokcurve.fitting.batch import conclude
+from nokcurve.fitting.batch import combine_days
 from nokcurve.fitting.rate_grid import rate_table
 from nokcurve.screening.checks import PlainValidator
 from nokcurve.screening.sequence import Screened, screen
 from tests.support import LAST
 from warehouse.ingest.intake import receive
 from warehouse.store import Store
-from warehouse.versions.planning import assemble, find_changes, offered_dates, plan_chunks
+from warehouse.versions.planning import assemble, find_changes, plan_chunks, usable_dates
 from warehouse.versions.writes import NewDays, write_days
 
 
@@ -54,13 +54,13 @@ class Runs:
 
     def chunks(self, received, dates, max_days=2500, force=False):
         return plan_chunks(
-            self.connection, self.curve, received, index_of(dates), most_days=max_days, force=force
+            self.connection, self.curve, received, index_of(dates), max_days=max_days, force=force
         )
 
     def run(self, received=None, dates=None, force=False):
         """Store the input's days, or these dates. Return the days that got a new version."""
         received = received or self.receive()
-        dates = offered_dates(self.curve, received) if dates is None else dates
+        dates = usable_dates(self.curve, received) if dates is None else dates
         (chunk,) = self.chunks(received, dates, force=force)
         self.changes = self._changes(assemble(self.store, self.curve, received, chunk))
         return self._write(self.changes) if len(self.changes.days) else pd.DataFrame()
@@ -94,7 +94,7 @@ class Runs:
                 attempts.run_next(PlainValidator())
             fits = [attempts.result()]
             rates = rate_table(fits[0][0], market, method)
-        days, quotes = conclude(changes.screened, fits)
+        days, quotes = combine_days(changes.screened, fits)
         days = days.join(changes.days, on="trade_date")
         new = NewDays("nok", days, quotes, rates, [], [], changes.settings, None)
         return write_days(self.connection, new)

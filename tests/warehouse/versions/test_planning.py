@@ -9,7 +9,7 @@ from nokcurve.instruments.simulation import as_csv, simulate
 from tests.support import LAST, NOK, simulated
 from tests.warehouse.versions.runs import index_of
 from warehouse.versions import planning
-from warehouse.versions.planning import Chunk, assemble, offered_dates
+from warehouse.versions.planning import Chunk, assemble, usable_dates
 from warehouse.versions.revisions import Received, UnparsedFiles
 
 HISTORY_DAYS = 270
@@ -33,7 +33,7 @@ def assembled(runs, received, requested):
 def test_a_date_is_a_day_only_if_it_has_a_quote_that_the_method_uses(runs):
     runs.drop("date,swap_5y,key_rate,nowa\n2024-03-13,,4.5,\n2024-03-14,,,4.5\n2024-03-15,4,,\n")
     unparsed = UnparsedFiles(usable_dates=index_of(["2024-03-01"]))
-    found = offered_dates(runs.curve, replace(runs.receive(), unparsed=unparsed))
+    found = usable_dates(runs.curve, replace(runs.receive(), unparsed=unparsed))
     assert found.equals(index_of(["2024-03-01", LAST]))
 
 

@@ -86,11 +86,11 @@ def test_a_correction_names_its_files_and_at_most_five_quotes(changes, listed):
 @pytest.mark.parametrize(("change_bp", "alerted"), [(5, False), (5.01, True), (-5.01, True)])
 def test_a_revision_needs_an_alert_past_5_bp(runs, change_bp, alerted):
     revision = Revision(Correction(LAST, [], [], 0), 1, change_bp)
-    assert revision.is_news(runs.curve) == alerted
+    assert revision.needs_alert(runs.curve) == alerted
 
 
 def unapplied(runs, received, before=LAST):
-    found = revision_diff.untaken_corrections(runs.connection, runs.curve, received, before)
+    found = revision_diff.unapplied_corrections(runs.connection, runs.curve, received, before)
     return {one.date: one.changes for one in found}
 
 

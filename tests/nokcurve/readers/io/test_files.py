@@ -22,9 +22,9 @@ def test_a_file_that_is_still_growing_is_not_read(file, monkeypatch):
     writer.start()
     try:
         with pytest.raises(InputError, match="still being written"):
-            files.load(path, settle=True)
+            files.load(path, wait_until_stable=True)
     finally:
         done.set()
         writer.join()
-    assert files.load(path, settle=True) == path.read_bytes()
+    assert files.load(path, wait_until_stable=True) == path.read_bytes()
     assert time.time() - path.stat().st_mtime >= 0.49
