@@ -15,8 +15,9 @@ from flows.runtime.crashes import on_crashed
 from flows.runtime.outcome import Outcome
 from flows.runtime.pipeline import store_key_rates, update, write_reports
 from nokcurve.config import CurveSpec
+from nokcurve.definitions.schedule import refuse_reversed_range
 from nokcurve.definitions.source import ReadOptions
-from nokcurve.errors import ConfigError, InputError
+from nokcurve.errors import InputError
 from nokcurve.outlook.key_rates import key_rate_rows
 from tasks.base import ignoring_ui_errors, log
 from tasks.ingest import ingest
@@ -62,8 +63,7 @@ def backfill(
     """
 
     def body(run: Run) -> None:
-        if start and end and start > end:
-            raise ConfigError(f"The start, {start}, is after the end, {end}.")
+        refuse_reversed_range(start, end)
         with run.publishing_afterwards():
             for spec in run.curves(curve, quotes, read_options):
                 with run.guard(spec.name):
