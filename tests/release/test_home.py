@@ -16,6 +16,8 @@ import nokcurve
 from tests.release.surface import RELEASES, VERSIONED_VIEWS, unpack
 from tests.support import Home
 
+pytestmark = pytest.mark.long
+
 NEW_DAY = dt.date(2026, 11, 16)
 TABLES = {"45f72a1": 11, "29a04df": 17}
 CURVE_VIEWS = VERSIONED_VIEWS["45f72a1"]

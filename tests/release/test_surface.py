@@ -41,6 +41,7 @@ def test_the_command_keeps_its_entry_point():
     assert project["scripts"]["nokcurve"] == "flows.cli:main"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("command", "options"), [form for one in RELEASED.values() for form in one["commands"].items()]
 )
@@ -61,6 +62,7 @@ def test_configuration_keys_markets_and_methods_remain(release):
     assert set(RELEASED[release]["configuration"]) - set(surface.configuration_keys()) == set()
 
 
+@pytest.mark.long
 @each_release
 def test_views_and_outputs_keep_their_columns_in_place(release, api, tmp_path):
     now = surface.columns(surface.unpack(tmp_path, release), release)
