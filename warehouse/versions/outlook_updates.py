@@ -15,6 +15,7 @@ from warehouse.ingest.key_rates import key_rate_changes, stored_key_rates
 from warehouse.queries.run_state import frame
 from warehouse.queries.stored_curve import StoredCurve
 from warehouse.store import Connection, Store
+from warehouse.versions.outlook_diff import changed_dates
 from warehouse.versions.revisions import Received
 from warehouse.versions.writes import record_key_rates, write_outlooks
 
@@ -105,9 +106,21 @@ def _new_versions(
     days = days.assign(
         outlook_hash=_hashes(days, found), version=before["version"].fillna(0).astype(int) + 1
     )
-    days = days[days["outlook_hash"] != before["hash"]]
+    changed = days["outlook_hash"] != before["hash"]
+    if (changed & before["hash"].notna()).any():
+        changed &= index.isin(_really_changed(StoredCurve(connection, curve.name), days, found))
+    days = days[changed]
     kept = (rows[rows["trade_date"].isin(days.index)] for rows in (found.rows, found.meetings))
     return Outlooks(days.reset_index(), *kept)
+
+
+def _really_changed(stored: StoredCurve, days: pd.DataFrame, found: Outlooks) -> pd.Index:
+    """Return the dates whose outlook differs from the stored one by more than rounding."""
+    first, last = days.index[0].date(), days.index[-1].date()
+    records = days.drop(columns=["version", "outlook_hash"]).reset_index()
+    tables = {"outlook_days": records, "outlook": found.rows, "meetings": found.meetings}
+    dates = [changed_dates(stored.rows(view, first, last), new) for view, new in tables.items()]
+    return dates[0].append(dates[1:])
 
 
 def _quotes(
