@@ -15,7 +15,8 @@ from pydantic import Field, PositiveFloat, PositiveInt, SecretStr
 from nokcurve.core.definition import Definition, merged
 from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
 from nokcurve.definitions.market import Market
-from nokcurve.definitions.method import Method, Premium
+from nokcurve.definitions.method import Method
+from nokcurve.definitions.outlook_settings import Premium
 from nokcurve.definitions.schedule import Schedule
 from nokcurve.definitions.source import ReadOptions, Source
 from nokcurve.errors import ConfigError

@@ -12,7 +12,8 @@ from nokcurve.conventions.dates import days_between, year_fraction
 from nokcurve.conventions.tenors import parse_tenor
 from nokcurve.core.arrays import Floats
 from nokcurve.definitions.market import Market, instruments_of_kind
-from nokcurve.definitions.method import Method, Premium
+from nokcurve.definitions.method import Method
+from nokcurve.definitions.outlook_settings import Premium
 from nokcurve.instruments.build import settlement_dates
 from nokcurve.instruments.rates import period
 from nokcurve.models.curve import Curve

@@ -9,8 +9,9 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from nokcurve.core.arrays import Bools, Ints, gather
+from nokcurve.definitions.fit_bounds import Search
 from nokcurve.definitions.market import Market
-from nokcurve.definitions.method import Method, Search
+from nokcurve.definitions.method import Method
 from nokcurve.estimation.estimator import Estimate, estimate
 from nokcurve.estimation.problem import Problem
 from nokcurve.models.svensson import PARAMETERS

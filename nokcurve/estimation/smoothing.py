@@ -18,7 +18,8 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from nokcurve.core.arrays import Floats
-from nokcurve.definitions.method import Method, Spline
+from nokcurve.definitions.fit_bounds import Spline
+from nokcurve.definitions.method import Method
 from nokcurve.estimation.problem import LATE_START_YEARS, Problem
 from nokcurve.estimation.solution import Solution
 from nokcurve.models.splines import CubicSpline

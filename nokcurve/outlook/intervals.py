@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from nokcurve.core.arrays import Dates, Floats
-from nokcurve.definitions.method import Outlook
+from nokcurve.definitions.outlook_settings import Outlook
 from nokcurve.outlook.key_rates import QUARTER_DAYS, KeyRates, period_start
 
 # The maturities at which errors are measured, and the last of the built-in widths.

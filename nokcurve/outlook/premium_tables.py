@@ -4,7 +4,8 @@ import numpy as np
 
 from nokcurve.core.arrays import Dates, Floats, Ints
 from nokcurve.definitions.market import Market
-from nokcurve.definitions.method import Method, Premium
+from nokcurve.definitions.method import Method
+from nokcurve.definitions.outlook_settings import Premium
 
 KINDS = ("credit", "basis", "key_rate")
 

@@ -13,7 +13,8 @@ import pandas as pd
 
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.definitions.market import Market
-from nokcurve.definitions.method import Method, Outlook
+from nokcurve.definitions.method import Method
+from nokcurve.definitions.outlook_settings import Outlook
 from nokcurve.outlook import day_warnings
 from nokcurve.outlook.interbank import short_rates
 from nokcurve.outlook.interbank.forwards import on_basis_of_key_rate, three_month_forwards

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from nokcurve.definitions.catalogue import Catalogue
-from nokcurve.definitions.method import Outlook
+from nokcurve.definitions.outlook_settings import Outlook
 from nokcurve.outlook.interbank import model
 from nokcurve.outlook.interbank.forwards import on_basis_of_key_rate
 from nokcurve.outlook.key_rates import KeyRates

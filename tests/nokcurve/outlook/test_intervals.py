@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nokcurve.definitions.method import Outlook
+from nokcurve.definitions.outlook_settings import Outlook
 from nokcurve.outlook.intervals import MEASURED_YEARS, half_widths_pct
 from nokcurve.outlook.key_rates import KeyRates
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nokcurve.definitions.method import Premium
+from nokcurve.definitions.outlook_settings import Premium
 from nokcurve.outlook.key_rates import KeyRates, key_rate_rows
 from nokcurve.outlook.premium_tables import premium_bp
 from tests.support import NOK, read
