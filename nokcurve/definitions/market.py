@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from nokcurve.conventions.calendars import Calendar
+from nokcurve.conventions.business_days import Calendar
 from nokcurve.conventions.dates import DayCount
 from nokcurve.core.arrays import Dates
 from nokcurve.core.definition import Definition

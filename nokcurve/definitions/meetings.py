@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 from pydantic import Field
 
-from nokcurve.conventions.calendars import Calendar
+from nokcurve.conventions.business_days import Calendar
 from nokcurve.core.arrays import Dates
 from nokcurve.core.definition import Definition
 

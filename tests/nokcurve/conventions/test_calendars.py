@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import QuantLib as ql
 
-from nokcurve.conventions.calendars import Calendar
+from nokcurve.conventions.business_days import Calendar
 from nokcurve.definitions.catalogue import Catalogue
 from nokcurve.errors import ConfigError
 from tests.nokcurve.conventions.test_conventions import their

@@ -1,4 +1,7 @@
-"""Tells which days are business days, and moves dates by them."""
+"""Tells which days are business days, and moves dates by them.
+
+Each market's holidays are data: see `[calendar]` in its file in `definitions/markets/`.
+"""
 
 import datetime as dt
 from functools import cache
