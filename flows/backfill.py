@@ -16,7 +16,7 @@ from flows.runtime.outcome import Outcome
 from flows.runtime.pipeline import store_key_rates, update, write_reports
 from nokcurve.config import CurveSpec
 from nokcurve.definitions.schedule import refuse_reversed_range
-from nokcurve.definitions.source import ReadOptions
+from nokcurve.definitions.source_settings import ReadOptions
 from nokcurve.errors import InputError
 from nokcurve.outlook.key_rates import key_rate_rows
 from tasks.base import ignoring_ui_errors, log

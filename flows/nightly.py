@@ -15,7 +15,7 @@ from flows.runtime.curve_run import CurveRun
 from flows.runtime.retention import ignoring_cleanup_errors, prune
 from nokcurve.config import Config
 from nokcurve.definitions.schedule import Schedule
-from nokcurve.definitions.source import ReadOptions
+from nokcurve.definitions.source_settings import ReadOptions
 from nokcurve.errors import ConfigError
 from tasks.alert import heartbeat
 from warehouse.operations import outbox

@@ -18,7 +18,7 @@ from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
 from nokcurve.definitions.outlook_settings import Premium
 from nokcurve.definitions.schedule import Schedule
-from nokcurve.definitions.source import ReadOptions, Source
+from nokcurve.definitions.source_settings import ReadOptions, Source
 from nokcurve.errors import ConfigError
 
 CONFIG_FILE = "nokcurve.toml"

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from nokcurve.config import CurveSpec
-from nokcurve.fitting.rate_grid import rate_table
+from nokcurve.fitting.curves_table import rate_table
 from tasks.fit import Fitted
 from tasks.steps import step
 

@@ -24,7 +24,7 @@ from flows.cli.app import app
 from nokcurve.config import Config, Settings
 from nokcurve.definitions.market import Instrument, Market
 from nokcurve.definitions.method import Method
-from nokcurve.definitions.source import Source
+from nokcurve.definitions.source_settings import Source
 from nokcurve.instruments import simulation
 from tests.support import LAST, NOK, ROOT
 

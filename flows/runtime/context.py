@@ -15,7 +15,7 @@ from flows.alerts import messages
 from flows.runtime.crashes import HangGuard, close_lost_runs, report_dead_runs
 from flows.runtime.retention import ignoring_cleanup_errors
 from nokcurve.config import Alerts, Config, CurveSpec, Settings, home_folder
-from nokcurve.definitions.source import ReadOptions, Source
+from nokcurve.definitions.source_settings import ReadOptions, Source
 from nokcurve.errors import ConfigError, InputError, NokcurveError, WarehouseError
 from tasks import alert as alerting
 from tasks.alert_content import Alert

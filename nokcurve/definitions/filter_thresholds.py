@@ -5,17 +5,6 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 from nokcurve.core.definition import Definition
 
 
-class Filters(Definition):
-    """Rules on a security's terms. A day that lacks a rule's column gets a note instead."""
-
-    min_amount_outstanding: float | None = None
-    max_distance_from_par_bp: float | None = None
-    exclude_special: bool = False
-    exclude_latest_issues: int = Field(default=0, ge=0)
-    issuers: tuple[str, ...] | None = None
-    keep_benchmarks: bool = False
-
-
 class Screening(Definition):
     """Limits of the filters for stale prices and gross errors."""
 

@@ -21,7 +21,7 @@ from nokcurve.conventions.dates import DayCount
 from nokcurve.core.arrays import Dates
 from nokcurve.core.definition import Definition
 from nokcurve.definitions.meetings import Meetings
-from nokcurve.definitions.source import Source
+from nokcurve.definitions.source_settings import Source
 
 Kind = Literal[
     "deposit", "repo", "overnight", "policy", "swap", "fra", "future", "ois", "overnight_future",

@@ -1,40 +1,17 @@
 """Defines a method: which quotes it takes, and how it turns them into a curve."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
-from nokcurve.conventions.tenors import parse_tenor
 from nokcurve.core.definition import Definition
-from nokcurve.definitions.filter_thresholds import Coverage, Filters, Screening
-from nokcurve.definitions.fit_bounds import Bounds, Limits, LongRidge, Ridge, Search, Spline
+from nokcurve.definitions.curve_limits import Limits
+from nokcurve.definitions.filter_thresholds import Coverage, Screening
+from nokcurve.definitions.fit_bounds import Bounds, LongRidge, Ridge, Search, Spline
 from nokcurve.definitions.outlook_settings import Outlook, Premium
-from nokcurve.errors import InputError
-
-
-def _tenor(text: str) -> str:
-    try:
-        parse_tenor(text)
-    except InputError as error:
-        raise ValueError(str(error).rstrip(".")) from None
-    return text
-
+from nokcurve.definitions.quote_selection import Filters, Use
 
 Model = Literal["svensson", "nelson-siegel", "exponential-spline", "smoothing-spline"]
-
-
-class Use(Definition):
-    """Which quotes of one instrument, or of one kind of instrument, enter the fit."""
-
-    enabled: bool = True
-    # A day that lacks the method's deposits is degraded, unless they are optional.
-    optional: bool = False
-    min_years: float = 0
-    max_years: float = 1000
-    tenors: tuple[Annotated[str, AfterValidator(_tenor)], ...] | None = None
-    # Left out on a day that has one of these kinds: at any maturity, or at the same one.
-    unless: tuple[str, ...] = ()
-    unless_same_tenor: tuple[str, ...] = ()
 
 
 class Method(Definition):

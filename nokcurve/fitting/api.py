@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.method import Method
-from nokcurve.definitions.source import ReadOptions, Unit
+from nokcurve.definitions.source_settings import ReadOptions, Unit
 from nokcurve.errors import ConfigError, InputError, InputWarning, NokcurveError
 from nokcurve.fitting.batch import fit_days
 from nokcurve.fitting.fast_path import fit_day

@@ -13,7 +13,7 @@ import pandas as pd
 from nokcurve.conventions.tenors import restart_as_years
 from nokcurve.core.arrays import Floats
 from nokcurve.definitions.market import Market
-from nokcurve.definitions.source import Unit
+from nokcurve.definitions.source_settings import Unit
 from nokcurve.errors import InputError
 from nokcurve.fitting.fast_path.plain_day import PlainDay
 from nokcurve.fitting.fast_path.prepared import PreparedMarket

@@ -12,7 +12,7 @@ from nokcurve.definitions.market import ON_OVERNIGHT, Market
 from nokcurve.definitions.method import Method
 from nokcurve.errors import FitError, InputError
 from nokcurve.fitting import notebook
-from nokcurve.fitting.rate_grid import rate_table
+from nokcurve.fitting.curves_table import rate_table
 from nokcurve.instruments.build import settlement_dates
 from nokcurve.models.curve import Curve
 from nokcurve.models.stored import curve_from_row

@@ -11,7 +11,7 @@ import pandas as pd
 
 from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
 from nokcurve.definitions.market import Market
-from nokcurve.definitions.source import Compounding, PriceFormat, ReadOptions, Unit
+from nokcurve.definitions.source_settings import Compounding, PriceFormat, ReadOptions, Unit
 from nokcurve.errors import InputError, InputWarning
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import ReadQuotes

@@ -7,7 +7,7 @@ import pandas as pd
 
 from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
 from nokcurve.definitions.market import Market, instruments_of_kind
-from nokcurve.definitions.source import ReadOptions
+from nokcurve.definitions.source_settings import ReadOptions
 from nokcurve.readers.detect.quote_names import Names
 from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.read import Reading, UnknownNamesError, load_input, read

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from nokcurve.definitions.market import Market
-from nokcurve.definitions.source import ReadOptions
+from nokcurve.definitions.source_settings import ReadOptions
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.error_hints import hint_for_missing_header, hint_for_unknown_names
 from nokcurve.readers.detect.header import Header

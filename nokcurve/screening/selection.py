@@ -10,7 +10,8 @@ import pandas as pd
 
 from nokcurve.core.arrays import Bools, Floats, Ints
 from nokcurve.definitions.market import Market, instruments_of_kind
-from nokcurve.definitions.method import Method, Use
+from nokcurve.definitions.method import Method
+from nokcurve.definitions.quote_selection import Use
 from nokcurve.instruments.build import cash_flows, instrument_named, nominal_years
 from nokcurve.instruments.cashflows import annual_pct
 from nokcurve.quotes import reasons

@@ -6,7 +6,7 @@ import inspect
 import nokcurve
 from nokcurve import analysis
 from nokcurve.definitions.method import Method
-from nokcurve.definitions.source import ReadOptions
+from nokcurve.definitions.source_settings import ReadOptions
 from nokcurve.fitting.settings import Settings
 from nokcurve.instruments import simulation
 from nokcurve.readers.api import Options

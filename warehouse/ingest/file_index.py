@@ -21,7 +21,7 @@ import pandas as pd
 from nokcurve import __version__
 from nokcurve.core.files import replace_file
 from nokcurve.definitions.market import Market, instruments_of_kind
-from nokcurve.definitions.source import ReadOptions, Source
+from nokcurve.definitions.source_settings import ReadOptions, Source
 from nokcurve.quotes.columns import READ
 from nokcurve.readers.read import Reading
 from warehouse.store import Store

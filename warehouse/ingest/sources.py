@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from nokcurve.config import CurveSpec, inbox_of
-from nokcurve.definitions.source import Source
+from nokcurve.definitions.source_settings import Source
 from nokcurve.errors import InputError
 from nokcurve.readers.io.files import files_in, load
 from nokcurve.readers.io.http import fetch

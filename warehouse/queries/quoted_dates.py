@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from nokcurve.config import CurveSpec
-from nokcurve.definitions.source import Source
+from nokcurve.definitions.source_settings import Source
 from nokcurve.errors import InputError
 from nokcurve.readers.io.files import files_in, load
 from nokcurve.readers.read import read

@@ -21,7 +21,7 @@ from typing import Literal
 
 import pandas as pd
 
-from nokcurve.definitions.source import Source
+from nokcurve.definitions.source_settings import Source
 from nokcurve.errors import ConfigError
 from nokcurve.quotes.columns import KEY, RECEIVED, ReadQuotes, ReceivedQuotes, conforming
 from nokcurve.quotes.table import accepted, among, quoted_value, with_plain_text

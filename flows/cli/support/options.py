@@ -94,7 +94,7 @@ class Reading:
 
     def as_read_options(self) -> dict[str, object]:
         """Return the options that were set, validated, under their `ReadOptions` names."""
-        from nokcurve.definitions.source import ReadOptions
+        from nokcurve.definitions.source_settings import ReadOptions
 
         fields = {
             "unit": self.unit,

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from nokcurve.definitions.market import Market
-from nokcurve.definitions.source import ReadOptions
+from nokcurve.definitions.source_settings import ReadOptions
 from nokcurve.readers.detect.column_contents import (
     Rows,
     cells_under,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nokcurve.core.arrays import Bools, Ints
-from nokcurve.definitions.source import ReadOptions
+from nokcurve.definitions.source_settings import ReadOptions
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.header import Header
 from nokcurve.readers.detect.quote_names import Names

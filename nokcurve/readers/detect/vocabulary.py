@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from nokcurve.definitions.source import Compounding
+from nokcurve.definitions.source_settings import Compounding
 from nokcurve.readers.parse.labels import normalise
 
 QuoteType = Literal["zero", "par"]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nokcurve.definitions.source import ReadOptions
+from nokcurve.definitions.source_settings import ReadOptions
 from nokcurve.errors import InputError
 from nokcurve.readers import limits
 from nokcurve.readers.io.sheets import FrameSheet, Sheet

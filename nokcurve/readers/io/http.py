@@ -9,7 +9,7 @@ from email.utils import parsedate_to_datetime
 import httpx
 
 from nokcurve.definitions.market import Market
-from nokcurve.definitions.source import Source
+from nokcurve.definitions.source_settings import Source
 from nokcurve.errors import InputError, SourceUnavailableError
 from nokcurve.readers import limits
 from nokcurve.readers.io.secrets import masked, secrets_of

@@ -12,7 +12,7 @@ from contextlib import suppress
 from urllib.parse import quote, quote_plus, unquote, unquote_plus, urlsplit
 
 from nokcurve.definitions.market import Market
-from nokcurve.definitions.source import Source
+from nokcurve.definitions.source_settings import Source
 from nokcurve.readers import limits
 from nokcurve.readers.detect.quote_names import Names
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nokcurve.definitions.source import ReadOptions, Unit
+from nokcurve.definitions.source_settings import ReadOptions, Unit
 from nokcurve.errors import InputError
 from nokcurve.models.svensson import PARAMETERS
 from nokcurve.readers.io.files import load

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nokcurve.definitions.source import ReadOptions
+from nokcurve.definitions.source_settings import ReadOptions
 from nokcurve.errors import InputError
 from nokcurve.readers.io.files import load
 from nokcurve.readers.io.formats import open_bytes

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from nokcurve.definitions.catalogue import Catalogue
-from nokcurve.definitions.method import Method, Use
+from nokcurve.definitions.method import Method
+from nokcurve.definitions.quote_selection import Use
 from nokcurve.screening import selection
 from tests.nokcurve.screening.tables import METHOD, read_table, with_reason
 from tests.support import LAST, NOK

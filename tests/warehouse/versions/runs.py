@@ -6,10 +6,10 @@ from dataclasses import replace
 import pandas as pd
 
 from nokcurve.config import Config
-from nokcurve.definitions.source import Source
+from nokcurve.definitions.source_settings import Source
 from nokcurve.estimation.attempts import Attempts
 from nokcurve.fitting.batch import combine_days
-from nokcurve.fitting.rate_grid import rate_table
+from nokcurve.fitting.curves_table import rate_table
 from nokcurve.screening.checks import PlainValidator
 from nokcurve.screening.sequence import Screened, screen
 from tests.support import LAST

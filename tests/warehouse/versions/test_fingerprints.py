@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from nokcurve.definitions.source import Source
+from nokcurve.definitions.source_settings import Source
 from nokcurve.quotes.reasons import Reason
 from nokcurve.screening.sequence import Screened
 from tests.nokcurve.screening.tables import METHOD, read_table

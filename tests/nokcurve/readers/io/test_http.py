@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from nokcurve.definitions.catalogue import Catalogue
-from nokcurve.definitions.source import Source
+from nokcurve.definitions.source_settings import Source
 from nokcurve.errors import InputError, SourceUnavailableError
 from nokcurve.readers import limits
 from nokcurve.readers.io.http import fetch
