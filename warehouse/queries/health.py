@@ -52,8 +52,12 @@ def look_back(curve: CurveSpec, due: dt.date, days: int) -> list[dt.date]:
 def curve_health(
     connection: Connection | None, curve: CurveSpec, due: dt.date, days: int
 ) -> CurveHealth:
-    """Assess the look-back alone. Pass no connection for a home that has stored nothing."""
-    expected = curve.market.calendar.last_open(due)
+    """Assess the look-back, and all days since the last stored one, with or without quotes.
+
+    Pass no connection for a home that has stored nothing.
+    """
+    calendar = curve.market.calendar
+    expected = calendar.last_open(due)
     if connection is None:
         return CurveHealth(curve.name, expected, None, [expected], {}, {}, {})
     versions = run_state.latest_versions(connection, curve.name)
@@ -63,12 +67,13 @@ def curve_health(
     first = min(known, default=expected)
     window = [day for day in look_back(curve, expected, days) if day >= first]
     recent = {day: row for day, row in known.items() if day >= min(window, default=expected)}
+    outage = calendar.between(max(known) + dt.timedelta(1), expected) if known else []
     with_curve = [d for d, row in known.items() if row.status in WITH_CURVE or not row.takes_effect]
     return CurveHealth(
         curve.name,
         expected,
         max(with_curve, default=None),
-        [day for day in window if day not in known],
+        sorted({*window, *outage} - known.keys()),
         {
             day: str(row.reason) if row.takes_effect else f"{row.reason} (the earlier curve stands)"
             for day, row in recent.items()
@@ -84,8 +89,8 @@ def history_health(
 ) -> CurveHealth:
     """Assess the look-back, and every business day between the first stored day and it.
 
-    Such an older day is a gap only if a backfill would fill it: the curve's files have quotes for
-    it, and no run has stored them. So a history of month-ends has no gaps.
+    Before the last stored day, such an older day is a gap only if a backfill would fill it: the
+    curve's files have quotes for it, and no run has stored them. So month-ends leave no gaps.
     """
     recent = curve_health(connection, curve, due, days)
     sql = "SELECT trade_date, status FROM days WHERE curve = ?"
@@ -95,12 +100,14 @@ def history_health(
     failed = [day for day in older if statuses.get(day) == "failed"]
     had_quotes = _dates_with_used_quotes(connection, curve) if failed else set()
     unfilled = ({day for day in older if day not in statuses} | set(failed)) - had_quotes
-    gaps = unfilled & quoted_dates(store, curve) if unfilled else set()
+    gaps = set(recent.gaps)
+    if unfilled - gaps:
+        gaps |= unfilled & quoted_dates(store, curve)
     has_http_source = any(source.path is None for source in curve.sources)
     outages = _outages(older, set(statuses)) if has_http_source else []
     return replace(
         recent,
-        gaps=sorted(gaps) + recent.gaps,
+        gaps=sorted(gaps),
         possible_gaps=[day for day in outages if day not in gaps],
         failed_earlier=[day for day in failed if day in had_quotes],
     )

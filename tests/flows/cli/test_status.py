@@ -9,6 +9,7 @@ from nokcurve.config import Config
 from tests.support import LAST, NOK, simulated
 from warehouse.ingest.sources import SourceScanner
 from warehouse.operations import run_markers
+from warehouse.queries import health
 from warehouse.store import Store
 
 DAYS = NOK.calendar.between(dt.date(2024, 1, 15), LAST)
@@ -55,12 +56,20 @@ def test_a_gap_before_the_look_back_is_unhealthy_until_it_is_filled(offline):
     assert status(offline)[0] == 0
 
 
-def test_the_advised_backfill_covers_the_whole_outage(offline):
-    offline.drop(simulated())
+@pytest.mark.parametrize("quoted_days", [5, len(DAYS)])
+def test_the_advised_backfill_covers_the_whole_outage(offline, quoted_days):
+    offline.drop(simulated()[:quoted_days])
     store_days(offline, DAYS[:5])
     text = offline("status", "--date", LAST).out
     assert f"backfill --start {DAYS[5]} --end {LAST} --curve nok --home " in text
     assert f"not run: 40 days (40 from {DAYS[5]} to {LAST}" in text
+
+
+def test_the_watchdog_finds_the_whole_outage_too(offline):
+    store_days(offline, DAYS[:5])
+    curve = Config.load(offline.path).one_curve(None)
+    with Store(offline.path).reading() as connection:
+        assert health.curve_health(connection, curve, LAST, 10).gaps == DAYS[5:]
 
 
 def test_an_indexed_file_is_not_parsed_again_unless_it_has_changed(offline, monkeypatch):
