@@ -16,6 +16,7 @@ from tasks.delivery import unknown_urls
 from warehouse.durability.snapshots import NothingPublishedError
 from warehouse.operations import outbox, run_markers
 from warehouse.operations.run_markers import ActiveRun
+from warehouse.paths import wal
 from warehouse.queries import health
 from warehouse.queries.health import CurveHealth
 from warehouse.store import Store, WarehouseDamagedError
@@ -34,6 +35,7 @@ class StatusReport:
     warehouse_problems: list[str]
     warnings: list[str]
     active_runs: list[ActiveRun]
+    edited_copies: list[Path]
 
     @property
     def faults(self) -> list[str]:
@@ -67,8 +69,12 @@ def gather(config: Config, curve: str | None, date: dt.date | None) -> StatusRep
         killed_runs=list(run_markers.dead_runs(store).values()),
         unknown_alert_urls=unknown_urls(config.settings.alerts),
         warehouse_problems=problems,
-        warnings=_calendar_warnings(curves, date or config.settings.schedule.today()),
+        warnings=[
+            *_calendar_warnings(curves, date or config.settings.schedule.today()),
+            *_wal_warnings(store),
+        ],
         active_runs=active_runs,
+        edited_copies=sorted(config.home.glob("warehouse-edited-*.duckdb")),
     )
 
 
@@ -94,6 +100,18 @@ def _calendar_warnings(curves: list[CurveSpec], today: dt.date) -> list[str]:
     return [text for name, end in ends.items() if (text := calendar_warning(end, today, name))]
 
 
+def _wal_warnings(store: Store) -> list[str]:
+    """DuckDB replays a log into whichever file has its name, even one that was published since."""
+    log = wal(store.published)
+    if not log.exists():
+        return []
+    return [
+        f"{log} holds the writes of an analyst's connection that has not been closed. Other "
+        "readers may see them, and they may be lost. Close that connection, and connect read-only. "
+        "The next run publishes a clean copy."
+    ]
+
+
 def as_json(report: StatusReport) -> str:
     return exports.to_json(
         {
@@ -105,6 +123,7 @@ def as_json(report: StatusReport) -> str:
             "warehouse_problems": report.warehouse_problems,
             "warnings": report.warnings,
             "active_runs": [vars(run) for run in report.active_runs],
+            "edited_copies": [str(path) for path in report.edited_copies],
         }
     )
 
@@ -135,6 +154,11 @@ def as_lines(report: StatusReport) -> Iterator[str]:
         yield from _curve_lines(curve, report.home)
     yield from (f"WARNING: {warning}" for warning in report.warnings)
     yield from (f"UNHEALTHY: {fault}" for fault in report.faults)
+    for path in report.edited_copies:
+        yield (
+            f"NOTE: someone wrote to warehouse.duckdb, so a run kept that copy as {path}. Delete "
+            "it once nobody needs it."
+        )
 
 
 def _curve_lines(curve: CurveHealth, home: Path) -> Iterator[str]:

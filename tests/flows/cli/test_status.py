@@ -3,10 +3,12 @@
 import datetime as dt
 from concurrent.futures import ThreadPoolExecutor
 
+import duckdb
 import pytest
 
 from nokcurve.config import Config
 from tests.support import LAST, NOK, simulated
+from tests.warehouse.durability.test_snapshots import analyst
 from warehouse.ingest.sources import SourceScanner
 from warehouse.operations import run_markers
 from warehouse.queries import health
@@ -132,3 +134,27 @@ def test_status_names_an_active_run_and_does_not_wait_for_it(offline, is_first_r
     assert result.out.startswith("A run is active: backfill nok all dates, since 20")
     assert result.status == is_first_run and "UNHEALTHY:" not in result.out
     assert ("no curve yet" if is_first_run else f"latest curve is from {LAST}") in result.out
+
+
+def test_a_copy_that_an_analyst_edited_is_named_and_is_healthy(offline):
+    store = Store(offline.path)
+    store_days(offline, DAYS)
+    with duckdb.connect(store.published) as connection:
+        connection.execute("CREATE TABLE mine AS SELECT 42")
+    store.publish()
+    (kept,) = offline.path.glob("warehouse-edited-*")
+    result = offline("status", "--date", LAST)
+    assert result.status == 0 and f"kept that copy as {kept}" in result.out
+    assert offline("status", "--format", "json").json()["edited_copies"] == [str(kept)]
+
+
+def test_the_log_of_a_connection_that_outlived_its_file_is_a_warning(offline):
+    store = Store(offline.path)
+    store_days(offline, DAYS[:-1])
+    with analyst(store.published) as execute:
+        store_days(offline, [LAST])
+        execute("CREATE TABLE mine AS SELECT 42")
+        result = offline("status", "--date", LAST)
+        assert result.status == 0 and f"WARNING: {store.published}.wal holds" in result.out
+        store.publish()
+        assert "WARNING" not in offline("status", "--date", LAST).out
