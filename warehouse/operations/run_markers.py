@@ -4,6 +4,8 @@ import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
+from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
@@ -13,6 +15,9 @@ from warehouse.operations.permissions import is_held
 from warehouse.store import Store
 
 _PUBLISH_SECONDS = 10
+_STARTING_SUFFIX = ".starting.lock"
+# A process ID would not do, because containers that share a home repeat them.
+_PROCESS_KEY = uuid4().hex
 
 
 @dataclass(frozen=True)
@@ -38,12 +43,36 @@ def publish_if_possible(store: Store) -> None:
 
 
 @contextmanager
+def starting(store: Store, flow_name: str) -> Iterator[None]:
+    """Show a command as active while it waits for Prefect, until its flow calls `running`.
+
+    This is a lock with no marker, so a command that is killed this early is not alerted as crashed.
+    """
+    for left in store.running_folder.glob(f"*{_STARTING_SUFFIX}"):
+        with suppress(OSError):
+            if not is_held(left):
+                left.unlink()
+    with FileLock(store.running_folder / f"{flow_name}.{_PROCESS_KEY}{_STARTING_SUFFIX}"):
+        try:
+            yield
+        finally:
+            _end_starting(store)
+
+
+def _end_starting(store: Store) -> None:
+    for lock in store.running_folder.glob(f"*.{_PROCESS_KEY}{_STARTING_SUFFIX}"):
+        with suppress(OSError):
+            lock.unlink()
+
+
+@contextmanager
 def running(store: Store, flow_run_id: str, title: str) -> Iterator[None]:
     """Lock a marker while a run lasts. An unlocked marker means that it was stopped or killed."""
     marker = store.running_folder / f"{flow_run_id}.run"
     with FileLock(marker.with_suffix(".lock")):
         try:
             replace_file(marker, title.encode())
+            _end_starting(store)
             yield
         except (Exception, KeyboardInterrupt):  # Prefect turns SIGTERM into neither.
             forget_run(store, flow_run_id)
@@ -57,10 +86,16 @@ def active_runs(store: Store) -> list[ActiveRun]:
     for marker in store.running_folder.glob("*.run"):
         if is_held(marker.with_suffix(".lock")):
             with suppress(FileNotFoundError):  # It has just ended.
-                started = dt.datetime.fromtimestamp(int(marker.stat().st_mtime), dt.UTC)
-                title = marker.read_text(encoding="utf-8")
-                active.append(ActiveRun(title, started.replace(tzinfo=None)))
+                active.append(ActiveRun(marker.read_text(encoding="utf-8"), _modified_utc(marker)))
+    for lock in filter(is_held, store.running_folder.glob(f"*{_STARTING_SUFFIX}")):
+        flow_name = lock.name.partition(".")[0]
+        with suppress(FileNotFoundError):
+            active.append(ActiveRun(f"{flow_name} (starting)", _modified_utc(lock)))
     return sorted(active, key=lambda run: run.started_at_utc)
+
+
+def _modified_utc(path: Path) -> dt.datetime:
+    return dt.datetime.fromtimestamp(int(path.stat().st_mtime), dt.UTC).replace(tzinfo=None)
 
 
 def dead_runs(store: Store) -> dict[str, str]:

@@ -14,6 +14,7 @@ from flows.runtime.imports import load
 from flows.server import discovery as server
 from nokcurve.config import Alerts, Config, home_folder
 from nokcurve.errors import NokcurveError
+from warehouse.operations import run_markers
 from warehouse.store import Store
 
 _RECORDING_SECONDS = 30
@@ -30,7 +31,9 @@ def run_flow(name: str, config: Config, parameters: dict[str, Any]) -> int:
         config.curves(parameters.get("curve"))
     with ExitStack() as stack:
         with alerting(config.home, "run" if name == "nightly" else name):
-            Store(config.home).prepare()
+            store = Store(config.home)
+            store.prepare()
+            stack.enter_context(run_markers.starting(store, name))
             api = stack.enter_context(server.for_command(config.home))
             flow = getattr(load(f"flows.{name}"), name)  # Slow, so while the server starts.
             api.wait()
@@ -58,12 +61,11 @@ def alerting(home: Path, command: str) -> Iterator[None]:
     except (NokcurveError, OSError) as error:
         from flows.alerts import messages
         from tasks.alert import send
-        from warehouse.operations.run_markers import publish_if_possible
 
         alerts = Alerts.of_home(home)
         if alerts.all_urls():
             send(Store(home), alerts, messages.unusable(home, command, str(error), dt.date.today()))
-            publish_if_possible(Store(home))
+            run_markers.publish_if_possible(Store(home))
         raise
 
 

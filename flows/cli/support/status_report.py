@@ -151,7 +151,7 @@ def as_lines(report: StatusReport) -> Iterator[str]:
             "days appear here once it publishes them."
         )
     for curve in report.curves:
-        yield from _curve_lines(curve, report.home)
+        yield from _curve_lines(curve, report)
     yield from (f"WARNING: {warning}" for warning in report.warnings)
     yield from (f"UNHEALTHY: {fault}" for fault in report.faults)
     for path in report.edited_copies:
@@ -161,7 +161,7 @@ def as_lines(report: StatusReport) -> Iterator[str]:
         )
 
 
-def _curve_lines(curve: CurveHealth, home: Path) -> Iterator[str]:
+def _curve_lines(curve: CurveHealth, report: StatusReport) -> Iterator[str]:
     latest = "there is no curve yet"
     if curve.latest_date:
         latest = f"the latest curve is from {curve.latest_date}"
@@ -171,9 +171,10 @@ def _curve_lines(curve: CurveHealth, home: Path) -> Iterator[str]:
     if curve.gaps:
         yield f"  not run: {_listed(curve.gaps)}"
     if missing := curve.possible_gaps + curve.gaps:
+        when = "wait for the active run to end; if days remain, " if report.active_runs else ""
         yield (
-            f"  `nokcurve backfill --start {min(missing)} --end {max(missing)} --curve "
-            f"{curve.curve} --home {shlex.quote(str(home))}` fills those that have quotes"
+            f"  {when}`nokcurve backfill --start {min(missing)} --end {max(missing)} --curve "
+            f"{curve.curve} --home {shlex.quote(str(report.home))}` fills those that have quotes"
         )
     if curve.failed_earlier:
         yield (

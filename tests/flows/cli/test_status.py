@@ -6,7 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import duckdb
 import pytest
 
+from flows.cli.support import launch
 from nokcurve.config import Config
+from nokcurve.errors import NokcurveError
 from tests.support import LAST, NOK, simulated
 from tests.warehouse.durability.test_snapshots import analyst
 from warehouse.ingest.sources import SourceScanner
@@ -158,3 +160,30 @@ def test_the_log_of_a_connection_that_outlived_its_file_is_a_warning(offline):
         assert result.status == 0 and f"WARNING: {store.published}.wal holds" in result.out
         store.publish()
         assert "WARNING" not in offline("status", "--date", LAST).out
+
+
+def test_a_command_is_active_while_it_waits_for_prefect(offline, monkeypatch):
+    def start_server(home):
+        raise NokcurveError(offline("status", "--date", LAST).out)
+
+    monkeypatch.setattr(launch.server, "for_command", start_server)
+    with pytest.raises(NokcurveError, match=r"^A run is active: backfill \(starting\)") as seen:
+        launch.run_flow("backfill", Config.load(offline.path), {})
+    assert "wait for the active run to end" in str(seen.value)
+    assert run_markers.active_runs(Store(offline.path)) == []
+
+
+def test_a_command_whose_flow_has_begun_is_listed_once(offline):
+    store = Store(offline.path)
+    with run_markers.starting(store, "backfill"), run_markers.running(store, "key", "backfill nok"):
+        assert [run.title for run in run_markers.active_runs(store)] == ["backfill nok"]
+
+
+def test_a_command_that_was_killed_while_starting_is_neither_active_nor_crashed(offline):
+    store = Store(offline.path)
+    with run_markers.starting(store, "backfill"):
+        (lock,) = store.running_folder.iterdir()
+    lock.with_name("backfill.killed.starting.lock").touch()
+    assert (run_markers.active_runs(store), run_markers.dead_runs(store)) == ([], {})
+    with run_markers.starting(store, "backfill"):
+        assert list(store.running_folder.iterdir()) == [lock]
