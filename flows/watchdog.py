@@ -9,6 +9,7 @@ from prefect.client.schemas.objects import State
 from flows.alerts import messages
 from flows.runtime.context import Run, execute
 from flows.runtime.crashes import on_crashed
+from nokcurve.core.wording import counted
 from warehouse.operations import run_markers
 from warehouse.queries import health
 
@@ -58,7 +59,7 @@ def _alert_missed_days(run: Run, night: dt.date, scheduled: dt.datetime) -> None
         # A run by hand that morning has stored the day as failed, before its quotes could come.
         if due in found.failed and run_markers.had_no_night_since(run.store, curve.name, scheduled):
             gaps = [*gaps, due]
-        run.print_line(f"{curve.name}: {len(gaps)} days have not been run.", 1 if gaps else 0)
+        run.print_line(f"{curve.name}: {counted(len(gaps), 'day')} had no run.", 1 if gaps else 0)
         if gaps:
             run.send_alerts(messages.missed(run.config.home, curve.name, gaps))
             run.refresh_latest_report(curve.name)

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from flows.runtime.outcome import Outcome
+from nokcurve.core.wording import counted
 from tasks.alert_content import Alert
 from warehouse.durability.incidents import Incident
 from warehouse.versions.revision_diff import Correction, Revision
@@ -57,7 +58,7 @@ def day_lines(days: pd.DataFrame) -> list[str]:
         for date, day in shown.head(_MAX_DAYS).iterrows()
     ]
     if len(days) > _MAX_DAYS:
-        lines.append(f"And {len(days) - _MAX_DAYS:,} more days.")
+        lines.append(f"And {counted(len(days) - _MAX_DAYS, 'more day')}.")
     return lines
 
 
@@ -246,12 +247,15 @@ def crashed(home: Path, flow_run_id: str, title: str) -> Alert:
 
 def missed(home: Path, curve: str, dates: list[dt.date]) -> Alert:
     arguments = f"backfill --start {dates[0]} --end {dates[-1]}"
+    span = str(dates[0])
+    if len(dates) > 1:
+        span = f"{len(dates):,} trade dates from {dates[0]} to {dates[-1]}"
     lines = [
-        f"No run has dealt with {len(dates):,} trade dates from {dates[0]} to {dates[-1]}.",
+        f"No run has dealt with {span}.",
         "Next: check that `nokcurve serve` or the worker is up and that the nightly schedule is "
         f"not paused. Then run `{command(home, arguments, curve)}`.",
     ]
-    title = f"nokcurve: {curve} had no run for {dates[-1]}"
+    title = f"nokcurve: {curve} had no run for {span}"
     return Alert("missed", title, lines, curve, dates[-1], f"missed {curve} {dates[-1]}")
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from nokcurve.config import CurveSpec
+from nokcurve.conventions.business_days import Calendar
 from nokcurve.quotes.table import WITH_CURVE, unusual_note
 from nokcurve.screening.selection import rule_for
 from warehouse.queries import run_state
@@ -18,6 +19,7 @@ _MIN_OUTAGE_DAYS = 2
 @dataclass(frozen=True)
 class CurveHealth:
     curve: str
+    calendar: Calendar
     expected_date: dt.date
     latest_date: dt.date | None
     # These business days have not been run, or not since their quotes arrived.
@@ -59,7 +61,7 @@ def curve_health(
     calendar = curve.market.calendar
     expected = calendar.last_open(due)
     if connection is None:
-        return CurveHealth(curve.name, expected, None, [expected], {}, {}, {})
+        return CurveHealth(curve.name, calendar, expected, None, [expected], {}, {}, {})
     versions = run_state.latest_versions(connection, curve.name)
     known = {
         stamp.date(): row for stamp, row in zip(versions.index, versions.itertuples(), strict=True)
@@ -71,6 +73,7 @@ def curve_health(
     with_curve = [d for d, row in known.items() if row.status in WITH_CURVE or not row.takes_effect]
     return CurveHealth(
         curve.name,
+        calendar,
         expected,
         max(with_curve, default=None),
         sorted({*window, *outage} - known.keys()),

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from nokcurve.config import Config, CurveSpec
+from nokcurve.conventions.business_days import Calendar
 from nokcurve.definitions.meetings import calendar_warning
 from nokcurve.report import exports
 from tasks.delivery import unknown_urls
@@ -22,7 +23,8 @@ from warehouse.queries.health import CurveHealth
 from warehouse.store import Store, WarehouseDamagedError
 
 _DAYS_WITH_REASONS = ("failed", "degraded", "unusual")
-_MAX_LISTED_DAYS = 30
+_MIN_RANGE_DAYS = 3
+_MAX_LISTED_PARTS = 12
 
 
 @dataclass(frozen=True)
@@ -150,10 +152,10 @@ def as_lines(report: StatusReport) -> Iterator[str]:
             f"A run is active: {run.title}, since {run.started_at_utc:%Y-%m-%d %H:%M} UTC. Its "
             "days appear here once it publishes them."
         )
+    yield from (f"UNHEALTHY: {fault}" for fault in report.faults)
     for curve in report.curves:
         yield from _curve_lines(curve, report)
     yield from (f"WARNING: {warning}" for warning in report.warnings)
-    yield from (f"UNHEALTHY: {fault}" for fault in report.faults)
     for path in report.edited_copies:
         yield (
             f"NOTE: someone wrote to warehouse.duckdb, so a run kept that copy as {path}. Delete "
@@ -162,14 +164,12 @@ def as_lines(report: StatusReport) -> Iterator[str]:
 
 
 def _curve_lines(curve: CurveHealth, report: StatusReport) -> Iterator[str]:
-    latest = "there is no curve yet"
-    if curve.latest_date:
-        latest = f"the latest curve is from {curve.latest_date}"
-    yield f"{curve.curve}: {curve.verdict}; {latest}, and {curve.expected_date} is due"
+    yield _headline(curve, report)
     if curve.possible_gaps:
-        yield f"  not run, and an HTTP source may have quotes: {_listed(curve.possible_gaps)}"
+        days = _listed(curve.possible_gaps, curve.calendar)
+        yield f"  not run, and an HTTP source may have quotes: {days}"
     if curve.gaps:
-        yield f"  not run: {_listed(curve.gaps)}"
+        yield f"  not run: {_listed(curve.gaps, curve.calendar)}"
     if missing := curve.possible_gaps + curve.gaps:
         when = "wait for the active run to end; if days remain, " if report.active_runs else ""
         yield (
@@ -178,7 +178,7 @@ def _curve_lines(curve: CurveHealth, report: StatusReport) -> Iterator[str]:
         )
     if curve.failed_earlier:
         yield (
-            f"  failed before the look-back: {_listed(curve.failed_earlier)} "
+            f"  failed before the look-back: {_listed(curve.failed_earlier, curve.calendar)} "
             "(`nokcurve explain DATE` says why)"
         )
     for kind in _DAYS_WITH_REASONS:
@@ -186,10 +186,27 @@ def _curve_lines(curve: CurveHealth, report: StatusReport) -> Iterator[str]:
             yield f"  {day} {kind}: {reason}"
 
 
-def _listed(days: list[dt.date]) -> str:
-    """List a few days one by one, and count many by year."""
-    if len(days) <= _MAX_LISTED_DAYS:
-        return ", ".join(map(str, days))
+def _headline(curve: CurveHealth, report: StatusReport) -> str:
+    """Call no curve healthy in a home that is not, and name a due date only if it has no curve."""
+    verdict = "up to date" if curve.verdict == "healthy" and report.faults else curve.verdict
+    due = f", and {curve.expected_date} is due"
+    if curve.latest_date is None:
+        return f"{curve.curve}: {verdict}; there is no curve yet{due}"
+    latest = f"{curve.curve}: {verdict}; the latest curve is from {curve.latest_date}"
+    return latest + due if curve.latest_date < curve.expected_date else latest
+
+
+def _listed(days: list[dt.date], calendar: Calendar) -> str:
+    """Write consecutive business days as a range. If that is still long, count them by year."""
+    parts: list[str] = []
+    for is_listed, group in groupby(calendar.between(days[0], days[-1]), set(days).__contains__):
+        stretch = list(group)
+        if is_listed and len(stretch) >= _MIN_RANGE_DAYS:
+            parts.append(f"{stretch[0]} to {stretch[-1]} ({len(stretch):,} days)")
+        elif is_listed:
+            parts += map(str, stretch)
+    if len(parts) <= _MAX_LISTED_PARTS:
+        return ", ".join(parts)
     years = [list(group) for _, group in groupby(days, lambda day: day.year)]
     spans = ", ".join(f"{len(year)} from {year[0]} to {year[-1]}" for year in years)
     return f"{len(days):,} days ({spans}; --format json lists them)"

@@ -77,7 +77,7 @@ def test_the_next_step_fits_the_cause(code, advice):
     assert advice in next_step(bad_days({15: bad(code=code)}))
 
 
-@pytest.mark.parametrize(("count", "rest"), [(10, []), (11, ["And 1 more days."])])
+@pytest.mark.parametrize(("count", "rest"), [(10, []), (11, ["And 1 more day."])])
 def test_at_most_ten_bad_days_are_listed(count, rest):
     lines = messages.day_lines(outcome(dict.fromkeys(range(1, count + 1), bad())).days)
     assert lines[0] == f"{march(count)} failed: poor_fit: why." and lines[10:] == rest
@@ -193,8 +193,14 @@ def test_a_locked_warehouse_names_the_night_at_risk():
 
 def test_missed_days_give_the_backfill_that_fills_them():
     alert = messages.missed(HOME, "nok", [march(13), march(14), TODAY])
-    assert alert.title == "nokcurve: nok had no run for 2024-03-15"
+    assert alert.title == "nokcurve: nok had no run for 3 trade dates from 2024-03-13 to 2024-03-15"
     assert f"`nokcurve backfill --start 2024-03-13 --end 2024-03-15 {OPTIONS}`" in next_step(alert)
+
+
+def test_one_missed_day_is_named_alone():
+    alert = messages.missed(HOME, "nok", [TODAY])
+    assert alert.title == "nokcurve: nok had no run for 2024-03-15"
+    assert alert.lines[0] == "No run has dealt with 2024-03-15."
 
 
 # For each: an alert, a repeat that must not be sent, and others that must.

@@ -55,7 +55,7 @@ def test_a_gap_before_the_look_back_is_unhealthy_until_it_is_filled(offline):
     offline.drop(simulated())
     store_days(offline, AROUND_OUTAGE)
     result = offline("status", "--date", LAST)
-    assert result.status == 1 and f"not run: {', '.join(texts(OUTAGE))}" in result.out
+    assert result.status == 1 and f"not run: {OUTAGE[0]} to {OUTAGE[-1]} (14 days)\n" in result.out
     store_days(offline, OUTAGE)
     assert status(offline)[0] == 0
 
@@ -66,7 +66,7 @@ def test_the_advised_backfill_covers_the_whole_outage(offline, quoted_days):
     store_days(offline, DAYS[:5])
     text = offline("status", "--date", LAST).out
     assert f"backfill --start {DAYS[5]} --end {LAST} --curve nok --home " in text
-    assert f"not run: 40 days (40 from {DAYS[5]} to {LAST}" in text
+    assert f"not run: {DAYS[5]} to {LAST} (40 days)" in text
 
 
 def test_the_watchdog_finds_the_whole_outage_too(offline):
@@ -187,3 +187,31 @@ def test_a_command_that_was_killed_while_starting_is_neither_active_nor_crashed(
     assert (run_markers.active_runs(store), run_markers.dead_runs(store)) == ([], {})
     with run_markers.starting(store, "backfill"):
         assert list(store.running_folder.iterdir()) == [lock]
+
+
+@pytest.mark.parametrize(
+    ("missing", "text"),
+    [
+        (DAYS[1:3] + DAYS[4:7], "2024-01-16, 2024-01-17, 2024-01-19 to 2024-01-23 (3 days)"),
+        (DAYS[1::2], "22 days (22 from 2024-01-16 to 2024-03-14; --format json lists them)"),
+    ],
+)
+def test_only_consecutive_business_days_make_a_range(offline, missing, text):
+    offline.drop(simulated())
+    store_days(offline, [day for day in DAYS if day not in missing])
+    assert f"  not run: {text}\n" in offline("status", "--date", LAST).out
+
+
+def test_a_date_is_called_due_only_while_it_has_no_curve(offline):
+    store_days(offline, DAYS[:-1])
+    latest = f"the latest curve is from {DAYS[-2]}"
+    for due in DAYS[-3:-1]:
+        assert offline("status", "--date", due).out == f"nok: healthy; {latest}\n"
+    assert f"{latest}, and {LAST} is due\n" in offline("status", "--date", LAST).out
+
+
+def test_damage_comes_first_and_no_curve_is_then_called_healthy(offline):
+    store_days(offline, DAYS)
+    Store(offline.path).path.write_bytes(b"damaged")
+    first, second = offline("status", "--date", LAST).out.splitlines()
+    assert first.startswith("UNHEALTHY: The store") and second.startswith("nok: up to date;")
