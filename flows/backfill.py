@@ -15,6 +15,7 @@ from flows.runtime.crashes import on_crashed
 from flows.runtime.outcome import Outcome
 from flows.runtime.pipeline import store_key_rates, update, write_reports
 from nokcurve.config import CurveSpec
+from nokcurve.core.wording import counted
 from nokcurve.definitions.schedule import refuse_reversed_range
 from nokcurve.definitions.source_settings import ReadOptions
 from nokcurve.errors import InputError
@@ -94,7 +95,8 @@ def _backfill(
     ):
         count = store_key_rates(store, curve, received, today)
         run.print_line(
-            f"{curve.name}: took the key rates, which changed the outlook of {count:,} days."
+            f"{curve.name}: took the key rates, which changed the outlook of "
+            f"{counted(count, 'day')}."
         )
         return
     dates = _dates(run, curve, received, start, last, named=named)
@@ -104,7 +106,7 @@ def _backfill(
 
     def progress(done: pd.Index, total: int) -> None:
         share = len(done) / total
-        text = f"{total:,} days to do."
+        text = f"{counted(total, 'day')} to do."
         if len(done):
             with ignoring_ui_errors():
                 if bar:
@@ -128,12 +130,12 @@ def _backfill(
     empty = sorted(set(asked_for) - set(dates.date))
     if (start or end) and empty:
         run.print_line(
-            f"  {len(empty):,} business days had no quotes and were not tried, the last on "
+            f"  Not tried: {counted(len(empty), 'business day')} with no quotes, the last on "
             f"{empty[-1]}."
         )
     ahead = int((usable_dates(curve, received) > pd.Timestamp(today)).sum())
     if ahead:
-        run.print_line(f"  {ahead:,} dates in the input lie in the future and were not tried.")
+        run.print_line(f"  Not tried: {counted(ahead, 'future date')} in the input.")
     list_rejections(store, curve, first, final)
     write_reports(store, curve, outcome, last, today)
 
@@ -147,7 +149,7 @@ def _print_and_alert(
         revised = revision_diff.revisions(connection, curve, outcome.new_curves)
     revised = rules.notable_revisions(curve, revised)
     if len(outcome.outlooks):
-        run.print_line(f"  {len(outcome.outlooks):,} days got a new outlook.")
+        run.print_line(f"  {counted(len(outcome.outlooks), 'day')} got a new outlook.")
         withheld = outcome.outlooks_with("withheld")
         if len(withheld):
             run.print_line(f"  On {len(withheld):,} it was withheld. {withheld['notes'].iloc[-1]}")

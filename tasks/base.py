@@ -10,6 +10,8 @@ import pandas as pd
 from prefect import get_run_logger
 from prefect.exceptions import MissingContextError, PrefectException
 
+from nokcurve.core.wording import counted
+
 _MAX_DAYS = 3
 
 
@@ -33,7 +35,8 @@ def ignoring_ui_errors() -> Iterator[None]:
 def list_days(reasons: dict[pd.Timestamp, str]) -> str:
     """List the latest few days with their reasons, as the message of a failed step."""
     latest = sorted(reasons, reverse=True)[:_MAX_DAYS]
-    more = f" And {len(reasons) - len(latest):,} more days." if len(reasons) > len(latest) else ""
+    left_out = len(reasons) - len(latest)
+    more = f" And {counted(left_out, 'more day')}." if left_out else ""
     return " ".join(f"{date:%Y-%m-%d}: {reasons[date]}." for date in latest) + more
 
 

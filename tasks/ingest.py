@@ -5,6 +5,7 @@ import datetime as dt
 import pandas as pd
 
 from nokcurve.config import CurveSpec
+from nokcurve.core.wording import counted
 from nokcurve.definitions.schedule import Schedule
 from nokcurve.readers.api import unreadable_cell_warnings
 from tasks.base import log
@@ -34,8 +35,9 @@ def ingest(
         log().warning(message)
     passed = received.unparsed.with_quotes
     count, files = (~quotes["source"].isin(passed)).sum(), len(received.checksums) - len(passed)
-    others = f" {len(passed):,} other files have nothing new for it." if passed else ""
-    log().info(f"{curve.name}: read {count:,} quotes from {files} files or replies.{others}")
+    others = f" Nothing is new for it in {counted(len(passed), 'other file')}." if passed else ""
+    origins = counted(files, "file or reply", "files or replies")
+    log().info(f"{curve.name}: read {counted(count, 'quote')} from {origins}.{others}")
     due = pd.Timestamp(curve.market.calendar.last_open(end))
     if received.problems and not (quotes["trade_date"] == due).any():
         raise StepFailedError(" ".join(received.problems[:_MAX_PROBLEMS]), received)

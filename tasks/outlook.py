@@ -3,6 +3,7 @@
 import pandas as pd
 
 from nokcurve.config import CurveSpec
+from nokcurve.core.wording import counted
 from tasks.base import log
 from tasks.steps import step
 from warehouse.store import Store
@@ -18,5 +19,5 @@ def outlook(
     since = min((days.index.min() for days in published if len(days)), default=None)
     days = update_outlooks(store, curve, received, since)
     if len(days):
-        log().info(f"{curve.name}: stored the outlook of {len(days):,} days.")
+        log().info(f"{curve.name}: stored the outlook of {counted(len(days), 'day')}.")
     return days
