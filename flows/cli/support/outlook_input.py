@@ -31,9 +31,10 @@ class LoadedOutlooks:
     rows: pd.DataFrame
     meetings: pd.DataFrame
     market: Market
-    # Only `score` needs the curves and their parameters, so they are loaded on demand.
+    # Only `score` needs the curves, their parameters and the quotes, so they are loaded on demand.
     rates: Callable[[], pd.DataFrame]
     parameters: Callable[[], pd.DataFrame]
+    quotes: Callable[[], pd.DataFrame]  # As in `Fits.quotes` and the `quotes` view.
     key_rates: KeyRates
     last_quoted: dt.date
 
@@ -120,7 +121,7 @@ def _from_files(
     outlooks, last = fits.outlooks, days["trade_date"][days["status"] != "skipped"].max()
     return LoadedOutlooks(
         outlooks.days, outlooks.rows, outlooks.meetings, fits.market,
-        lambda: fits.rates, lambda: fits.days, fits.key_rates, last.date(),
+        lambda: fits.rates, lambda: fits.days, lambda: fits.quotes, fits.key_rates, last.date(),
     )  # fmt: skip
 
 
@@ -148,5 +149,6 @@ def _from_warehouse(config: Config, name: str | None, as_of: dt.datetime | None)
 
     return LoadedOutlooks(
         days, rows[COLUMNS], coming, market, lambda: rows_of("curves"),
-        lambda: rows_of("parameters"), KeyRates.of(key_rates), latest.date,
+        lambda: rows_of("parameters"), lambda: rows_of("quotes"), KeyRates.of(key_rates),
+        latest.date,
     )  # fmt: skip
