@@ -105,6 +105,16 @@ def summarise(rows: pd.DataFrame, splits: Sequence[dt.date | str] | None) -> pd.
     """Return a row per period, maturity and forecast. The first period is the whole sample."""
     if rows.empty:
         raise InputError("No outlook's quarter is over yet, so there is nothing to score.")
+    return pd.DataFrame(
+        {"period": period, "maturity_years": years, **score}
+        for period, part in periods(rows, splits).items()
+        for years, group in part.groupby("maturity_years")
+        for score in _scores(group) + _premium_scores(group)
+    )
+
+
+def periods(rows: pd.DataFrame, splits: Sequence[dt.date | str] | None) -> dict[str, pd.DataFrame]:
+    """Return the whole sample and then its periods, by name. By default, a period is five years."""
     dates = rows["trade_date"]
     if splits is None:
         span = range(dates.min().year + 1, dates.max().year + 1)
@@ -112,17 +122,12 @@ def summarise(rows: pd.DataFrame, splits: Sequence[dt.date | str] | None) -> pd.
     edges = [dates.min(), *sorted(map(pd.Timestamp, splits)), dates.max() + pd.Timedelta(days=1)]
     parts = [rows[dates.between(start, end, "left")] for start, end in pairwise(edges)]
     parts = [part for part in parts if len(part)]
-    periods = {"all": rows}
+    named = {"all": rows}
     if len(parts) > 1:
-        periods |= {
+        named |= {
             f"{p['trade_date'].min().date()} to {p['trade_date'].max().date()}": p for p in parts
         }
-    return pd.DataFrame(
-        {"period": period, "maturity_years": years, **score}
-        for period, part in periods.items()
-        for years, group in part.groupby("maturity_years")
-        for score in _scores(group) + _premium_scores(group)
-    )
+    return named
 
 
 def _scores(rows: pd.DataFrame) -> list[dict[str, object]]:
