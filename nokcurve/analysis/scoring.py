@@ -15,13 +15,14 @@ from nokcurve.outlook.key_rates import QUARTER_DAYS, KeyRates, period_start
 
 YEARS = (0.0, 0.25, 0.5, 1.0, 2.0)
 _PERIOD_YEARS = 5
+_MISS_PENALTY = 10
 _KEY = ["trade_date", "maturity_years"]
 
 
 def track_record(
     fits: Fits, years: Sequence[float] = YEARS, splits: Sequence[dt.date | str] | None = None
 ) -> pd.DataFrame:
-    """Bias, RMSE and coverage of the outlook, the paper's path and no change.
+    """Bias, RMSE, coverage and interval score of the outlook, the paper's path and no change.
 
     An error is the expected rate less the mean key rate of its quarter. A quarter counts once the
     quotes or the key rate reach past its end. Days with ten years of curves behind them are also
@@ -130,20 +131,28 @@ def periods(rows: pd.DataFrame, splits: Sequence[dt.date | str] | None) -> dict[
     return named
 
 
+def interval_scores_bp(rows: pd.DataFrame) -> "pd.Series[float]":
+    """S = (high - low) + 10 * max(low - outcome, outcome - high, 0). Lower is better.
+
+    The factor is 2 / (1 - 0.8), so that the true 10% and 90% quantiles have the lowest expected
+    score (Gneiting and Raftery, 2007, section 6.2).
+    """
+    low, high, outcome = rows["low_pct"], rows["high_pct"], rows["outcome_pct"]
+    outside = (outcome - outcome.clip(low, high)).abs()
+    return 100 * (high - low + _MISS_PENALTY * outside)
+
+
 def _scores(rows: pd.DataFrame) -> list[dict[str, object]]:
     """Coverage is of the outlook's 80% range, and of the fit's 95% band about the paper's path."""
     outcome, paper = rows["outcome_pct"], rows["expected_key_rate_pct"]
     band = rows["forward_3m_band_bp"] / 100
-    forecasts = {
-        "outlook": (
-            rows["key_rate_pct"],
-            outcome.between(rows["low_pct"], rows["high_pct"]).mean(),
-        ),
-        "paper": (paper, ((paper - outcome).abs() <= band)[band.notna()].mean()),
-        "no_change": (rows["unchanged_pct"], np.nan),
-    }
+    in_range = outcome.between(rows["low_pct"], rows["high_pct"])
+    in_band = ((paper - outcome).abs() <= band)[band.notna()]
+    interval_score_bp = interval_scores_bp(rows).mean()
     return [
-        _score(name, expected - outcome, covered) for name, (expected, covered) in forecasts.items()
+        _score("outlook", rows["key_rate_pct"] - outcome, in_range.mean(), interval_score_bp),
+        _score("paper", paper - outcome, in_band.mean()),
+        _score("no_change", rows["unchanged_pct"] - outcome),
     ]
 
 
@@ -154,16 +163,22 @@ def _premium_scores(rows: pd.DataFrame) -> list[dict[str, object]]:
     known = rows.dropna(subset="term_premium_bp")
     errors = known["key_rate_pct"] - known["outcome_pct"]
     return [
-        _score("outlook_same_days", errors, np.nan),
-        _score("outlook_less_premium", errors - known["term_premium_bp"] / 100, np.nan),
+        _score("outlook_same_days", errors),
+        _score("outlook_less_premium", errors - known["term_premium_bp"] / 100),
     ]
 
 
-def _score(name: str, errors_pct: "pd.Series[float]", covered: float) -> dict[str, object]:
+def _score(
+    name: str,
+    errors_pct: "pd.Series[float]",
+    covered: float = np.nan,
+    interval_score_bp: float = np.nan,
+) -> dict[str, object]:
     return {
         "forecast": name,
         "n": len(errors_pct),
         "bias_bp": 100 * errors_pct.mean(),
         "rmse_bp": 100 * (errors_pct**2).mean() ** 0.5,
         "coverage_pct": 100 * covered,
+        "interval_score_bp": interval_score_bp,
     }
