@@ -9,9 +9,13 @@ import pandas as pd
 
 from nokcurve.models.svensson import PARAMETERS
 from nokcurve.quotes import reasons
-from nokcurve.report import figures, meetings, outlook_figures, term_premium, words
+from nokcurve.report import figures, meetings, outlook_figures, tables, term_premium
+from nokcurve.report.banners import banners, is_old
 from nokcurve.report.content import Content
 from nokcurve.report.drawing import draw
+from nokcurve.report.formatting import number
+from nokcurve.report.fras import fra_summary
+from nokcurve.report.headline import basis, headline
 
 
 @cache
@@ -22,7 +26,7 @@ def _environment() -> jinja2.Environment:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters["number"] = words.number
+    environment.filters["number"] = number
     environment.tests["known"] = pd.notna
     return environment
 
@@ -48,15 +52,15 @@ def render(content: Content) -> str:
         .render(
             content=content,
             day=day,
-            banners=words.banners(content),
-            is_old=words.is_old(content),
-            headline=words.headline(content),
-            quarters=words.quarters(content),
-            fra_summary=words.fra_summary(day),
-            basis=words.basis(content),
+            banners=banners(content),
+            is_old=is_old(content),
+            headline=headline(content),
+            quarters=tables.quarters(content),
+            fra_summary=fra_summary(day),
+            basis=basis(content),
             meetings=upcoming,
             steps=draw(upcoming.figure) if upcoming else None,
-            move=words.move(content),
+            move=tables.move(content),
             path=draw(outlook_figures.opening(content)),
             paper=draw(figures.expected_path(content)),
             past=draw(past) if past else None,

@@ -7,7 +7,7 @@ import pandas as pd
 from nokcurve.analysis.decomposition import term_premium
 from nokcurve.errors import InputError
 from nokcurve.report.content import Content
-from nokcurve.report.words import number
+from nokcurve.report.formatting import number
 
 Table = tuple[list[str], list[list[str]]]
 
