@@ -16,6 +16,7 @@ import pandas as pd
 from great_expectations.data_context.data_context.context_factory import project_manager
 from great_expectations.data_context.types.base import ProgressBarsConfig
 
+from expectations.cached import ExpectColumnValuesToBeBetween, ExpectColumnValuesToNotBeNull
 from nokcurve.core.arrays import Bools
 from nokcurve.errors import InputError
 from nokcurve.quotes.columns import READ
@@ -48,8 +49,8 @@ class Suites:
                 gxe.ExpectColumnValuesToBeInTypeList(column=c, type_list=t)
                 for c, t in _TYPES.items()
             ),
-            gxe.ExpectColumnValuesToNotBeNull(column="trade_date"),
-            gxe.ExpectColumnValuesToNotBeNull(column="name"),
+            ExpectColumnValuesToNotBeNull(column="trade_date"),
+            ExpectColumnValuesToNotBeNull(column="name"),
         ]
         failed = self._run("columns", quotes, expectations).any(axis=0)
         if failed.any():
@@ -71,8 +72,8 @@ class Suites:
         expectations: list[Any] = []
         for check in checks:
             expectations += [
-                gxe.ExpectColumnValuesToNotBeNull(column=check.column),
-                gxe.ExpectColumnValuesToBeBetween(
+                ExpectColumnValuesToNotBeNull(column=check.column),
+                ExpectColumnValuesToBeBetween(
                     column=check.column, min_value=check.low, max_value=check.high
                 ),
             ]

@@ -50,3 +50,10 @@ def test_tables_that_share_a_suite_never_get_each_others_verdicts():
     gx.get_context(mode="ephemeral")  # Another context, as Data Docs make.
     with ThreadPoolExecutor(4) as threads:
         assert list(threads.map(failed_rows, range(8))) == [[number] for number in range(8)]
+
+
+def test_a_column_checked_again_with_other_bounds_gets_the_new_bounds():
+    table = pd.DataFrame({"trade_date": pd.Timestamp(LAST), "a": [1.0, 3.0]})
+    for low, high, expected in [(0, 2, [0, 1]), (2, 4, [1, 0]), (0, 2, [0, 1])]:
+        failed = Suites().failures("test", table, [Check("a", "a", low, high, "")])
+        assert failed[:, 0].tolist() == expected
