@@ -58,8 +58,8 @@ class CurveRun:
         if self.scheduled:
             run_markers.note_night(store, curve.name)
         with store.reading() as connection:
-            stored = run_state.latest_versions(connection, curve.name)
-        dates = self._dates(received, stored)
+            stored_dates = run_state.stored_dates(connection, curve.name)
+        dates = self._dates(received, stored_dates)
         compute, own = self.run.config.settings.compute, dates[dates == pd.Timestamp(self.date)]
         flow = "operator" if self._is_by_operator(received) else "nightly"
         with tracking(store, flow, curve.name, str(flow_run.id)) as unalerted:
@@ -71,7 +71,7 @@ class CurveRun:
             self._print_days(outcome)
             self._send_alerts(outcome, received)
         if self.scheduled:
-            outage = rules.long_outage(store.home, curve, stored.index, self.window[0])
+            outage = rules.long_outage(store.home, curve, stored_dates, self.window[0])
             self.run.send_alerts(*outage)
         first, last = outcome.days.index.min().date(), outcome.days.index.max().date()
         if len(outcome.with_status("skipped")) < len(outcome.days):
@@ -112,17 +112,18 @@ class CurveRun:
             found.quotes, curve.market, curve.method, PlainValidator(), overrides=found.overrides
         ).on(day)
 
-    def _dates(self, received: Received, stored: pd.DataFrame) -> pd.DatetimeIndex:
+    def _dates(self, received: Received, stored_dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
         """Return the run's own date, and the look-back's gaps, failed days and revised days."""
         window = pd.DatetimeIndex(self.window).as_unit("s")
         if len(window) == 1:
             return window
         offered = window.isin(usable_dates(self.curve, received))
         # The days before a curve's first stored day are not gaps.
-        begun = window > stored.index.min() if len(stored) else False
-        wanted = ~window.isin(stored.index) & (offered | begun)
+        begun = window > stored_dates.min() if len(stored_dates) else False
+        wanted = ~window.isin(stored_dates) & (offered | begun)
         with self.run.store.reading() as connection:
             wanted |= window.isin(revised_dates(connection, self.curve.name, received, window))
+            stored = run_state.latest_versions(connection, self.curve.name, window[0].date())
         wanted |= window.isin(stored.index[(stored["status"] == "failed") & stored["takes_effect"]])
         return window[wanted | (window == pd.Timestamp(self.date))]
 

@@ -49,6 +49,12 @@ def latest_versions(
     return versions.assign(code=[codes[text] for text in texts])
 
 
+def stored_dates(connection: Connection, curve: str) -> pd.DatetimeIndex:
+    """Return the days that have a version, whatever its status."""
+    sql = "SELECT DISTINCT trade_date FROM audit.days WHERE curve = ? ORDER BY trade_date"
+    return pd.DatetimeIndex(frame(connection, sql, curve)["trade_date"])
+
+
 def dates_with_quotes(connection: Connection, curve: str) -> pd.DatetimeIndex:
     """Return the days that have a quote in any version."""
     sql = "SELECT DISTINCT trade_date FROM audit.quotes WHERE curve = ? ORDER BY trade_date"

@@ -105,8 +105,12 @@ def assemble(store: Store, curve: CurveSpec, received: Received, chunk: Chunk) -
         first = max(int(timeline.searchsorted(chunk.dates[0])) - history_days(curve.method), 0)
         others = timeline[first : timeline.searchsorted(chunk.dates[-1], "right")]
         others = others.difference(chunk.requested)
+        if chunk.requested.isin(stored_dates).any():
+            requested = quotes_for(connection, curve.name, received, chunk.requested)
+        else:
+            requested = received.on(chunk.requested)
         quotes = join_quotes(
-            quotes_for(connection, curve.name, received, chunk.requested),
+            requested,
             run_state.received_quotes(
                 connection, curve.name, others[others.isin(stored_dates)].tolist()
             ),
