@@ -36,12 +36,15 @@ class Session:
         if self._connection and time.monotonic() - self._opened_at > _MAX_OPEN_SECONDS:
             self.close()
             time.sleep(_HANDOVER_SECONDS)
+            writable |= self._is_writable  # Otherwise the next write would open it once more.
         if writable and not self._is_writable:
             self.close()
         connection, self._connection = self._connection, None
         with self._stack.pop_all() as stack:
             if connection is None:
                 connection = stack.enter_context(self._opener(writable))
+                # A night's queries are small: more threads cost more CPU than they save time.
+                connection.execute("SET threads = 1")
                 self._is_writable, self._opened_at = writable, time.monotonic()
             yield connection
             self._stack, self._connection = stack.pop_all(), connection
