@@ -30,6 +30,7 @@ _START_SECONDS = 300
 # A server that lives for one command only records. It must not schedule runs that nothing serves.
 _RECORD_ONLY = {
     "PREFECT_SERVER_UI_ENABLED": "false",
+    "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED": "false",  # Only a UI would listen.
     # Events and task states are written in batches. The last batch is written at shutdown.
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "100",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
