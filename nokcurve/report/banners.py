@@ -6,7 +6,7 @@ from nokcurve.definitions.meetings import calendar_warning
 from nokcurve.quotes.reasons import Reason
 from nokcurve.quotes.table import unusual_note
 from nokcurve.report.content import Content
-from nokcurve.report.formatting import term
+from nokcurve.report.formatting import above_or_below, term
 from nokcurve.report.fras import fra_warning
 from nokcurve.screening.coverage import Span
 
@@ -39,7 +39,7 @@ def banners(content: Content) -> list[str]:
     found += [
         f"Since then: {title.removeprefix('nokcurve: ')}." for title in content.stoppages[-1:]
     ]
-    # The outlook allows for the FRAs and the spread, which are faults of the paper's path alone.
+    # The outlook allows for the FRAs and the spread, which mislead only the 2005 method.
     return found if content.record else found + _premium_warnings(content)
 
 
@@ -62,10 +62,9 @@ def _premium_warnings(content: Content) -> list[str]:
         gap = recent.mean_bp[0] - in_use
         if abs(gap) > day.method.limits.key_rate_spread_gap_bp:
             found.append(
-                f"Key-rate spread: the path takes off {in_use:.0f} bp, but the 3-month rate has "
-                "lately "
-                f"been {recent.mean_bp[0]:.0f} bp above the key rate, so the path may be about "
-                f"{abs(gap):.0f} bp too {'high' if gap > 0 else 'low'}."
+                f"Key-rate spread: the path takes off {in_use:.0f} bp, but {day.three_month_name} "
+                f"has lately been {above_or_below(recent.mean_bp[0])} the key rate, so the path "
+                f"may be about {abs(gap):.0f} bp too {'high' if gap > 0 else 'low'}."
             )
     return found
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from nokcurve.analysis.premia import Estimate, fra_check
 from nokcurve.core.arrays import Bools, Floats
-from nokcurve.definitions.market import Market
+from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.definitions.method import Method
 from nokcurve.models.curve import Curve
 from nokcurve.models.stored import curve_from_row
@@ -51,7 +51,42 @@ class StoredDay:
     def rate_name(self) -> str:
         """Without a key-rate spread, the path is only that of a 3-month rate."""
         has_spread = any(table.kind == "key_rate" for table in self.method.premia)
-        return "key rate" if has_spread or len(self.outlook) else "3-month rate"
+        if has_spread or len(self.outlook):
+            return "key rate"
+        return "real 3-month rate" if self.market.real else "3-month rate"
+
+    @property
+    def three_month_name(self) -> str:
+        """Such as "3-month NIBOR", if that is the only kind of deposit in the curve."""
+        names = set(self._accepted("deposit")["instrument"])
+        name = names.pop() if len(names) == 1 else ""
+        return f"3-month {name.upper()}" if name.endswith("ibor") else "the 3-month rate"
+
+    @cached_property
+    def swaps(self) -> pd.DataFrame:
+        return self._accepted("swap")
+
+    @property
+    def has_six_month_swaps(self) -> bool:
+        """Whether a fitted swap is against the 6-month rate, and so holds the basis."""
+        swaps = self.swaps[["instrument", "tenor"]].to_numpy()
+        terms = ((self.market.instruments[name], tenor) for name, tenor in swaps)
+        return any(s.floating_months_by_tenor.get(t, s.floating_months) == 6 for s, t in terms)
+
+    def _accepted(self, kind: str) -> pd.DataFrame:
+        of_kind = self.quotes["instrument"].isin(instruments_of_kind(self.market, kind))
+        return self.quotes[of_kind & self.quotes["accepted"]]
+
+    @property
+    def method_version(self) -> int:
+        """The version of the outlook's method. A day that has none was made by the first."""
+        version = self.outlook_record.get("method_version")
+        return 1 if version is None or pd.isna(version) else int(version)
+
+    @property
+    def from_overnight(self) -> bool:
+        """Whether the outlook starts from swaps or futures on the overnight rate."""
+        return bool((self.outlook["based_on"] == "overnight").any())
 
     @cached_property
     def path_days(self) -> Floats:
@@ -80,11 +115,13 @@ class StoredDay:
         """The date that each row of `outlook` starts on, in days since 1970."""
         return np.round(365 * numbers_of(self.outlook, "maturity_years")) + float(self.path_days[0])
 
-    def outlook_at(self, days: Floats, column: str = "key_rate_pct") -> Floats:
+    def outlook_at(self, days: Floats) -> Floats:
         """For quarters that start on these dates. NaN where it is not known."""
         if self.outlook.empty:
             return np.full(len(days), np.nan)
-        values = self.outlook[column].mask(self.outlook["extrapolated"]).to_numpy(np.float64)
+        values = (
+            self.outlook["key_rate_pct"].mask(self.outlook["extrapolated"]).to_numpy(np.float64)
+        )
         return np.interp(days, self.outlook_days, values, right=np.nan)
 
     def path_at(self, days: Floats) -> Floats:
@@ -98,7 +135,8 @@ class OutlookContext:
     """The key rates, earlier outlooks and forecast that were known on an outlook's day."""
 
     key_rates: KeyRates
-    past_outlooks: pd.DataFrame
+    past_outlooks: pd.DataFrame  # A few whole paths, for a chart.
+    ranges: pd.DataFrame  # Every earlier day's ranges, at the headline's horizons.
     forecast: pd.DataFrame  # The bank's own, if the user has loaded one.
 
 

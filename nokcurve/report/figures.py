@@ -55,7 +55,7 @@ def split_extrapolated(series: Series, extrapolated: Bools) -> list[Series]:
 
 def path_name(day: StoredDay) -> str:
     """What `curves.expected_key_rate_pct` is called beside the outlook."""
-    return "The paper's path" if day.method.premia else "3-month forward"
+    return "2005 method" if day.method.premia else "3-month forward"
 
 
 def expected_path(content: Content) -> Figure:
@@ -69,9 +69,7 @@ def expected_path(content: Content) -> Figure:
         "day": (TEAL, "line"), "week": (ORANGE, "dashed"), "month": (PLUM, "dotted"),
     }  # fmt: skip
     for label, other in content.earlier.items():
-        series.append(
-            Series(f"A {label} earlier ({other.date})", x, other.path_at(x), *looks[label])
-        )
+        series.append(Series(f"{other.date}", x, other.path_at(x), *looks[label]))
     title = path_name(day) if content.record else f"Expected {day.rate_name}"
     width = numbers_of(day.rates, "forward_3m_band_bp")[shown] / 100
     band = (x, path - width, path + width) if np.isfinite(width).any() else None
@@ -107,18 +105,14 @@ def adjusted_forwards(day: StoredDay) -> Figure:
     if day.rates[["credit_premium_bp", "basis_premium_bp"]].any(axis=None):
         series.append(
             Series(
-                "Less the premium",
+                "Less the fixed premium",
                 years,
                 numbers_of(day.rates, "expected_money_market_pct"),
                 NAVY,
                 "main",
             )
         )
-    title = (
-        "Forwards with and without the premium"
-        if len(series) > 1
-        else "Forward rates (no premium is configured)"
-    )
+    title = "Forwards with and without the fixed premium" if len(series) > 1 else "Forward rates"
     marked = [part for one in series for part in split_extrapolated(one, day.extrapolated)]
     return Figure(title, "percent", marked)
 

@@ -3,6 +3,9 @@
 import numpy as np
 import pandas as pd
 
+# A header, and rows of cells.
+Table = tuple[list[str], list[list[str]]]
+
 
 def number(value: float | None, form: str) -> str:
     return "–" if value is None or pd.isna(value) else form.format(value)
@@ -11,6 +14,14 @@ def number(value: float | None, form: str) -> str:
 def signed(change_bp: float) -> str:
     rounded = np.round(change_bp) + 0.0
     return number(rounded, "{:+.0f}" if rounded else "0")
+
+
+def above_or_below(gap_bp: float) -> str:
+    return f"{abs(gap_bp):.0f} bp {'below' if round(gap_bp) < 0 else 'above'}"
+
+
+def listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
 def term(years: float) -> str:

@@ -14,9 +14,11 @@ def fra_summary(day: StoredDay) -> str:
     )
     if left != gap:
         return f"{sentence} After the basis premium, the gap is {left:+.1f} bp."
+    if gap <= 0 or not day.has_six_month_swaps:
+        return sentence
     return (
         f"{sentence} Swaps against a 6-month rate lie above 3-month FRAs; a basis premium table "
-        "takes that off the path."
+        "takes that off the 2005 method's path."
     )
 
 

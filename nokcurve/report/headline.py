@@ -1,85 +1,130 @@
-"""The report's first paragraph, and the note on what it rests on."""
+"""The report's first paragraph: the key rate, the expected path, and how far that has moved."""
+
+import datetime as dt
 
 import numpy as np
 import pandas as pd
 
-from nokcurve.outlook.combine import has_outlook
-from nokcurve.report.content import Content
-from nokcurve.report.formatting import term
-from nokcurve.report.leading_path import LeadingPath
+from nokcurve.outlook.key_rates import KeyRates
+from nokcurve.report import changes
+from nokcurve.report.content import Content, StoredDay
+from nokcurve.report.formatting import listed, term
+from nokcurve.report.leading_path import HORIZONS, LeadingPath
 
-_BASIS_SOURCES = {"basis_swaps": "from basis swaps", "fras": "from FRAs", "default": "assumed"}
-# From the benchmark `outlook`.
-_PAPERS_SPREAD_BP = 25
-_PAPERS_BIAS = (
-    "From 2006 to 2024 it was on average 32 bp too high for the first quarter, and 38 to 50 bp for "
-    "the next year's."
-)
+# The words by which an outlook's notes tell of a decision that was inferred from the quotes, and
+# of a key rate that may be out of date. The warehouse has no flag for either.
+INFERRED_DECISION, OLD_KEY_RATE = "does not show yet", "was last given"
+# For so many days, a change of the key rate is news.
+_RECENT_DAYS = 7
+# A smaller move may be all rounding, so no cause is given for it.
+_MIN_EXPLAINED_BP = 2
 
 
 def headline(content: Content) -> str:
-    day, rows = content.day, LeadingPath.of(content.day)
-    known = ~rows.unknown
-    years, path = rows.years[known], rows.rates[known]
-    if not known.any():
-        return f"No expected {day.rate_name} is known: every rate on this curve is extrapolated."
-    horizons = [(0.0, "over the next three months"), (1.0, "in a year"), (2.0, "in two years")]
-    if years[0] not in (0, 1, 2):
-        horizons = [(years[0], f"in {term(years[0])}"), *horizons]
-    parts = [f"{path[years == at][0]:.2f}% {when}" for at, when in horizons if at in years]
-    listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-    sentence = f"Market rates imply a {day.rate_name} of {listed}."
-    if content.record:
-        today = day.outlook_record["current_key_rate_pct"]
-        sentence = f"The key rate is {today:.2f}%, and market rates imply a mean of {listed}."
-    if content.earlier and 1 in years:
-        other = next(iter(content.earlier.values()))
-        change = rows.changes_bp(other)[rows.years == 1][0]
-        if np.isfinite(change):
-            direction = "higher" if change > 0 else "lower"
-            moved = f"{abs(change):.0f} bp {direction} than" if abs(change) >= 0.5 else "as"
-            sentence += f" The rate in a year is {moved} on {other.date}."
-    return sentence
+    path = LeadingPath.of(content.day)
+    if path.unknown.all():
+        name = content.day.rate_name
+        return f"No expected {name} is known: every rate on this curve is extrapolated."
+    sentences = [_key_rate(content), _levels(content, path), *_changes(content, path)]
+    return " ".join(filter(None, sentences))
 
 
-def basis(content: Content) -> str:
-    """What the headline rests on."""
-    day, record = content.day, content.day.outlook_record
-    if content.record and pd.notna(record["overnight_gap_bp"]):
-        gap = record["overnight_gap_bp"]
-        estimated = day.outlook["maturity_years"][day.outlook["based_on"] == "interbank"]
-        later = f" From {term(estimated.min())} on, it is estimated." if len(estimated) else ""
-        return (
-            "This is read from swaps or futures on the overnight rate, which is taken to lie "
-            f"{abs(gap):.0f} bp {'below' if round(gap) < 0 else 'above'} the key rate.{later}"
-        )
-    if content.record:
-        long_run = f"{record['premium_long_run_bp']:.0f} bp"
-        premium = f"the 3-month rate's premium over the key rate, taken as {long_run}"
-        if pd.notna(record["premium_today_bp"]):
-            premium = (
-                "the 3-month rate's premium over the key rate, estimated at "
-                f"{record['premium_today_bp']:.0f} bp today and {long_run} in the long run"
-            )
-        source = _BASIS_SOURCES[record["basis_from"]]
-        return (
-            f"This takes off {premium}; and from rates on 6 months, a basis of "
-            f"{record['basis_bp']:.0f} bp ({source})."
-        )
-    if not has_outlook(day.market):
+def _key_rate(content: Content) -> str:
+    if not content.record:
         return ""
-    advice = (
-        "For an outlook that estimates the premium each day, add a key_rate column or a file of "
-        "the key rate's changes to the input, and run `nokcurve backfill`."
-    )
-    advice = "" if pd.notna(record.get("notes")) else advice
-    if day.rate_name != "key rate":
-        return f"No premium is taken off this rate. {advice}".strip()
-    spread = day.rates["key_rate_spread_bp"].iloc[0]
-    text = (
-        f"This is the 2005 paper's path, which takes the 3-month rate to be {spread:.0f} bp above "
-        "the key rate."
-    )
-    if spread == _PAPERS_SPREAD_BP:
-        text += f" {_PAPERS_BIAS}"
-    return f"{text} {advice}".strip()
+    day, record = content.day, content.day.outlook_record
+    rate = f"{record['current_key_rate_pct']:.2f}%"
+    if pd.isna(record["key_rate_date"]):
+        return f"No key rate was given, so it is taken to be {rate}."
+    inferred = INFERRED_DECISION in str(record["notes"])
+    if meeting := _meeting_not_in_effect(content, content.record.key_rates):
+        announced, effective = meeting
+        decision = "today's decision" if announced == day.date else f"the decision of {announced}"
+        included = " The outlook includes the change that the quotes show." if inferred else ""
+        return (
+            f"The key rate is {rate}, not counting {decision}, which takes effect on {effective}."
+            f"{included}"
+        )
+    if inferred:
+        return (
+            f"The key rate was last given as {rate}, but the quotes show a later decision, which "
+            "the outlook includes."
+        )
+    if OLD_KEY_RATE in str(record["notes"]):
+        given = record["key_rate_date"].date()
+        return f"The key rate was last given as {rate}, for {given}, and needs checking."
+    if change := _change_pct(content.record.key_rates, day.date, _RECENT_DAYS):
+        before = record["current_key_rate_pct"] - change
+        verb = "raised" if change > 0 else "cut"
+        return f"The key rate is {rate}, just {verb} from {before:z.2f}%."
+    return f"The key rate is {rate}."
+
+
+def _meeting_not_in_effect(content: Content, key_rates: KeyRates) -> tuple[dt.date, dt.date] | None:
+    """Return the announcement and effective dates of a decision that the key rate cannot show."""
+    today = content.day.date
+    for other in content.earlier.values():  # A day's own rows have only the meetings after it.
+        for row in other.meetings.to_dict("records"):
+            announced, effective = row["meeting_date"].date(), row["effective_date"].date()
+            # Some sources date a new key rate from its announcement.
+            if announced <= today < effective and not _change_pct(
+                key_rates, today, (today - announced).days + 1
+            ):
+                return announced, effective
+    return None
+
+
+def _change_pct(key_rates: KeyRates, date: dt.date, days: int) -> float:
+    dates = np.array([date], "datetime64[D]")
+    return float(key_rates.recent_change(dates, days)[0]) if len(key_rates) else 0.0
+
+
+def _levels(content: Content, path: LeadingPath) -> str:
+    years, rates = path.years[~path.unknown], path.rates[~path.unknown]
+    horizons = {0.0: "over the next three months", 1.0: "in a year", 2.0: "in two years"}
+    if years[0] not in horizons:
+        horizons = {years[0]: f"in {term(years[0])}"} | horizons
+    parts = [
+        f"{rates[years == at][0]:z.2f}% {when}" for at, when in horizons.items() if at in years
+    ]
+    subject = "mean" if content.record else content.day.rate_name
+    return f"Market rates imply a {subject} of {listed(parts)}."
+
+
+def _changes(content: Content, path: LeadingPath) -> list[str]:
+    other = changes.previous_day(content)
+    if other is None:
+        return list(changes.no_change_sentences(content).values())[:1]
+    change_bp = path.changes_bp(other).round()
+    rows = {
+        name: int(row)
+        for years, name in HORIZONS.items()
+        for row in np.flatnonzero((path.years == years) & np.isfinite(change_bp))
+    }
+    if not rows:
+        return []
+    moves = [f"{_moved(change_bp[row])} for {name}" for name, row in rows.items()]
+    return [
+        f"Since {other.date}, the expected rate is {listed(moves)}.",
+        _premiums_share(content.day, other, rows),
+    ]
+
+
+def _moved(change_bp: float) -> str:
+    if not change_bp:
+        return "unchanged"
+    return f"{abs(change_bp):.0f} bp {'higher' if change_bp > 0 else 'lower'}"
+
+
+def _premiums_share(day: StoredDay, other: StoredDay, rows: dict[str, int]) -> str:
+    """Say which moves owe more than half to the estimated premium."""
+    parts = changes.change_parts(day, other)
+    if parts is None:
+        return ""
+    total, from_premium = parts.outlook_bp, -parts.premium_bp
+    mostly = (np.abs(total) >= _MIN_EXPLAINED_BP) & (from_premium * total > total**2 / 2)
+    names = [name for name, row in rows.items() if mostly[row]]
+    if not names:
+        return ""
+    which = "That move" if len(names) == len(rows) else f"The move for {listed(names)}"
+    return f"{which} comes mostly from the estimated premium, not from forward rates."

@@ -8,10 +8,13 @@ from nokcurve.core.arrays import Bools, Floats
 from nokcurve.quotes.table import numbers_of
 from nokcurve.report.content import StoredDay
 
+# The quarters for which the report gives the change and the range's record, by years ahead.
+HORIZONS = {0.0: "the next three months", 1.0: "a year ahead"}
+
 
 @dataclass(frozen=True)
 class LeadingPath:
-    """The path that a day leads with: its outlook, or else the paper's."""
+    """The path that a day leads with: its outlook, or else the 2005 method's."""
 
     day: StoredDay
     years: Floats

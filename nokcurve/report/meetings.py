@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from nokcurve.quotes.table import dates_of, numbers_of
+from nokcurve.report.changes import comparable_days, since
 from nokcurve.report.content import Content
 from nokcurve.report.figures import NAVY, ORANGE, TEAL, Figure, Series
+from nokcurve.report.formatting import Table
 
 _SHOWN = 10
 _LAST_STEP_DAYS = 42
@@ -17,7 +19,7 @@ _ODDS = {"Cut": "cut_probability", "Hold": "hold_probability", "Hike": "hike_pro
 
 @dataclass(frozen=True)
 class Section:
-    table: tuple[list[str], list[list[str]]]
+    table: Table
     figure: Figure
     note: str
 
@@ -28,8 +30,8 @@ def section(content: Content) -> Section | None:
         return None
     # A change from an estimate to a price would be no news about the market.
     earlier = {
-        label: other.meetings
-        for label, other in content.earlier.items()
+        since(other.date, content.day.date): other.meetings
+        for label, other in comparable_days(content).items()
         if label != "month" and set(other.meetings["based_on"]) == set(rows["based_on"])
     }
     table = as_table(rows, earlier)
@@ -38,7 +40,7 @@ def section(content: Content) -> Section | None:
 
 
 def as_table(rows: pd.DataFrame, earlier: Mapping[str, pd.DataFrame] | None = None) -> pd.DataFrame:
-    """As text. `earlier` has other days' rows, by how long ago they are."""
+    """As text. `earlier` has other days' rows, by the name of the day."""
     marks = np.where(rows["smoothed"] & _is_priced(rows), "*", "")
     columns = {
         "Meeting": rows["meeting_date"].dt.strftime("%Y-%m-%d") + marks,
@@ -50,7 +52,9 @@ def as_table(rows: pd.DataFrame, earlier: Mapping[str, pd.DataFrame] | None = No
         columns |= {name: rows[column].map(_share) for name, column in _ODDS.items()}
     for label, other in (earlier or {}).items():
         then = other.set_index("meeting_date")["key_rate_pct"].reindex(rows["meeting_date"])
-        columns[f"In a {label}, bp"] = (100 * (rows["key_rate_pct"] - then.to_numpy())).map(_signed)
+        columns[f"Since {label}, bp"] = (100 * (rows["key_rate_pct"] - then.to_numpy())).map(
+            _signed
+        )
     return pd.DataFrame(columns)
 
 
@@ -64,6 +68,8 @@ def assumptions(rows: pd.DataFrame) -> str:
         "The probabilities assume that the bank moves only at these meetings, in steps of 25 bp, "
         "and that only the two outcomes nearest the priced change can happen."
     )
+    if rows["hold_probability"].hasnans:
+        text += " They are left blank where the quotes do not support them."
     if rows["smoothed"].any():
         text += " The quotes cannot tell a starred meeting from its neighbours, so it is smoothed."
     return text
@@ -72,8 +78,8 @@ def assumptions(rows: pd.DataFrame) -> str:
 def _figure(rows: pd.DataFrame, earlier: Mapping[str, pd.DataFrame]) -> Figure:
     end = float(dates_of(rows, "effective_date")[-1].astype(np.int64)) + _LAST_STEP_DAYS
     series = [Series(f"{rows['trade_date'].iloc[0].date()}", *_steps(rows, end), NAVY, "main")]
-    for (label, other), colour in zip(earlier.items(), (TEAL, ORANGE), strict=False):
-        name = f"A {label} earlier ({other['trade_date'].iloc[0].date()})"
+    for other, colour in zip(earlier.values(), (TEAL, ORANGE), strict=False):
+        name = f"{other['trade_date'].iloc[0].date()}"
         series.append(Series(name, *_steps(other, end), colour, "dashed"))
     title = "The key rate after each meeting" + ("" if _is_priced(rows) else ", estimated")
     return Figure(title, "percent", series, "dates")

@@ -14,7 +14,7 @@ _YEARS_AHEAD, _YEARS_BACK, _PAST_PATH_YEARS = 3, 3, 2
 
 
 def opening(content: Content) -> Figure:
-    """The key rate so far, running into the outlook; or with no outlook, the paper's path."""
+    """The key rate so far, running into the outlook; or with no outlook, the 2005 method's path."""
     day, record = content.day, content.record
     if record is None:
         return figures.expected_path(content)

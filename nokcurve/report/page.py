@@ -7,15 +7,18 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
+from nokcurve.definitions.market import instruments_of_kind
 from nokcurve.models.svensson import PARAMETERS
 from nokcurve.quotes import reasons
 from nokcurve.report import figures, meetings, outlook_figures, tables, term_premium
+from nokcurve.report.assumptions import assumptions
 from nokcurve.report.banners import banners, is_old
+from nokcurve.report.changes import comparable_days
 from nokcurve.report.content import Content
 from nokcurve.report.drawing import draw
 from nokcurve.report.formatting import number
 from nokcurve.report.fras import fra_summary
-from nokcurve.report.headline import basis, headline
+from nokcurve.report.headline import headline
 
 
 @cache
@@ -43,6 +46,8 @@ def render(content: Content) -> str:
     others = day.quotes[~day.quotes["accepted"]].drop(suspect.index)
     # What lost to another source is there under the same name.
     others = others[~others["reason"].isin([reasons.OUTRANKED, reasons.DUPLICATE])]
+    # No curve is fitted to the key rate, and the outlook does use it.
+    others = others[~others["instrument"].isin(instruments_of_kind(day.market, "policy"))]
     fitted = day.quotes[day.quotes["error_bp"].notna()]
     past = outlook_figures.past_paths(day, content.record) if content.record else None
     upcoming = meetings.section(content)
@@ -56,8 +61,10 @@ def render(content: Content) -> str:
             is_old=is_old(content),
             headline=headline(content),
             quarters=tables.quarters(content),
+            quarters_notes=tables.quarters_notes(content),
+            compared=bool(comparable_days(content)),
             fra_summary=fra_summary(day),
-            basis=basis(content),
+            assumptions=assumptions(content),
             meetings=upcoming,
             steps=draw(upcoming.figure) if upcoming else None,
             move=tables.move(content),

@@ -13,6 +13,7 @@ from nokcurve.definitions.market import Market
 from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.outlook.term_premium.regressions import MIN_STEPS
 from nokcurve.report.content import Content, OutlookContext, StoredDay
+from nokcurve.report.leading_path import HORIZONS
 from nokcurve.report.page import render
 from warehouse.ingest.key_rates import stored_key_rates
 from warehouse.queries import run_state
@@ -96,14 +97,16 @@ def _outlook_context(
     if day.outlook.empty:
         return None
     stamp = pd.Timestamp(day.date)
-    dates = curve.outlook_dates()
-    dates = dates[(dates < stamp) & (dates >= stamp - _HISTORY)]
+    ranges = curve.ranges(list(HORIZONS), day.date)
+    dates = pd.DatetimeIndex(ranges["trade_date"].unique())
+    dates = dates[dates >= stamp - _HISTORY]
     if len(dates):
         wanted = pd.date_range(dates[0], stamp, periods=_PAST_PATHS + 1, unit="s")[:-1]
         dates = dates[np.unique(dates.get_indexer(wanted, "nearest"))]
     return OutlookContext(
         KeyRates.of(rates[rates["trade_date"] <= stamp]),
         curve.outlooks_on(dates),
+        ranges,
         curve.forecast(day.date - _OLDEST_FORECAST, day.date),
     )
 

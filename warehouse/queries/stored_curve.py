@@ -140,6 +140,12 @@ class StoredCurve:
             self._select("outlook", "trade_date", "maturity_years = 0")["trade_date"]
         )
 
+    def ranges(self, years: list[float], before: dt.date) -> pd.DataFrame:
+        """Return the outlook's ranges at these maturities, for every day before a date."""
+        columns = "trade_date, maturity_years, low_pct, high_pct, extrapolated"
+        condition = "trade_date < ? AND list_contains(CAST(? AS DOUBLE[]), maturity_years)"
+        return self._select("outlook", columns, condition, before, years)
+
     def forecast(self, start: dt.date, end: dt.date) -> pd.DataFrame:
         """Return the last forecast that the bank published between these dates."""
         return frame(

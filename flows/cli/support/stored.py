@@ -6,11 +6,16 @@ from contextlib import contextmanager
 
 from flows.cli.support.printing import print_line, print_rows, today
 from nokcurve.config import Config
-from nokcurve.report import figures, words
+from nokcurve.report import figures, tables
+from nokcurve.report.assumptions import assumptions
+from nokcurve.report.banners import banners
 from nokcurve.report.content import Content
+from nokcurve.report.headline import headline
 from warehouse.queries.reports import report_content
 from warehouse.queries.stored_curve import StoredCurve, stored_names
 from warehouse.store import Store
+
+_MAX_HEADING_WIDTH = 11
 
 
 @contextmanager
@@ -41,12 +46,22 @@ def print_day(content: Content) -> None:
         f"{day.name} {day.date}: {day.record['status']}, {fit['model']} on {fit['n_quotes']} "
         f"quotes, RMSE {fit['rmse_bp']:.2f} bp"
     )
-    for banner in words.banners(content):
+    for banner in banners(content):
         print_line(banner)
     for quote in figures.suspect_quotes(day).to_dict("records"):
         print_line(f"Rejected {quote['name']}, {quote['reason']}: {quote['detail']}.")
-    lead = "\n".join(filter(None, [words.headline(content), words.basis(content)]))
+    lead = "\n".join(filter(None, [headline(content), assumptions(content)]))
     print_line(f"\n{lead}\n\nExpected {day.rate_name}, by quarter")
-    print_rows(*words.quarters(content))
-    if day.unquoted:
-        print_line("A rate in brackets is extrapolated.")
+    header, rows = tables.quarters(content)
+    upper, lower = zip(*map(_on_two_lines, header), strict=True)
+    print_rows(*((upper, [lower, *rows]) if any(upper) else (lower, rows)))
+    for note in tables.quarters_notes(content):
+        print_line(note)
+
+
+def _on_two_lines(heading: str) -> tuple[str, str]:
+    """Break a long heading, so that the table fits a terminal."""
+    if len(heading) <= _MAX_HEADING_WIDTH:
+        return "", heading
+    upper = "Change since" if heading.startswith("Change since") else heading.split()[0]
+    return upper, heading.removeprefix(upper).strip()

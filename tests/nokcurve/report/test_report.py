@@ -70,7 +70,8 @@ def test_the_page_shows_the_path_its_changes_and_its_warnings(filled, browser):
     rates, earlier = outlook(LAST), outlook("2024-03-08")
     a_week_ago = np.interp(2 + 7 / 365, earlier.index, earlier)
     assert page.locator(".opening th").all_inner_texts()[2:] == [
-        "80% range", "Paper, %", "In a day, bp", "In a week, bp", "In a month, bp",
+        "80% range", "2005 method, %", "Change since yesterday, bp", "Since 8 Mar, bp",
+        "Since 14 Feb, bp",
     ]  # fmt: skip
     row = page.locator(".opening tbody tr").nth(8).locator("td").all_inner_texts()
     paper = filled.sql("FROM curves WHERE trade_date = ? AND maturity_years = 2", LAST)
@@ -78,15 +79,12 @@ def test_the_page_shows_the_path_its_changes_and_its_warnings(filled, browser):
     assert row[3] == f"{paper['expected_key_rate_pct'][0]:.2f}"
     assert float(row[5]) == pytest.approx(100 * (rates[2] - a_week_ago), abs=0.7)
     legend = page.locator(".opening .legend").inner_text()
-    assert all(name in legend for name in ("Key rate", "The paper's path", "The bank's forecast"))
-    whole, market, premium = map(
-        int, page.locator(".move tr").nth(3).locator("td").all_inner_texts()[1:]
-    )
-    assert (
-        whole
-        == market + premium
-        == int(page.locator(".opening tr").nth(5).locator("td").nth(4).inner_text())
-    )
+    assert all(name in legend for name in ("Key rate", "2005 method", "The bank's forecast"))
+    moved = page.locator(".move tr").nth(3).locator("td").last.inner_text()
+    change = int(page.locator(".opening tr").nth(5).locator("td").nth(4).inner_text())
+    assert moved == {1: f"up {change}", 0: "unchanged", -1: f"down {-change}"}[np.sign(change)]
+    text = page.locator("body").inner_text()
+    assert "Too few of this curve's outcomes" in text and "does not use key_rate" not in text
 
     page.locator(".plot").first.hover(position={"x": 1, "y": 50})
     assert "Key rate: 3.90" in page.locator(".tip:visible").inner_text()
@@ -101,15 +99,15 @@ def test_the_page_shows_the_path_its_changes_and_its_warnings(filled, browser):
 def test_with_no_outlook_the_page_warns_of_the_papers_premia(filled):
     from dataclasses import replace
 
-    from nokcurve.report import words
+    from nokcurve.report.banners import banners
     from warehouse.queries.reports import report_content
     from warehouse.queries.stored_curve import StoredCurve
     from warehouse.store import Store
 
     with Store(filled.path).reading() as connection:
         content = report_content(StoredCurve(connection, "nok"), None, LAST)
-    banners = words.banners(replace(content, record=None))
-    assert [text.split(":")[0] for text in banners] == ["Simulated", "FRAs", "Key-rate spread"]
+    found = banners(replace(content, record=None))
+    assert [text.split(":")[0] for text in found] == ["Simulated", "FRAs", "Key-rate spread"]
 
 
 def test_a_degraded_day_says_so_at_the_top(filled, browser, tmp_path):
