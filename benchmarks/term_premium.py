@@ -21,13 +21,22 @@ def us_inputs(end=LAST_PUBLISHED):
     return curves[curves["trade_date"] <= end], read_series(data("term_premium/FEDFUNDS.csv"))
 
 
-def gaps_bp(rows):
-    """Our premium less the New York Fed's, by month and maturity."""
+def us_yields():
+    curves, funds = us_inputs()
+    return ShortRate(funds, SHORT_RATE_UNTIL).put_into(analysis.spot_pct(curves, model.MONTHS / 12))
+
+
+def published_bp():
+    """The New York Fed's premium, by month and maturity."""
     published = pd.read_csv(data("term_premium/ACMTermPremium.csv"))
     months = pd.PeriodIndex(pd.to_datetime(published["DATE"], format="%d-%b-%Y"), freq="M")
-    theirs = pd.DataFrame(100 * published.filter(like="ACMTP").to_numpy(), months, YEARS)
+    return pd.DataFrame(100 * published.filter(like="ACMTP").to_numpy(), months, YEARS)
+
+
+def gaps_bp(rows):
+    """Our premium less the New York Fed's, by month and maturity."""
     ours = rows.pivot(index="trade_date", columns="maturity_years", values="term_premium_bp")
-    return (ours.to_period("M") - theirs).dropna()
+    return (ours.to_period("M") - published_bp()).dropna()
 
 
 def against_new_york():
@@ -52,10 +61,7 @@ def against_new_york():
 
 def short_samples():
     """Every window of each length, with the refusal of short ones lifted."""
-    curves, funds = us_inputs()
-    yields = ShortRate(funds, SHORT_RATE_UNTIL).put_into(
-        analysis.spot_pct(curves, model.MONTHS / 12)
-    )
+    yields = us_yields()
     full = np.subtract(*model.estimate(yields).split(yields.to_numpy()))[:, -1]
     for years in (3, 5, 8, 10, 15, 20, 30):
         length, gaps, explosive = 12 * years + 1, [], 0
@@ -81,10 +87,35 @@ def short_samples():
         }
 
 
+def windows_against_new_york():
+    """The last premium of every window that is not explosive, less the published one."""
+    yields = us_yields()
+    theirs = published_bp()[10].reindex(yields.index.to_period("M")).to_numpy()
+    for years in (10, 12, 15, 20, 25, 30, 40):
+        length, ours, explosive = 12 * years + 1, np.full(len(yields), np.nan), []
+        for end in range(length, len(yields) + 1):
+            window = yields.iloc[end - length : end]
+            found = model.estimate(window)
+            premium = 100 * np.subtract(*found.split(window.to_numpy()[-1:]))[0, -1]
+            if found.persistence >= 1:
+                explosive.append(abs(premium - theirs[end - 1]))
+            else:
+                ours[end - 1] = premium
+        gaps = np.abs(ours - theirs)
+        yield {
+            "Years": years,
+            "Median gap, bp": f"{np.nanmedian(gaps):.0f}",
+            "80th percentile": f"{np.nanquantile(gaps, 0.8):.0f}",
+            "Correlation": f"{pd.Series(ours).corr(pd.Series(theirs)):.2f}",
+            "Explosive windows' median gap": f"{np.median(explosive):.0f}" if explosive else "",
+        }
+
+
 def main():
     show("Against the New York Fed, bp", list(against_new_york()))
     with threadpool_limits(1, "blas"):
         show("The last 10-year premium of US windows against the full sample's", [*short_samples()])
+        show("The same against the New York Fed's", [*windows_against_new_york()])
     files = [data("nok/nibor_swaps_month_ends.csv"), data("outlook/nok_key_rate_changes.csv")]
     fits = nokcurve.fit_many(files, screen=True)
     found = analysis.term_premium(fits)

@@ -2,22 +2,29 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from nokcurve.analysis.decomposition import term_premium
 from nokcurve.errors import InputError
 from nokcurve.report.content import Content
-from nokcurve.report.formatting import number
+from nokcurve.report.formatting import Table, number
 
-Table = tuple[list[str], list[list[str]]]
+# By the sample's length in years: the 10-year premium's distance from the New York Fed's, which
+# four in five US samples stay within. From the benchmark `term_premium`.
+ERROR_BP = {15: 182, 20: 183, 25: 161, 30: 152, 40: 116}
+# From fewer years, the US premium's correlation with the published one is only about 0.3.
+MIN_YEARS = min(ERROR_BP)
 
 
 @dataclass(frozen=True)
 class Section:
+    """If the estimate is withheld, there is only a summary that says why."""
+
     summary: str
-    split: Table
-    samples: Table
-    notes: tuple[str, ...]
+    split: Table | None = None
+    samples: Table | None = None
+    notes: tuple[str, ...] = ()
 
 
 def section(content: Content) -> Section | None:
@@ -31,16 +38,29 @@ def section(content: Content) -> Section | None:
     rows = found.rows[found.rows["trade_date"] == pd.Timestamp(content.day.date)]
     if rows.empty:
         return None
+    in_use = found.sensitivity.iloc[0]
+    years = in_use["months"] / 12
+    if years < MIN_YEARS:
+        return Section(
+            f"No term premium is shown, as this curve has {int(years)} years of month-ends. On US "
+            f"data, an estimate from under {MIN_YEARS} years says little about the New York Fed's, "
+            "and one in five is about two percentage points or more from it."
+        )
+    if in_use["persistence"] >= 1:
+        return Section(
+            "No term premium is shown, as the model is explosive on this curve's month-ends: its "
+            "expected rates drift away instead of returning to their mean."
+        )
     premia = found.sensitivity.filter(like="premium_")
     return Section(
-        _summary(rows, premia.iloc[:, -1].dropna()),
+        _summary(rows, premia.iloc[:, -1].dropna(), years),
         _split(rows),
         _samples(found.sensitivity, premia, rows["maturity_years"]),
         found.notes,
     )
 
 
-def _summary(rows: pd.DataFrame, by_sample: "pd.Series[float]") -> str:
+def _summary(rows: pd.DataFrame, by_sample: "pd.Series[float]", years: float) -> str:
     longest = rows.iloc[-1]
     sentences = [
         f"A model puts the term premium in the {longest['maturity_years']:g}-year rate at "
@@ -50,9 +70,11 @@ def _summary(rows: pd.DataFrame, by_sample: "pd.Series[float]") -> str:
         sentences.append(
             f"The samples below give from {by_sample.min():.0f} to {by_sample.max():.0f} bp."
         )
+    error_bp = np.interp(years, list(ERROR_BP), list(ERROR_BP.values()))
     sentences.append(
-        "Its level is a rough guide: in the United States, ten to thirty years of history "
-        "typically put it a percentage point from where sixty years do."
+        "Its level is very uncertain. On US data, one estimate in five from "
+        f"{min(int(years), max(ERROR_BP))} years of month-ends is more than about "
+        f"{round(error_bp, -1):.0f} bp from the New York Fed's."
     )
     return " ".join(sentences)
 
