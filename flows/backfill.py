@@ -86,8 +86,10 @@ def _backfill(
     today = settings.schedule.today()
     last = min(end or today, today)
     received = ingest(store, curve, start, last, named=named, schedule=settings.schedule)
-    for problem in unusable_key_rates(received, curve.market):
+    unusable = unusable_key_rates(received, curve.market)
+    for problem in unusable:
         run.print_line(f"{curve.name}: left out a key rate. {problem}")
+    run.send_alerts(*rules.unusable_key_rates(curve.name, last, unusable))
     if (
         named
         and usable_dates(curve, received).empty

@@ -92,12 +92,17 @@ def future_quotes(curve: str, date: dt.date, first_dates: dict[str, dt.date]) ->
     return [messages.future(curve, date, first_dates)] if first_dates else []
 
 
+def unusable_key_rates(curve: str, date: dt.date, unusable: list[str]) -> list[Alert]:
+    """Alert for the key rates in the input that are left out, once for the same rows."""
+    return [messages.key_rate(curve, date, unusable, unusable)] if unusable else []
+
+
 def key_rate(outcome: Outcome, date: dt.date, unusable: list[str]) -> list[Alert]:
     """Alert for unusable key rates in the input, and if the outlook of `date` questions its own.
 
     The second alert is sent once for each key rate, and once more if the outlook is then withheld.
     """
-    alerts = [messages.key_rate(outcome.curve, date, unusable, unusable)] if unusable else []
+    alerts = unusable_key_rates(outcome.curve, date, unusable)
     flagged = outcome.outlooks_with("withheld", "outdated")
     if pd.Timestamp(date) in flagged.index:
         day = flagged[flagged.index == pd.Timestamp(date)].iloc[0]

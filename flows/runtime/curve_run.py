@@ -148,6 +148,8 @@ class CurveRun:
         future = revision_diff.future_quotes(received, run.config.settings.schedule.today())
         run.send_alerts(*rules.future_quotes(curve.name, self.date, future))
         unusable = unusable_key_rates(received, curve.market)
+        for problem in unusable:
+            log().warning(f"{curve.name}: left out a key rate. {problem}")
         run.send_alerts(*rules.key_rate(outcome, self.date, unusable))
 
     def _send_revision_alerts(self, outcome: Outcome, received: Received) -> None:

@@ -10,6 +10,7 @@ from nokcurve.core.arrays import Dates, Floats, Ints
 from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import ReadQuotes
+from nokcurve.quotes.future_key_rates import in_future
 
 # An outcome is the mean over QUARTER_DAYS from the trade date, plus START_DAYS, plus the maturity.
 START_DAYS, QUARTER_DAYS = 2, 91
@@ -73,7 +74,11 @@ def period_start(trade_dates: Dates, years: float) -> Dates:
 
 
 def key_rate_rows(quotes: ReadQuotes, market: Market) -> ReadQuotes:
-    """The key rates among these quotes that were read soundly and lie in the market's range."""
-    rows = quotes[quotes["instrument"].isin(instruments_of_kind(market, "policy"))]
+    """The key rates among these quotes that were read soundly and lie in the market's range.
+
+    One that is dated in the future is left out.
+    """
+    policy = quotes["instrument"].isin(instruments_of_kind(market, "policy"))
+    rows = quotes[policy & ~in_future(quotes, market)]
     sound = rows["reason"].isin(["", reasons.NOT_USED, reasons.HOLIDAY])
     return rows[sound & rows["rate_pct"].between(*market.range_pct) & rows["trade_date"].notna()]

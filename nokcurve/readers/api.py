@@ -15,6 +15,7 @@ from nokcurve.definitions.source_settings import Compounding, PriceFormat, ReadO
 from nokcurve.errors import InputError, InputWarning
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import ReadQuotes
+from nokcurve.quotes.future_key_rates import future_key_rate_warnings
 from nokcurve.readers.io.files import files_in
 from nokcurve.readers.market_choice import find_market, market_advice
 from nokcurve.readers.merge import combine, preference, resolve_duplicates
@@ -108,7 +109,8 @@ def read_all(
     quotes = resolve_duplicates(
         combine(readings), lambda rows: preference(rows["source"], options.prefer)
     )
-    return Batch(quotes, chosen, readings, messages + unreadable_cell_warnings(quotes))
+    messages += [*unreadable_cell_warnings(quotes), *future_key_rate_warnings(quotes, chosen)]
+    return Batch(quotes, chosen, readings, messages)
 
 
 def refuse_conflicts(quotes: pd.DataFrame) -> None:

@@ -12,6 +12,7 @@ import pandas as pd
 from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.outlook.key_rates import key_rate_rows
 from nokcurve.quotes import reasons
+from nokcurve.quotes.future_key_rates import future_key_rate_warnings, in_future
 from warehouse.queries.run_state import frame
 from warehouse.store import Connection
 from warehouse.versions.revisions import Received
@@ -70,14 +71,16 @@ def key_rate_changes(stored: pd.DataFrame, received: Received, market: Market) -
 
 
 def unusable_key_rates(received: Received, market: Market) -> list[str]:
-    """Return a message for each incoming key rate that is unreadable, disputed or implausible."""
+    """Name each incoming key rate that is unreadable, disputed, implausible or in the future."""
     messages = []
     for part in filter(None, (received.key_rates, received)):
-        rows = part.quotes[part.quotes["instrument"].isin(instruments_of_kind(market, "policy"))]
-        rows = rows.drop(key_rate_rows(rows, market).index)
+        policy = part.quotes["instrument"].isin(instruments_of_kind(market, "policy"))
+        rows = part.quotes[policy & ~in_future(part.quotes, market)]
+        rows = rows.drop(key_rate_rows(part.quotes, market).index)
         for row in rows[~rows["reason"].isin(reasons.ROUTINE)].to_dict("records"):
             outside = f"{row['source']}, line {row['line']}: {row['rate_pct']:g}% is no key rate"
             messages.append(f"{row['detail'] or outside}.")
+        messages += future_key_rate_warnings(part.quotes, market)
     return list(dict.fromkeys(messages))
 
 
