@@ -11,6 +11,7 @@ from nokcurve.readers.detect.column_contents import (
     holds_prices,
     holds_trade_dates,
 )
+from nokcurve.readers.detect.key_rate_dates import with_key_rate_date
 from nokcurve.readers.detect.quote_names import Names
 from nokcurve.readers.detect.vocabulary import ROLE_OF, SECONDARY_VALUES, fallback_role, stated_type
 from nokcurve.readers.parse.dates import looks_like_a_date
@@ -34,6 +35,7 @@ def column_roles(cells: list[str], over: Rows, under: Rows, names: Names) -> tup
     `cells` is a row that may be the header. `over` and `under` are the rows above and below it.
     """
     roles = _with_dates(cells, [names.role(cell) for cell in cells], under, names)
+    roles = with_key_rate_date(cells, roles, under, names)
     if not _TERM_ROLES & set(roles):
         roles = _with_fallback_roles(cells, roles, names, "terms")
     if not _TERM_ROLES & set(roles):

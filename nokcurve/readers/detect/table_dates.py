@@ -12,10 +12,11 @@ import pyarrow as pa
 from nokcurve.core.arrays import Bools, Dates
 from nokcurve.errors import InputError
 from nokcurve.readers.detect.column_contents import Rows
+from nokcurve.readers.detect.key_rate_dates import names_only_key_rates
 from nokcurve.readers.detect.quote_names import Names
 from nokcurve.readers.detect.second_table import refuse_second_date_title, refuse_second_header
 from nokcurve.readers.detect.table import Table
-from nokcurve.readers.detect.vocabulary import DATE_LABEL
+from nokcurve.readers.detect.vocabulary import DATE_LABEL, DECISION_DATE
 from nokcurve.readers.messages import column_option
 from nokcurve.readers.parse.dates import date_in_name, parse_dates
 
@@ -78,20 +79,27 @@ def usable_rows(table: Table, column: int | None, dates: Dates, filled: Bools) -
 
 
 def _as_trade_dates(table: Table, column: int, dates: Dates) -> Dates:
-    """If the table's date column holds settlement dates, count back to the trade dates."""
-    cell, role = table.header.cells[column], table.header.roles[column]
-    if role != "date" or not re.fullmatch(_SETTLEMENT, table.names.normalised(cell)):
+    """Move settlement dates back to the trade date, and decision dates on to the effective date."""
+    cells, market = table.header.cells, table.names.market
+    if table.header.roles[column] != "date":
         return dates
-    known, traded = ~np.isnat(dates), dates.copy()
-    traded[known] = table.names.market.trade_dates(dates[known])
+    cell, known, moved = cells[column], ~np.isnat(dates), dates.copy()
+    word = table.names.normalised(cell)
+    if re.fullmatch(_SETTLEMENT, word):
+        moved[known] = market.trade_dates(dates[known])
+        how = f"the trade dates are counted back from {cell!r}, by the settlement lag"
+    elif re.fullmatch(DECISION_DATE, word) and names_only_key_rates(cells, table.names):
+        moved[known] = market.meetings.effective(dates[known], market.calendar)
+        how = f"the effective dates are counted from {cell!r}, by the usual lag"
+    else:
+        return dates
     note = (
-        f"{table.label}: the trade dates are counted back from {cell!r}, by the settlement lag "
-        f"of {table.names.market.name}. To take them as they are, pass "
+        f"{table.label}: {how} of {market.name}. To take them as they are, pass "
         f"{column_option(cell, 'date')}."
     )
     if note not in table.warnings:
         table.warnings.append(note)
-    return traded
+    return moved
 
 
 def _labelled_date(

@@ -64,6 +64,19 @@ DATE_LABEL = (
     r"(?i)(?:as[ _-]?of(?: date)?|(?:curve|valuation|trade|pricing|reference)[ _]date)\b:? *"
 )
 
+# In a table of key rates, these head the day on which a decision applies, and the day it was made.
+_DAY = "(date|day|dato|dag|datum)"
+EFFECTIVE_DATE = (
+    f"({_DAY}(of|for)?)?((with|in|takes|took)?effect(ive)?|effektiv|valid|applies|applicable|"
+    "implement(ed|ation)|start|(med)?virkning|gjeld(er|ende)|gyldig|(trer|trådte)?ikraft"
+    "(tredelse|treden)?|iverks(att|ettelse)|gäller)"
+    f"s?{_DAY}?(from|on|asof|since|fra(ogmed)?|f\\.o\\.m|från)?{_DAY}?"
+)
+DECISION_DATE = (
+    f"({_DAY}(of|for)?)?(decision|decided|announce(d|ment)|(mpc|fomc)?meeting|(rente)?beslutning|"
+    f"besluttet|beslut|vedtak|vedtatt|(rente)?møte|kunngj(ort|øring))s?({_DAY}|on)?"
+)
+
 # A unit of time in years, by the words for it.
 _TIME_UNITS = {
     "d|dy|days?|dag(er)?": 1 / 365,
