@@ -86,6 +86,8 @@ def _backfill(
     today = settings.schedule.today()
     last = min(end or today, today)
     received = ingest(store, curve, start, last, named=named, schedule=settings.schedule)
+    for fault in curve.market.meetings.faults(curve.market.name):
+        log().warning(fault)
     unusable = unusable_key_rates(received, curve.market)
     for problem in unusable:
         run.print_line(f"{curve.name}: left out a key rate. {problem}")

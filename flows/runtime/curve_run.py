@@ -55,6 +55,8 @@ class CurveRun:
             if missing:
                 log().info(f"{curve.name} {self.date}: waiting. {missing[0]}")
                 return False
+        for fault in curve.market.meetings.faults(curve.market.name):
+            log().warning(fault)
         if self.scheduled:
             run_markers.note_night(store, curve.name)
         with store.reading() as connection:

@@ -1,6 +1,7 @@
 """Holds a central bank's calendar of policy meetings."""
 
 import datetime as dt
+from itertools import pairwise
 
 import numpy as np
 from pydantic import Field
@@ -8,11 +9,15 @@ from pydantic import Field
 from nokcurve.conventions.business_days import Calendar
 from nokcurve.core.arrays import Dates
 from nokcurve.core.definition import Definition
+from nokcurve.core.wording import counted
 
 # No bank goes longer between two meetings. A longer gap is a hole in the calendar.
 _LONGEST_GAP = np.timedelta64(100, "D")
 _LONGEST_WAIT_FOR_FIRST = np.timedelta64(45, "D")
 WARNING_DAYS = 180
+# Two meetings this close are most likely one that was moved, with its old date left in.
+_SAME_MEETING = dt.timedelta(days=7)
+_WEEKEND = {5: "Saturday", 6: "Sunday"}
 
 
 class Meetings(Definition):
@@ -44,6 +49,35 @@ class Meetings(Definition):
         known = self.announced()
         known = np.append(known[known <= np.datetime64(date, "D")], self.after(date))
         return known[-1].item() if len(known) else None
+
+    def faults(self, market: str) -> list[str]:
+        """Return a warning for each date that is probably a mistake. All are used as given."""
+        known = self.announced().tolist()
+        unmatched = sorted(set(self.remove) - {*self.dates, *self.add})
+        found = [
+            *(
+                f"the meetings of {first} and {second} are only "
+                f"{counted((second - first).days, 'day')} apart. If one replaces the other, put "
+                "the old date in `remove`"
+                for first, second in pairwise(known)
+                if second - first <= _SAME_MEETING
+            ),
+            *(
+                f"the meeting of {date} is on a {_WEEKEND[date.weekday()]}. Check the date"
+                for date in known
+                if date.weekday() in _WEEKEND
+            ),
+            *(
+                f"{date} in `remove` is no meeting, so nothing is removed{_nearest(date, known)}"
+                for date in unmatched
+            ),
+        ]
+        return [f"In [markets.{market}.meetings], {fault}." for fault in found]
+
+
+def _nearest(date: dt.date, meetings: list[dt.date]) -> str:
+    nearest = min(meetings, key=lambda meeting: abs(meeting - date), default=None)
+    return f". The nearest is on {nearest}" if nearest else ""
 
 
 def calendar_warning(ends: dt.date | None, date: dt.date, market: str) -> str | None:

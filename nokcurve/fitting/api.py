@@ -180,7 +180,7 @@ def meetings(
 ) -> pd.DataFrame:
     """Return what is priced for each coming policy meeting, as in the `meetings` view.
 
-    Each warning about the day's quotes or key rate is issued as an InputWarning.
+    Each warning about the day's quotes, the key rate or the calendar is issued as an InputWarning.
 
     Args:
         quotes: What `read_quotes` returns, or anything that it takes.
@@ -203,7 +203,8 @@ def meetings(
     day = fits.full_days["trade_date"].max() if day is None else day
     fits.on(day)
     rows, days = meetings_on(fits.outlooks, day, market), fits.outlooks.days
-    for note in filter(None, days["notes"][days["trade_date"] == day]):
+    notes = [*market.meetings.faults(market.name), *days["notes"][days["trade_date"] == day]]
+    for note in filter(None, notes):
         warnings.warn(note, InputWarning, stacklevel=2)
     return rows
 

@@ -46,6 +46,7 @@ def export(
 ) -> None:
     """Write results as CSV, JSON, Parquet or a workbook."""
     with slow_imports():
+        from flows.cli.support.calendar_faults import configured_market, log_calendar_faults
         from flows.cli.support.overwrite_guard import refuse_overwriting
         from flows.cli.support.printing import print_line, print_table
         from flows.cli.support.stored import stored_curve
@@ -64,7 +65,8 @@ def export(
         refuse_overwriting(output, [], home)
     start, end = date or start, date or end
     views: list[str] = [view] if view else list(VIEWS if form == "xlsx" else VIEWS[:1])
-    with stored_curve(Config.load(home), curve, as_of) as stored:
+    config = Config.load(home)
+    with stored_curve(config, curve, as_of) as stored:
         days = stored.rows("days", start, end)
         if days.empty:
             dates = stored.curve_dates()
@@ -77,6 +79,9 @@ def export(
         tables = {
             name: stored.rows("parameters" if name == "bis" else name, start, end) for name in views
         }
+    of_outlook = [name for name in views if name in ("outlook", "meetings")]
+    if of_outlook:
+        log_calendar_faults(configured_market(config, stored.name))
     if "bis" in tables:
         tables["bis"] = exports.bis_form(tables["bis"], notation)
     if days["simulated"].any():

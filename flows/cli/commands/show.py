@@ -22,12 +22,15 @@ def show(
 ) -> None:
     """Print a day's expected path."""
     with slow_imports():
+        from flows.cli.support.calendar_faults import configured_market, log_calendar_faults
         from flows.cli.support.printing import print_table
         from flows.cli.support.stored import day_content, print_day
         from nokcurve.config import Config
         from nokcurve.report import words
 
-    content = day_content(Config.load(home), curve, date, as_of)
+    config = Config.load(home)
+    content = day_content(config, curve, date, as_of)
+    log_calendar_faults(configured_market(config, content.day.name))
     if format == "table":
         print_day(content)
         return

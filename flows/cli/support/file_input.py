@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from flows.cli.support.calendar_faults import log_calendar_faults
 from flows.cli.support.options import MethodChanges, Reading
 from nokcurve.config import Config
 from nokcurve.core.definition import merged
@@ -27,13 +28,14 @@ log = logging.getLogger("nokcurve")
 
 
 def read(config: Config, files: Sequence[str], market: str | None, reading: Reading) -> Batch:
-    """Read the files, and log which market is used if none was named."""
+    """Read the files, and log the market if none was named, and any faults of its calendar."""
     options = config.settings.read.replace(**reading.as_read_options())
     batch = read_all(list(files), market, options, config.catalogue)
     if not market and batch.market.name == DEFAULT_MARKET:
         log.info(f"The market {DEFAULT_MARKET} is assumed. Pass --market for another.")
     elif not market:
         log.info(f"The names are those of the market {batch.market.name}.")
+    log_calendar_faults(batch.market)
     return batch
 
 

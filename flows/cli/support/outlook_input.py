@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from flows.cli.support import file_input, fit_output
+from flows.cli.support.calendar_faults import configured_market, log_calendar_faults
 from flows.cli.support.options import DEFAULT_READING, OutlookSource
 from flows.cli.support.stored import stored_curve
 from nokcurve.config import Config
 from nokcurve.definitions.market import Market
 from nokcurve.definitions.meetings import calendar_warning
-from nokcurve.errors import ConfigError, FitError, WarehouseError
+from nokcurve.errors import FitError, WarehouseError
 from nokcurve.fitting.trade_dates import dated
 from nokcurve.outlook import meetings
 from nokcurve.outlook.combine import COLUMNS, Outlooks, meetings_on
@@ -137,11 +138,8 @@ def _from_warehouse(config: Config, name: str | None, as_of: dt.datetime | None)
         )
     if latest.simulated:
         log.info(f"{curve.name} is fitted to simulated quotes.")
-
-    try:  # The configured market has the latest calendar of meetings.
-        market = config.curve(curve.name).market
-    except ConfigError:
-        market = latest.market
+    market = configured_market(config, curve.name) or latest.market
+    log_calendar_faults(market)
 
     def rows_of(view: str) -> pd.DataFrame:
         with stored_curve(config, name, as_of) as curve:

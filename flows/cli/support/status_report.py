@@ -97,9 +97,11 @@ def _assess_curves(
 
 
 def _calendar_warnings(curves: list[CurveSpec], today: dt.date) -> list[str]:
-    """Warn of each market whose calendar of meetings is about to end."""
-    ends = {curve.market.name: curve.market.meetings.ends(today) for curve in curves}
-    return [text for name, end in ends.items() if (text := calendar_warning(end, today, name))]
+    """Warn of each market whose calendar of meetings is about to end, or has a doubtful date."""
+    warnings: list[str | None] = []
+    for name, meetings in {curve.market.name: curve.market.meetings for curve in curves}.items():
+        warnings += [calendar_warning(meetings.ends(today), today, name), *meetings.faults(name)]
+    return list(filter(None, warnings))
 
 
 def _wal_warnings(store: Store) -> list[str]:
