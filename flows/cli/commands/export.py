@@ -46,6 +46,7 @@ def export(
 ) -> None:
     """Write results as CSV, JSON, Parquet or a workbook."""
     with slow_imports():
+        from flows.cli.support import day_notes
         from flows.cli.support.calendar_faults import configured_market, log_calendar_faults
         from flows.cli.support.overwrite_guard import refuse_overwriting
         from flows.cli.support.printing import print_line, print_table
@@ -79,14 +80,16 @@ def export(
         tables = {
             name: stored.rows("parameters" if name == "bis" else name, start, end) for name in views
         }
-    of_outlook = [name for name in views if name in ("outlook", "meetings")]
-    if of_outlook:
-        log_calendar_faults(configured_market(config, stored.name))
+        outlook_days = stored.rows("outlook_days", start, end)
     if "bis" in tables:
         tables["bis"] = exports.bis_form(tables["bis"], notation)
     if days["simulated"].any():
         marks = days.set_index("trade_date")["simulated"]
         tables = {v: t.assign(simulated=t["trade_date"].map(marks)) for v, t in tables.items()}
+    if of_outlook := [name for name in views if name in ("outlook", "meetings")]:
+        log_calendar_faults(configured_market(config, stored.name))
+        day_notes.log_count(tables[of_outlook[0]], outlook_days)
+        tables |= {name: day_notes.with_notes(tables[name], outlook_days) for name in of_outlook}
     table = tables[views[0]]
     if not output:
         print_table(table, form)

@@ -29,7 +29,7 @@ def meetings(
     outlooks = outlook_input.load(files, source, date, as_of)
     rows = outlooks.meetings_on(date, last_only=format == "table")
     if format != "table":
-        print_table(rows, format)
+        print_table(outlooks.with_notes(rows, date), format)
         return
     print_line(
         f"Priced on {rows['trade_date'].iloc[0].date()}, in the market {outlooks.market.name}\n"

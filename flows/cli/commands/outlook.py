@@ -27,8 +27,10 @@ def outlook(
         from flows.cli.support import outlook_input
         from flows.cli.support.printing import print_table
 
-    rows = outlook_input.load(files, source, date, as_of).on(date, last_only=format == "table")
-    if format == "table":
-        rows = rows[(rows["maturity_years"] <= _TABLE_YEARS) & ~rows["extrapolated"]]
-        rows = rows.drop(columns="extrapolated")
-    print_table(rows, format)
+    outlooks = outlook_input.load(files, source, date, as_of)
+    rows = outlooks.on(date, last_only=format == "table")
+    if format != "table":
+        print_table(outlooks.with_notes(rows, date), format)
+        return
+    rows = rows[(rows["maturity_years"] <= _TABLE_YEARS) & ~rows["extrapolated"]]
+    print_table(rows.drop(columns="extrapolated"))

@@ -36,4 +36,5 @@ def show(
         return
     for banner in words.banners(content):
         print(banner, file=sys.stderr)
-    print_table(content.day.rates, format)
+    notes = content.day.outlook_record.get("notes")
+    print_table(content.day.rates.assign(notes=notes), format)

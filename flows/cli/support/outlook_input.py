@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from flows.cli.support import file_input, fit_output
+from flows.cli.support import day_notes, file_input, fit_output
 from flows.cli.support.calendar_faults import configured_market, log_calendar_faults
 from flows.cli.support.options import DEFAULT_READING, OutlookSource
 from flows.cli.support.stored import stored_curve
@@ -46,6 +46,12 @@ class LoadedOutlooks:
             if note:
                 log.warning(f"{day.date()}: {note}")
         return day
+
+    def with_notes(self, rows: pd.DataFrame, date: dt.date | None) -> pd.DataFrame:
+        """Add each day's warnings to the rows of `date`, or of all days, and log their count."""
+        days = self.days[self.days["trade_date"] == pd.Timestamp(date)] if date else self.days
+        day_notes.log_count(rows, days)
+        return day_notes.with_notes(rows, days)
 
     def meetings_on(self, date: dt.date | None, *, last_only: bool) -> pd.DataFrame:
         day = self.log_warnings(date)
