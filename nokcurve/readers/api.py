@@ -10,13 +10,14 @@ from typing import Literal, TypeAlias, TypedDict, Unpack
 import pandas as pd
 
 from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
-from nokcurve.definitions.market import Market
+from nokcurve.definitions.market import FUTURES, Market
 from nokcurve.definitions.source_settings import Compounding, PriceFormat, ReadOptions, Unit
 from nokcurve.errors import InputError, InputWarning
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import ReadQuotes
 from nokcurve.quotes.future_key_rates import future_key_rate_warnings
 from nokcurve.readers.io.files import files_in
+from nokcurve.readers.layouts.rate_units import LikeDecimalsError
 from nokcurve.readers.market_choice import find_market, market_advice
 from nokcurve.readers.merge import combine, preference, resolve_duplicates
 from nokcurve.readers.read import Reading, UnknownNamesError, load_input, read
@@ -95,10 +96,7 @@ def read_all(
     try:
         if chosen is None:
             chosen, found = find_market(inputs, options, catalogue)
-        readings = [
-            found.get(index) or read(*load_input(item), chosen, options)
-            for index, item in enumerate(inputs)
-        ]
+        readings = _read_each(inputs, found, chosen, options)
     except UnknownNamesError as error:
         advice = market_advice(error.names, chosen.name if chosen else DEFAULT_MARKET, catalogue)
         raise UnknownNamesError(f"{error} {advice}".strip(), error.names) from None
@@ -111,6 +109,33 @@ def read_all(
     )
     messages += [*unreadable_cell_warnings(quotes), *future_key_rate_warnings(quotes, chosen)]
     return Batch(quotes, chosen, readings, messages)
+
+
+def _read_each(
+    inputs: list[Path | pd.DataFrame],
+    done: dict[int, Reading],
+    market: Market,
+    options: ReadOptions,
+) -> list[Reading]:
+    """Read the inputs that are not `done`.
+
+    One that looks like decimals is read again last, with the others' futures to show its unit.
+    """
+    readings, refusals = dict(done), {}
+    for index, item in enumerate(inputs):
+        try:
+            readings[index] = done.get(index) or read(*load_input(item), market, options)
+        except LikeDecimalsError as error:
+            refusals[index] = error
+    if refusals:
+        quotes = combine(list(readings.values()))
+        names = [name for name, one in market.instruments.items() if one.kind in FUTURES]
+        futures = quotes[quotes["instrument"].isin(names)]
+        for index, refusal in refusals.items():
+            if futures.empty:
+                raise refusal
+            readings[index] = read(*load_input(inputs[index]), market, options, futures)
+    return [readings[index] for index in range(len(inputs))]
 
 
 def refuse_conflicts(quotes: pd.DataFrame) -> None:

@@ -8,7 +8,9 @@ import pandas as pd
 from nokcurve.definitions.catalogue import DEFAULT_MARKET, Catalogue
 from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.definitions.source_settings import ReadOptions
+from nokcurve.errors import InputError
 from nokcurve.readers.detect.quote_names import Names
+from nokcurve.readers.layouts.rate_units import LikeDecimalsError
 from nokcurve.readers.parse.labels import normalise
 from nokcurve.readers.read import Reading, UnknownNamesError, load_input, read
 
@@ -18,16 +20,24 @@ def find_market(
 ) -> tuple[Market, dict[int, Reading]]:
     """Return the market of the first input that holds more than key rates.
 
-    That input's reading is returned too, under its index, so that it need not be read twice.
+    That input's reading is returned too, under its index, so that it need not be read twice. An
+    input whose market or unit is unclear is passed over, as a later one may settle that.
     """
+    refusals: list[InputError] = []
     for index, item in enumerate(inputs):
-        market, reading = _read_in_any_market(*load_input(item), options, catalogue)
+        try:
+            market, reading = _read_in_any_market(*load_input(item), options, catalogue)
+        except (LikeDecimalsError, UnknownNamesError) as error:
+            refusals.append(error)
+            continue
         policy = instruments_of_kind(market, "policy")
         only_key_rates = all(
             "rate_pct" in rows and rows["instrument"].isin(policy).all() for rows in reading.frames
         )
         if market.name != DEFAULT_MARKET or not only_key_rates:
             return market, {index: reading}
+    if refusals:
+        raise refusals[0]
     return market, {}
 
 

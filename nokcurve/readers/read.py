@@ -22,6 +22,7 @@ from nokcurve.readers.io.formats import Opened, open_bytes
 from nokcurve.readers.io.sheets import HEAD_ROWS, FrameSheet, Sheet
 from nokcurve.readers.io.text import TextSheet
 from nokcurve.readers.layouts.long import read_by_maturity, read_long
+from nokcurve.readers.layouts.rate_units import LikeDecimalsError
 from nokcurve.readers.layouts.securities import has_maturity, read_securities
 from nokcurve.readers.layouts.transposed import unpivot
 from nokcurve.readers.layouts.wide import read_wide
@@ -66,11 +67,16 @@ class Reading:
 
 
 def read(
-    content: bytes | pd.DataFrame, label: str, market: Market, options: ReadOptions
+    content: bytes | pd.DataFrame,
+    label: str,
+    market: Market,
+    options: ReadOptions,
+    other_futures: pd.DataFrame | None = None,
 ) -> Reading:
     """Open the content, find each sheet's header, and read the tables that hold quotes.
 
-    `label` names the input in messages, and becomes each quote's `source`.
+    `label` names the input in messages, and becomes each quote's `source`. `other_futures` are
+    those of the other inputs, which can show that very low rates are in percent.
     """
     if isinstance(content, pd.DataFrame):
         opened = Opened("DataFrame", [FrameSheet(content, label)])
@@ -80,7 +86,9 @@ def read(
     found, without_header = find_headers(opened, names)
     if not found:
         raise _no_header_error(label, opened, market, options)
-    attempts, notes = choose_tables([_attempt(label, *pair, names, options) for pair in found])
+    attempts, notes = choose_tables(
+        [_attempt(label, *pair, names, options, other_futures) for pair in found]
+    )
     tables = [attempt.table for attempt in attempts]
     frames = [frame for attempt in attempts for frame in attempt.frames]
     unknown = list(
@@ -170,17 +178,24 @@ def _refuse_truncated(table: Table) -> None:
 
 
 def _attempt(
-    label: str, sheet: Sheet, header: Header, names: Names, options: ReadOptions
+    label: str,
+    sheet: Sheet,
+    header: Header,
+    names: Names,
+    options: ReadOptions,
+    other_futures: pd.DataFrame | None,
 ) -> Attempt:
     """Read one sheet. An error is kept and not raised, as the sheet may prove not to be needed."""
     table, frames, error = _table(label, sheet, header, names, options), [], None
+    table.other_futures = other_futures
     try:
         apply_value_heading(table)
         apply_titles(table)
         frames = [frame for frame in _frames(table) if frame is not None]
         check_titles(table)
     except InputError as cause:
-        error = InputError(f"{cause} {table.describe()}")
+        kind = LikeDecimalsError if isinstance(cause, LikeDecimalsError) else InputError
+        error = kind(f"{cause} {table.describe()}")
     inferred = table.names.quote_type != names.quote_type and table.header.layout != "securities"
     inferred &= error is not None or any(
         frame["instrument"].isin(["zero", "par"]).any() for frame in frames

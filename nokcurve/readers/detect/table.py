@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from nokcurve.core.arrays import Bools, Ints
 from nokcurve.definitions.source_settings import ReadOptions
@@ -35,6 +36,8 @@ class Table:
     body: Body
     names: Names
     options: ReadOptions
+    # The futures in the other inputs, which can show the unit of this table's rates.
+    other_futures: pd.DataFrame | None = None
     # What each column, or each name in a long table, was taken to be.
     understood: dict[str, str] = field(default_factory=dict)
     quote_columns: set[int] = field(default_factory=set)  # The columns that each hold one quote.
