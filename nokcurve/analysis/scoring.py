@@ -14,6 +14,10 @@ from nokcurve.fitting.results import Fits
 from nokcurve.outlook.key_rates import QUARTER_DAYS, KeyRates, period_start
 
 YEARS = (0.0, 0.25, 0.5, 1.0, 2.0)
+NO_OUTCOMES = (
+    "No outlook's quarter is over yet, or the key rate is not known for it, so there is no "
+    "outcome to score."
+)
 _PERIOD_YEARS = 5
 _MISS_PENALTY = 10
 _KEY = ["trade_date", "maturity_years"]
@@ -58,7 +62,7 @@ def outcomes(
     paper = rates[[*_KEY, "expected_key_rate_pct", "forward_3m_band_bp"]]
     rows = rows.merge(paper, how="left", on=_KEY)
     dates = rows["trade_date"].to_numpy("datetime64[D]")
-    known_until = max(np.datetime64(last_quoted), key_rates.dates[-1])
+    known_until = max([np.datetime64(last_quoted), *key_rates.dates[-1:]])
     outcome = np.full(len(rows), np.nan)
     for maturity in years:
         end = period_start(dates, maturity) + np.timedelta64(QUARTER_DAYS - 1, "D")
@@ -105,7 +109,7 @@ def premium_verdict(rows: pd.DataFrame) -> str:
 def summarise(rows: pd.DataFrame, splits: Sequence[dt.date | str] | None) -> pd.DataFrame:
     """Return a row per period, maturity and forecast. The first period is the whole sample."""
     if rows.empty:
-        raise InputError("No outlook's quarter is over yet, so there is nothing to score.")
+        raise InputError(NO_OUTCOMES)
     return pd.DataFrame(
         {"period": period, "maturity_years": years, **score}
         for period, part in periods(rows, splits).items()
