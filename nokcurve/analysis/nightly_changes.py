@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from nokcurve.analysis.scoring import periods
+from nokcurve.errors import InputError
 from nokcurve.outlook.key_rates import KeyRates
 
 MAX_GAP_DAYS = 5
@@ -37,7 +38,8 @@ def changes(
         days: Like the `outlook_days` view. A night on which `method_version` changes is left out.
     """
     path = outlook.pivot(index="trade_date", columns="maturity_years", values="key_rate_pct")
-    path, dates = path.reindex(columns=_JUMP_YEARS), pd.DatetimeIndex(path.index)
+    dates = pd.DatetimeIndex(path.index)
+    path = path.set_axis(dates).reindex(columns=_JUMP_YEARS).astype(float)
     watched = quotes[quotes["tenor"].isin(_WATCHED_TENORS)]
     quoted = watched.pivot_table(index="trade_date", columns="name", values="rate_pct")
     market = pd.Series(np.nan, dates) if overnight_pct is None else overnight_pct.reindex(dates)
@@ -120,5 +122,10 @@ def measures(nights: pd.DataFrame) -> dict[str, float]:
 
 def summarise(nights: pd.DataFrame, splits: Sequence[dt.date | str] | None) -> pd.DataFrame:
     """Return the measures in a row per period. The first period is the whole sample."""
+    if nights.empty:
+        raise InputError(
+            f"There is no nightly change to score. That needs two outlooks by the same method, at "
+            f"most {MAX_GAP_DAYS} days apart."
+        )
     parts = periods(nights, splits)
     return pd.DataFrame({"period": period, **measures(part)} for period, part in parts.items())
