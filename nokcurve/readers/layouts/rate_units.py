@@ -161,7 +161,7 @@ def _low_but_percent(table: Table, rows: pd.DataFrame, bare: Bools, priced: Bool
         # A true fixing can lie far under a month's future, but it has at most three decimals.
         elif name in verdicts and (kind == "policy" or not _is_rounded(sizes, 3)):
             raise LikeDecimalsError(
-                f"{table.label}: beside the futures, its {name} rates look like decimals, not "
+                f"{table.label}: beside the futures, its {name!s} rates look like decimals, not "
                 f"percent: a typical one is {np.median(sizes):g}. Correct them, or if all its "
                 "rates are decimals, pass --unit decimal."
             )
