@@ -1,13 +1,14 @@
 """Holds a central bank's calendar of policy meetings."""
 
 import datetime as dt
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 from pydantic import Field
 
 from nokcurve.conventions.business_days import Calendar
-from nokcurve.core.arrays import Dates
+from nokcurve.core.arrays import Bools, Dates
 from nokcurve.core.definition import Definition
 from nokcurve.core.wording import counted
 
@@ -20,6 +21,13 @@ _SAME_MEETING = dt.timedelta(days=7)
 _WEEKEND = {5: "Saturday", 6: "Sunday"}
 
 
+@cache
+def _in_order(dates: tuple[dt.date, ...], removed: tuple[dt.date, ...]) -> Dates:
+    ordered = np.array(sorted(set(dates) - set(removed)), "datetime64[D]")
+    ordered.flags.writeable = False
+    return ordered
+
+
 class Meetings(Definition):
     """The announcement dates of decisions. `add` and `remove` correct the built-in `dates`."""
 
@@ -30,7 +38,17 @@ class Meetings(Definition):
     effective_days: int = Field(default=1, ge=0, le=30)
 
     def announced(self) -> Dates:
-        return np.array(sorted({*self.dates, *self.add} - set(self.remove)), "datetime64[D]")
+        return _in_order(self.dates + self.add, self.remove)
+
+    def covers(self, dates: Dates) -> Bools:
+        """Return, for each date, whether the calendar has the next meeting after it."""
+        known = self.announced()
+        if not len(known):
+            return np.zeros(len(dates), dtype=bool)
+        following = np.searchsorted(known, dates, "right")
+        unbroken = np.diff(known) <= _LONGEST_GAP
+        early = known[0] - dates <= _LONGEST_WAIT_FOR_FIRST
+        return np.where(following > 0, np.append(unbroken, False)[following - 1], early)
 
     def effective(self, announced: Dates, calendar: Calendar) -> Dates:
         """Return the dates on which these decisions take effect."""
@@ -39,10 +57,11 @@ class Meetings(Definition):
     def after(self, date: dt.date) -> Dates:
         """Return the meetings after this date, up to the first hole in the calendar."""
         day, known = np.datetime64(date, "D"), self.announced()
-        first = int(np.searchsorted(known, day, "right"))
-        start = known[first - 1] if first else day + _LONGEST_WAIT_FOR_FIRST - _LONGEST_GAP
-        holes = np.flatnonzero(np.diff(known[first:], prepend=start) > _LONGEST_GAP)
-        return known[first : first + holes[0]] if len(holes) else known[first:]
+        if not self.covers(np.array([day]))[0]:
+            return known[:0]
+        coming = known[known > day]
+        holes = np.flatnonzero(np.diff(coming) > _LONGEST_GAP)
+        return coming[: holes[0] + 1] if len(holes) else coming
 
     def ends(self, date: dt.date) -> dt.date | None:
         """Return the last meeting in `after(date)`, or else the last up to the date."""
