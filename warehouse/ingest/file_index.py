@@ -27,7 +27,7 @@ from nokcurve.readers.read import Reading
 from warehouse.store import Store
 
 # Increase this when `FileSummary` changes, so that older indexes are discarded.
-_FORMAT = 1
+_FORMAT = 2
 # The coarsest timestamp resolution of any file system. Two writes this close may share a timestamp.
 _TIMESTAMP_RESOLUTION_SECONDS = 2
 
