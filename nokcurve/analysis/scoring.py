@@ -11,9 +11,10 @@ from nokcurve.analysis.curves import Curves
 from nokcurve.analysis.decomposition import forward_premia
 from nokcurve.errors import InputError
 from nokcurve.fitting.results import Fits
+from nokcurve.outlook.horizons import SCORED_YEARS
 from nokcurve.outlook.key_rates import QUARTER_DAYS, KeyRates, period_start
 
-YEARS = (0.0, 0.25, 0.5, 1.0, 2.0)
+YEARS = SCORED_YEARS
 NO_OUTCOMES = (
     "No outlook's quarter is over yet, or the key rate is not known for it, so there is no "
     "outcome to score."

@@ -29,7 +29,7 @@ class Premium(Definition):
 
 
 class Outlook(Definition):
-    """The constants of the model of the expected key rate."""
+    """The constants of the expected key rate. Its horizons are in `outlook/horizons.py`."""
 
     # The 6-month over 3-month basis, on a day with no quote for it. By default the market's.
     basis_bp: float | None = None
@@ -38,12 +38,12 @@ class Outlook(Definition):
     # The share of a short rate's deviation from its recent premium that counts as an expected move:
     # for the 1-week rate, the 1-month rate, and the step from one month to three.
     short_weights: tuple[NonNegativeFloat, NonNegativeFloat, NonNegativeFloat] = (0.25, 0.3, 0.3)
-    # A predicted move that reverses a rate change of the last 91 days is multiplied by this.
+    # Accepted so that older configurations load. It has no effect.
     turn_weight: float = Field(default=0.25, ge=0, le=1)
     # Today's premium decays with this half-life to its median over the last `long_run_years`.
     half_life_years: PositiveFloat = 1
     long_run_years: float = Field(default=3, gt=0, le=30)
-    # Half the 80% range at 0, 0.25, 0.5, 1, 2 and 10 years, until the curve has its own errors.
+    # Half the range in a calm market, at 0, 0.25, 0.5, 1, 2 and 10 years.
     range_bp: Annotated[tuple[PositiveFloat, ...], Field(min_length=6, max_length=6)] = (
-        12, 30, 50, 100, 180, 280,
+        7, 14, 22, 35, 80, 200,
     )  # fmt: skip

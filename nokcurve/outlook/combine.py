@@ -15,13 +15,16 @@ from nokcurve.definitions.method import Method
 from nokcurve.errors import FitError
 from nokcurve.models.stored import forward_rates
 from nokcurve.outlook import meetings
+from nokcurve.outlook.horizons import quarterly_grid
 from nokcurve.outlook.interbank import model
-from nokcurve.outlook.intervals import MEASURED_YEARS, half_widths_pct
+from nokcurve.outlook.intervals import REGIME_DAYS, half_widths_pct
 from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.outlook.overnight.pricing import OvernightDay, price_days
 from nokcurve.quotes.columns import SelectedQuotes
 from nokcurve.quotes.table import accepted
 
+# Two days are compared only if one version of the method made both. Raise this when it changes.
+METHOD_VERSION = 2
 COLUMNS = [
     "trade_date", "maturity_years", "key_rate_pct", "low_pct", "high_pct", "premium_bp", "based_on",
     "extrapolated",
@@ -59,14 +62,14 @@ def estimate_outlooks(
     key_rates: KeyRates,
     market: Market,
     method: Method,
-    past: pd.DataFrame | None = None,
+    past: pd.DataFrame = model.NO_PAST,
 ) -> Outlooks:
     """For the days of `curves`, which has their parameters in date order.
 
-    `quotes` reach `HISTORY_DAYS` further back. `past` has earlier days' outlooks by trade
-    date: `premium_today_bp`, and the expected rate under each of `MEASURED_YEARS`.
+    `quotes` reach `HISTORY_DAYS` further back. `past` has the earlier days that showed their
+    premium, by trade date: `first_quarter_pct` and `premium_today_bp`.
     """
-    grid = np.arange(0, max(method.horizon_years, MEASURED_YEARS[-1]) + 1e-9, 0.25)
+    grid = quarterly_grid(method.horizon_years)
     index = pd.DatetimeIndex(curves["trade_date"])
     priced = price_days(quotes, index, key_rates, grid, market)
     swaps = quotes["trade_date"][accepted(quotes) & (quotes["kind"] == "swap")]
@@ -78,9 +81,8 @@ def estimate_outlooks(
     paths = _Paths.empty(index, grid)
     if estimable.any():
         first = [_first_quarter(priced.get(date)) for date in index[estimable]]
-        premia = pd.Series(dtype=float) if past is None else past["premium_today_bp"]
         found = model.estimate(
-            curves[estimable], quotes, key_rates, grid, market, method, premia, np.array(first)
+            curves[estimable], quotes, key_rates, grid, market, method, past, np.array(first)
         )
         paths.add_interbank(estimable, found)
     for date, day in priced.items():
@@ -88,11 +90,9 @@ def estimate_outlooks(
 
     dates, path = index.to_numpy("datetime64[D]"), paths.rates_pct
     known = np.where(paths.extrapolated, np.nan, path)
-    expected = pd.DataFrame(known[:, np.isin(grid, MEASURED_YEARS)], index, list(MEASURED_YEARS))
-    if past is not None and len(past):
-        expected = pd.concat([past[expected.columns], expected])
-    width, own_share = half_widths_pct(expected, key_rates, dates, grid, method.outlook)
-    width = np.hypot(width, paths.premium_uncertainty_pct)
+    priced_move = path[:, grid == 1][:, 0] - paths.days["current_key_rate_pct"].to_numpy()
+    recent_change = key_rates.recent_change(dates, REGIME_DAYS)
+    width = half_widths_pct(priced_move, recent_change, grid, method.outlook.range_bp)
     columns = {
         "key_rate_pct": path,
         "low_pct": path - width,
@@ -102,7 +102,9 @@ def estimate_outlooks(
         "extrapolated": paths.extrapolated,
     }
     ends = [market.meetings.ends(date) for date in index.date]
-    days = paths.days.assign(own_errors_share=own_share, calendar_ends=np.array(ends, "M8[s]"))
+    days = paths.days.assign(
+        own_errors_share=0.0, calendar_ends=np.array(ends, "M8[s]"), method_version=METHOD_VERSION
+    )
     return Outlooks(
         days.rename_axis("trade_date").reset_index(),
         _rows(dates, grid, columns),
@@ -139,7 +141,6 @@ class _Paths:
     rates_pct: Floats
     extrapolated: Bools
     overnight: Bools
-    premium_uncertainty_pct: Floats
     decided_pct: Floats
 
     @classmethod
@@ -149,7 +150,7 @@ class _Paths:
         shape = (len(index), len(grid))
         return cls(
             days.assign(overnight_gap_bp=np.nan), np.full(shape, np.nan), np.ones(shape, bool),
-            np.zeros(shape, bool), np.zeros(shape), np.zeros(len(index)),
+            np.zeros(shape, bool), np.zeros(len(index)),
         )  # fmt: skip
 
     def add_interbank(self, rows: Bools, found: model.Estimate) -> None:
@@ -157,10 +158,7 @@ class _Paths:
         for name in _DAY_TYPES:
             self.days.loc[rows, name] = typed[name]
         self.rates_pct[rows], self.extrapolated[rows] = found.path, found.extrapolated
-        self.premium_uncertainty_pct[rows], self.decided_pct[rows] = (
-            found.premium_uncertainty_pct,
-            found.decided_pct,
-        )
+        self.decided_pct[rows] = found.decided_pct
 
     def add_overnight(
         self, date: pd.Timestamp, day: OvernightDay, grid: Floats, half_life: float
@@ -176,7 +174,6 @@ class _Paths:
         joined = estimate + (day.path - estimate)[last] * 0.5 ** ((grid - grid[last]) / half_life)
         self.rates_pct[row] = np.where(later, joined, day.path)
         self.extrapolated[row], self.overnight[row] = day.extrapolated & ~later, ~later
-        self.premium_uncertainty_pct[row] *= later
         values: dict[str, Any] = {
             "current_key_rate_pct": day.key_rate_pct, "key_rate_date": day.key_rate_date,
             "notes": day.notes, "withheld": False, "outdated": day.outdated,

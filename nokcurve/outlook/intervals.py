@@ -1,52 +1,31 @@
-"""The outlook's 80% prediction interval.
+"""The outlook's prediction interval, which aims to hold 80% of outcomes.
 
-    half-width = (1 - s) x built-in width + s x the 80th percentile of past absolute errors
+Forecasts err more when a large move is priced, and while the bank is on the move. So
 
-Only errors that were known on the day count. The share s grows from 0 to 1 as they come to span
-from 3 to 10 years.
+    half-width(h) = calm(h) + calm(min(h, 2)) (|outlook(1) - key rate| + |its change in 6 months|)
+
+with both distances in percentage points. calm is the setting `range_bp`. Today's regime says little
+about the years beyond the second, so the widening stops growing there.
 """
 
 import numpy as np
-import pandas as pd
 
-from nokcurve.core.arrays import Dates, Floats
-from nokcurve.definitions.outlook_settings import Outlook
-from nokcurve.outlook.key_rates import QUARTER_DAYS, KeyRates, period_start
+from nokcurve.core.arrays import Floats
+from nokcurve.outlook.horizons import NEAR_TERM_YEARS, SCORED_YEARS
 
-# The maturities at which errors are measured, and the last of the built-in widths.
-MEASURED_YEARS = (0.0, 0.25, 0.5, 1.0, 2.0)
-_LAST_YEARS = 10.0
-_SHARE = 0.8
-WINDOW_YEARS = 15
-# Errors come in cycles of rates, so a few calm years say little. The curve's own count for nothing
-# until they span the first of these years, and for everything from the second.
-_OWN_FROM_YEARS = (3, 10)
-_MIN_ERRORS = 24
+REGIME_DAYS = 182
+_RANGE_YEARS = (*SCORED_YEARS, 10.0)
 
 
 def half_widths_pct(
-    expected: pd.DataFrame, key_rates: KeyRates, dates: Dates, grid: Floats, settings: Outlook
-) -> tuple[Floats, Floats]:
-    """A row per date and a column per maturity; and the share that own errors have at one year.
+    priced_move_pct: Floats, recent_change_pct: Floats, grid: Floats, range_bp: tuple[float, ...]
+) -> Floats:
+    """Return a row per day and a column per horizon."""
+    regime = np.abs(priced_move_pct) + np.abs(recent_change_pct)
+    widening = _calm_pct(np.minimum(grid, NEAR_TERM_YEARS), range_bp)
+    return np.asarray(_calm_pct(grid, range_bp) + regime[:, None] * widening)
 
-    `expected` has the outlooks so far: a row per trade date, and a column per measured maturity.
-    """
-    built_in, wanted = np.array(settings.range_bp) / 100, pd.DatetimeIndex(dates)
-    widths, shares = np.tile(built_in, (len(dates), 1)), np.zeros((len(dates), len(built_in)))
-    trade_dates = expected.index.to_numpy("datetime64[D]")
-    for column, years in enumerate(MEASURED_YEARS):
-        known = period_start(trade_dates, years) + np.timedelta64(QUARTER_DAYS, "D")
-        errors = np.abs(expected[years].to_numpy() - key_rates.mean(trade_dates, years))
-        table = pd.DataFrame({"error": errors, "day": known.astype(np.int64)}, known).dropna()
-        window = table.reindex(table.index.union(wanted)).rolling(f"{365 * WINDOW_YEARS}D")
-        own = window["error"].quantile(_SHARE).reindex(wanted).to_numpy()
-        span = (window["day"].max() - window["day"].min()).reindex(wanted).fillna(0) / 365
-        enough = window["error"].count().reindex(wanted) >= _MIN_ERRORS
-        share = np.where(enough, np.interp(span, _OWN_FROM_YEARS, (0, 1)), 0)
-        widths[:, column] += np.where(share > 0, share * (own - built_in[column]), 0)
-        shares[:, column] = share
-    widths = np.maximum.accumulate(widths, axis=1)
-    # Uncertainty grows about as the root of time.
-    places = np.sqrt([*MEASURED_YEARS, _LAST_YEARS])
-    rows = [np.interp(np.sqrt(grid), places, row) for row in widths]
-    return np.array(rows), shares[:, MEASURED_YEARS.index(1)]
+
+def _calm_pct(years: Floats, range_bp: tuple[float, ...]) -> Floats:
+    """Between the given horizons, uncertainty grows as the root of time."""
+    return np.interp(np.sqrt(years), np.sqrt(_RANGE_YEARS), np.maximum.accumulate(range_bp)) / 100

@@ -45,15 +45,21 @@ class KeyRates:
 
     def recent_change(self, dates: Dates, days: int) -> Floats:
         """The net change over so many days up to each date. Zero if that is not known."""
+        if not len(self):
+            return np.zeros(len(dates))
         before = np.maximum(dates - np.timedelta64(days, "D"), self.dates[0])
         return np.nan_to_num(self.on(dates) - self.on(before))
 
-    def mean(self, trade_dates: Dates, years: float, days: int = QUARTER_DAYS) -> Floats:
-        """What was then expected for that maturity. The last rate is carried on for ever."""
+    def mean(self, trade_dates: Dates, years: float) -> Floats:
+        """The outcome of each day's outlook for that horizon."""
         start = period_start(trade_dates, years)
+        return self.mean_between(start, start + np.timedelta64(QUARTER_DAYS, "D"))
+
+    def mean_between(self, start: Dates, end: Dates) -> Floats:
+        """The mean from each start to the day before its end. The last rate holds for ever."""
         if not len(self):
             return np.full(len(start), np.nan)
-        total = self._sum_before(start + days) - self._sum_before(start)
+        total, days = self._sum_before(end) - self._sum_before(start), (end - start).astype(int)
         return np.where(start >= self.dates[0], total / days / _UNITS, np.nan)
 
     def _last(self, dates: Dates) -> Ints:

@@ -5,15 +5,13 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
+from nokcurve.outlook.day_warnings import INFERRED_DECISION, OLD_KEY_RATE
 from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.report import changes
 from nokcurve.report.content import Content, StoredDay
 from nokcurve.report.formatting import listed, term
 from nokcurve.report.leading_path import HORIZONS, LeadingPath
 
-# The words by which an outlook's notes tell of a decision that was inferred from the quotes, and
-# of a key rate that may be out of date. The warehouse has no flag for either.
-INFERRED_DECISION, OLD_KEY_RATE = "does not show yet", "was last given"
 # For so many days, a change of the key rate is news.
 _RECENT_DAYS = 7
 # A smaller move may be all rounding, so no cause is given for it.

@@ -81,7 +81,7 @@ def test_the_key_rate_comes_from_a_service_by_one_line(home, web):
 
 
 def test_a_backfill_fills_the_outlook_of_a_released_home_and_changes_no_curve(api, tmp_path):
-    home = unpack(tmp_path)
+    home = unpack(tmp_path, "45f72a1")
     home.drop("date,key_rate\n2026-09-01,4.25\n", "key.csv")
     assert "(30 unchanged)" in home("backfill", "--curve", "nok").out
     assert outlook(home)["trade_date"].nunique() == 29

@@ -6,9 +6,8 @@ import pandas as pd
 
 from nokcurve.config import CurveSpec
 from nokcurve.definitions.market import ON_OVERNIGHT, instruments_of_kind
-from nokcurve.outlook.combine import Outlooks, estimate_outlooks, has_outlook
+from nokcurve.outlook.combine import METHOD_VERSION, Outlooks, estimate_outlooks, has_outlook
 from nokcurve.outlook.day_warnings import HISTORY_DAYS
-from nokcurve.outlook.intervals import MEASURED_YEARS
 from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.quotes.columns import SELECTED, SelectedQuotes
 from warehouse.ingest.key_rates import key_rate_changes, stored_key_rates
@@ -29,7 +28,8 @@ def update_outlooks(
 ) -> pd.DataFrame:
     """Recompute the outlooks from `since`, or from an earlier key rate that is new.
 
-    Return the days that got a new version.
+    Each outlook rests on the one before, so those of an older method are recomputed too. Return
+    the days that got a new version.
     """
     if not has_outlook(curve.market):
         return pd.DataFrame()
@@ -69,17 +69,15 @@ def _dates(
 ) -> pd.DatetimeIndex:
     days = frame(
         connection,
-        "SELECT trade_date, trade_date IN (SELECT trade_date FROM outlook_days WHERE curve = $1) "
-        "AS done FROM parameters WHERE curve = $1 ORDER BY trade_date",
+        "SELECT trade_date, method_version FROM (FROM parameters WHERE curve = $1) "
+        "LEFT JOIN (FROM outlook_days WHERE curve = $1) USING (trade_date) ORDER BY trade_date",
         curve,
     )
-    dates = days["trade_date"]
-    starts = [new_rate]
+    dates, version = days["trade_date"], days["method_version"].astype(float)
+    starts = [new_rate, dates[version < METHOD_VERSION].min()]
     if since is not None:
-        starts += [
-            since,
-            dates[~days["done"] & (dates >= since - pd.Timedelta(days=_RECOVERY_DAYS))].min(),
-        ]
+        recent = dates >= since - pd.Timedelta(days=_RECOVERY_DAYS)
+        starts += [since, dates[version.isna() & recent].min()]
     first = min((start for start in starts if pd.notna(start)), default=pd.NaT)
     return pd.DatetimeIndex(dates[dates >= first])
 
@@ -90,7 +88,7 @@ def _new_versions(
     first, last = dates[0].date(), dates[-1].date()
     curves = StoredCurve(connection, curve.name).rows("parameters", first, last)
     quotes = _quotes(connection, curve, dates[0] - pd.Timedelta(days=HISTORY_DAYS), dates[-1])
-    past = _past(connection, curve.name, dates[0])
+    past = _past(connection, curve, dates[0])
     found = estimate_outlooks(curves, quotes, key_rates, curve.market, curve.method, past)
     before = frame(
         connection,
@@ -101,7 +99,9 @@ def _new_versions(
     # A day that has lost its outlook gets a version with nothing in it.
     index = before.index.union(pd.DatetimeIndex(found.days["trade_date"])).rename("trade_date")
     days = found.days.set_index("trade_date").reindex(index)
-    days = days.assign(curve_version=curves.set_index("trade_date")["version"])
+    days = days.assign(
+        curve_version=curves.set_index("trade_date")["version"], method_version=METHOD_VERSION
+    )
     before = before.reindex(index)
     days = days.assign(
         outlook_hash=_hashes(days, found), version=before["version"].fillna(0).astype(int) + 1
@@ -140,21 +140,21 @@ def _quotes(
     return quotes.assign(kind=quotes["instrument"].map(kinds)).astype(SELECTED)
 
 
-def _past(connection: Connection, curve: str, before: pd.Timestamp) -> pd.DataFrame:
-    rates = ", ".join(
-        f"max(key_rate_pct) FILTER (maturity_years = {years} AND NOT extrapolated)"
-        for years in MEASURED_YEARS
-    )
+def _past(connection: Connection, curve: CurveSpec, before: pd.Timestamp) -> pd.DataFrame:
+    """Return the earlier outlooks that those from this date on rest on."""
+    days = max(round(365 * curve.method.outlook.long_run_years), HISTORY_DAYS)
     past = frame(
         connection,
-        f"""
-        SELECT trade_date, max(premium_today_bp), {rates}
-        FROM outlook_days JOIN outlook USING (curve, trade_date, version)
-        WHERE curve = ? AND trade_date < ? AND maturity_years <= ? GROUP BY ALL ORDER BY trade_date
+        """
+        SELECT trade_date, key_rate_pct AS first_quarter_pct, premium_today_bp
+        FROM outlook_days JOIN audit.outlook USING (curve, trade_date, version)
+        WHERE curve = ? AND trade_date >= ? AND trade_date < ? AND maturity_years = 0
+            AND premium_today_bp IS NOT NULL
+        ORDER BY trade_date
         """,
-        curve, before, MEASURED_YEARS[-1],
+        curve.name, before - pd.Timedelta(days=days), before,
     )  # fmt: skip
-    return past.set_index("trade_date").set_axis(["premium_today_bp", *MEASURED_YEARS], axis=1)
+    return past.set_index("trade_date")
 
 
 def _hashes(days: pd.DataFrame, found: Outlooks) -> list[str]:

@@ -2,7 +2,7 @@
 
 The published curve runs through 3-month deposits and swaps against a 6-month rate, which puts
 their basis into the second quarter twice. Here the basis is taken off the quotes first, the FRAs
-are added, and the day is fitted again by the same method.
+are added, and a smooth curve is drawn through them (see `smoothing.py`).
 """
 
 from dataclasses import dataclass
@@ -14,14 +14,13 @@ from nokcurve.conventions.dates import year_fraction
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.definitions.market import Market, instruments_of_kind
 from nokcurve.definitions.method import Method
-from nokcurve.estimation.attempts import Attempts
 from nokcurve.instruments.build import cash_flows
 from nokcurve.models.stored import forward_rates
+from nokcurve.outlook.interbank.smoothing import smooth_forwards_pct
 from nokcurve.quotes import reasons
 from nokcurve.quotes.columns import SelectedQuotes
-from nokcurve.quotes.table import WITH_CURVE, accepted, day_bounds, numbers_of
-from nokcurve.screening.checks import PlainValidator
-from nokcurve.screening.coverage import NEAR_YEARS, extrapolated_rows
+from nokcurve.quotes.table import accepted, day_bounds, numbers_of
+from nokcurve.screening.coverage import unquoted_spans, within
 
 # The filters see only the quotes that the published curve uses, so FRAs are checked here.
 _MAX_FRA_GAP_PCT = 0.5  # From the published curve.
@@ -32,7 +31,9 @@ _MIN_BASIS_IN_BP = 1.0
 _LONGEST_FRA_YEARS = 3
 # The last FRA may stand for the next quarter too, and FRAs on IMM dates start at odd times.
 _FRA_REACH_YEARS = 0.65
-_SVENSSON_QUOTES = 7
+# The standard error of a quote on the 3-month rate, of a swap from which a basis was taken, and of
+# a deposit of another tenor, which has a premium of its own.
+_NOISE_PCT, _BASIS_NOISE_PCT, _OTHER_DEPOSIT_NOISE_PCT = 0.005, 0.015, 0.1
 _QUARTER_YEARS = (0.22, 0.28)
 
 
@@ -41,7 +42,7 @@ class Forwards:
     """A row per day, and in the arrays a column per start."""
 
     days: pd.DataFrame  # By trade date: `basis_bp`, `basis_from` and `notes`.
-    rates_pct: Floats  # Continuously compounded. NaN if the day could not be fitted.
+    rates_pct: Floats  # Continuously compounded.
     extrapolated: Bools
 
 
@@ -70,17 +71,13 @@ def three_month_forwards(
         rows = slice(*(rates["trade_date"].searchsorted(date, side) for side in ("left", "right")))
         basis_pct[rows] = np.interp(rates["maturity_years"].iloc[rows], years, quoted_pct)
     adjusted = rates.assign(rate_pct=rates["rate_pct"] - rates["bases"] * basis_pct)
-    table = pd.concat([adjusted, usable_fras], join="inner") if len(usable_fras) else adjusted
+    table = (
+        pd.concat([adjusted, usable_fras.assign(bases=0)], join="inner")
+        if len(usable_fras)
+        else adjusted
+    )
     table = table.sort_values(["trade_date", "maturity_years", "name"], ignore_index=True)
-    fitted = _refit(table.assign(reason=""), market, method)
-    fitted = fitted[fitted["status"].isin(WITH_CURVE)]
-    forwards = np.full((len(dates), len(grid)), np.nan)
-    extrapolated = np.ones(forwards.shape, dtype=bool)
-    if len(fitted):
-        positions = dates.get_indexer(pd.Index(fitted["trade_date"]))
-        forwards[positions] = forward_rates(fitted, grid, 0.25, "continuous")
-        extrapolated[positions] = extrapolated_rows(fitted, grid)
-    return Forwards(days, forwards, extrapolated)
+    return Forwards(days, *_smoothed(table, dates, grid, market))
 
 
 def on_basis_of_key_rate(market: Market) -> float:
@@ -97,7 +94,7 @@ def _rates(quotes: SelectedQuotes, market: Market) -> pd.DataFrame:
     rates = quotes[
         (accepted(quotes) & (swap | deposit)) | (swap & (quotes["reason"] == reasons.SUPERSEDED))
     ]
-    swap, years, date = rates["kind"] == "swap", rates["maturity_years"], rates["trade_date"]
+    swap, years = rates["kind"] == "swap", rates["maturity_years"]
     floating = pd.Series(np.nan, rates.index)
     for name in instruments_of_kind(market, "swap"):
         instrument, rows = market.instruments[name], rates["instrument"] == name
@@ -105,14 +102,7 @@ def _rates(quotes: SelectedQuotes, market: Market) -> pd.DataFrame:
         floating[rows] = months.fillna(instrument.floating_months).astype(float)
     # A deposit's premium grows with its tenor: by one basis at 6 months, and two at 12.
     of_deposit = np.log2(np.maximum(years, 0.25) / 0.25)
-    rates = rates.assign(bases=np.where(swap, floating == 6, of_deposit))
-
-    # A long deposit whose rate no swap is against has a premium of its own, and is best left out.
-    against_six = (floating == 6).groupby(date).transform("any")
-    unmatched = ~swap & (years > NEAR_YEARS) & ~(against_six & (rates["tenor"] == "6M"))
-    replaced = (swap & (years <= 1)).groupby(date).transform("any")
-    enough = (~unmatched).groupby(date).transform("sum") >= _SVENSSON_QUOTES
-    return rates[~(unmatched & replaced & (enough | (years >= 1)))]
+    return rates.assign(bases=np.where(swap, floating == 6, of_deposit))
 
 
 def _fras(quotes: SelectedQuotes, curves: pd.DataFrame, market: Market) -> pd.DataFrame:
@@ -185,10 +175,24 @@ def _basis_swaps(quotes: SelectedQuotes) -> dict[pd.Timestamp, tuple[Floats, Flo
     return found
 
 
-def _refit(quotes: SelectedQuotes, market: Market, method: Method) -> pd.DataFrame:
-    """The quotes have given a published curve, so only a fit that is not finite fails here."""
-    lifted = {"rmse_bp": 1e6, "forward_margin_bp": 1e6}
-    attempts = Attempts(quotes, market, method.replace(limits=lifted, anchor="none"), threads=1)
-    while not attempts.finished:
-        attempts.run_next(PlainValidator())
-    return attempts.result()[0]
+def _smoothed(
+    quotes: SelectedQuotes, dates: pd.DatetimeIndex, grid: Floats, market: Market
+) -> tuple[Floats, Bools]:
+    """Each day's forwards, and which of them no quote determines."""
+    forwards = np.full((len(dates), len(grid)), np.nan)
+    extrapolated = np.ones(forwards.shape, dtype=bool)
+    if quotes.empty:
+        return forwards, extrapolated
+    years, deposit = numbers_of(quotes, "maturity_years"), (quotes["kind"] == "deposit").to_numpy()
+    quarter = deposit & (quotes["tenor"] == "3M").to_numpy()
+    noise = np.where(numbers_of(quotes, "bases") > 0, _BASIS_NOISE_PCT, _NOISE_PCT)
+    noise[deposit & ~quarter] = _OTHER_DEPOSIT_NOISE_PCT
+    flows, (quoted, bounds) = cash_flows(quotes, market), day_bounds(quotes)
+    spans = unquoted_spans(years, bounds, np.zeros(len(quoted), dtype=bool))
+    for day, row in enumerate(dates.get_indexer(pd.DatetimeIndex(quoted))):
+        used = np.arange(bounds[day], bounds[day + 1])
+        if quarter[used].any():  # A shorter deposit would only add the slope of the premium.
+            used = used[quarter[used].argmax() :]
+        forwards[row] = smooth_forwards_pct(flows.take(used), noise[used], grid)
+        extrapolated[row] = (grid > years[used[-1]]) | within(spans[day], grid, 0.25)
+    return forwards, extrapolated

@@ -41,3 +41,22 @@ def quotes_on(dates, forwards_pct, basis=0.1):
 def flat_market(days, key_rate=4.0, premium=0.4, basis=0.1):
     """No change is expected, and the premium is the same at every maturity."""
     return quotes_on(business_days(days), key_rate + premium, basis).assign(key_rate=key_rate)
+
+
+def deciding_market(last, decisions, seed=0, days=110, stress=None):
+    """A market with a premium of 35 bp, and 0.1 bp of noise in its quotes.
+
+    `decisions` has, by effective date, the change and the day from which the market expects it.
+    `stress` is a date and a rise of the premium from then on, which the market expects to decay.
+    """
+    dates, key, forwards = business_days(days, pd.Timestamp(last).date()), 3.0, 3.35
+    days_ahead = dates.to_numpy("M8[D]")[:, None] + np.arange(len(YEARS)).astype("m8[D]")
+    days_ahead += (NOK.calendar.advance(dates.date, 2) - dates.to_numpy("M8[D]"))[:, None]
+    for effective, (change, expected_from) in decisions.items():
+        key = key + change * (dates >= effective)
+        expected = (dates >= expected_from)[:, None]
+        forwards = forwards + change * expected * (days_ahead >= np.datetime64(effective))
+    if stress:
+        forwards = forwards + stress[1] * (dates >= stress[0])[:, None] * 0.5**YEARS
+    table = quotes_on(dates, forwards)
+    return (table + np.random.default_rng(seed).normal(0, 0.001, table.shape)).assign(key_rate=key)
