@@ -10,8 +10,11 @@ from prefect.artifacts import create_image_artifact, create_markdown_artifact
 
 from nokcurve.config import CurveSpec
 from nokcurve.models.svensson import PARAMETERS
-from nokcurve.report import figures, meetings, outlook_figures, words
+from nokcurve.report import figures, meetings, outlook_figures, tables
+from nokcurve.report.assumptions import assumptions
+from nokcurve.report.banners import banners
 from nokcurve.report.content import Content
+from nokcurve.report.headline import headline
 from nokcurve.report.page import charts_svg
 from tasks.base import artifact_key, ignoring_ui_errors, log, markdown_text
 from tasks.steps import step
@@ -61,9 +64,10 @@ def _curve_artifacts(content: Content) -> None:
     picture = charts_svg([outlook_figures.opening(content), figures.fitted_curve(day)], title)
     uri = f"data:image/svg+xml;base64,{base64.b64encode(picture.encode()).decode()}"
     create_image_artifact(uri, artifact_key(day.name, "chart"), f"The curve, {title}")
-    sentences = [*words.banners(content), words.headline(content), words.basis(content)]
+    sentences = [*banners(content), headline(content), assumptions(content)]
     summary = "\n\n".join(map(markdown_text, sentences))
-    quarters = _table(*words.quarters(content))
+    notes = map(markdown_text, tables.quarters_notes(content))
+    quarters = "\n\n".join([_table(*tables.quarters(content)), *notes])
     if upcoming := meetings.section(content):
         quarters += f"\n\n{_table(*upcoming.table)}\n\n{markdown_text(upcoming.note)}"
     create_markdown_artifact(

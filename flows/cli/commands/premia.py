@@ -61,7 +61,7 @@ def estimate(
         from flows.cli.support.stored import stored_curve
         from nokcurve.analysis.premia import as_toml, credit_premium, key_rate_spread
         from nokcurve.config import Config
-        from nokcurve.report import words
+        from nokcurve.report.formatting import number
         from warehouse.queries.reports import key_rate_on
 
     config = Config.load(home)
@@ -109,7 +109,7 @@ def estimate(
             found.years, found.mean_bp, found.standard_error_bp, strict=True
         ):
             at = f"at {years:g} years: " if kind == "credit" else ""
-            print_line(f"#   {at}{mean:.1f} bp, standard error {words.number(error, '{:.1f}')}")
+            print_line(f"#   {at}{mean:.1f} bp, standard error {number(error, '{:.1f}')}")
         # It starts after the last stored day, so that no stored day is rewritten.
         print_line(as_toml(found.table(kind, latest.date + dt.timedelta(1)), swap.name))
     print_line("# Nothing was changed. To use a table, add it to nokcurve.toml.")
@@ -122,7 +122,7 @@ def fra(*, date: DateOrLatest = None, curve: Curve = None, home: Home = None) ->
         from flows.cli.support.stored import stored_curve
         from nokcurve.analysis.premia import as_toml, basis_table
         from nokcurve.config import Config
-        from nokcurve.report import words
+        from nokcurve.report import fras
 
     with stored_curve(Config.load(home), curve) as stored:
         day = stored.day(date)
@@ -132,7 +132,7 @@ def fra(*, date: DateOrLatest = None, curve: Curve = None, home: Home = None) ->
             "fra_imm1x2 or fra_3x6."
         )
     print_table(day.fras.drop(columns="years"))
-    print_line("\n".join(["", words.fra_summary(day), *words.fra_warning(day)]))
+    print_line("\n".join(["", fras.fra_summary(day), *fras.fra_warning(day)]))
     table = basis_table(day.fras, day.date)
     if table:
         print_line(f"\n{as_toml(table, day.name)}")

@@ -26,7 +26,7 @@ def show(
         from flows.cli.support.printing import print_table
         from flows.cli.support.stored import day_content, print_day
         from nokcurve.config import Config
-        from nokcurve.report import words
+        from nokcurve.report.banners import banners
 
     config = Config.load(home)
     content = day_content(config, curve, date, as_of)
@@ -34,7 +34,7 @@ def show(
     if format == "table":
         print_day(content)
         return
-    for banner in words.banners(content):
+    for banner in banners(content):
         print(banner, file=sys.stderr)
     notes = content.day.outlook_record.get("notes")
     print_table(content.day.rates.assign(notes=notes), format)
