@@ -32,6 +32,8 @@ def read_series(path: Path) -> "pd.Series[float]":
             wrong = rates.bad | np.isin(np.arange(len(dates)), list(body.ragged))
             for position in np.flatnonzero(wrong & ~np.isnat(dates)):
                 raise InputError(f"{label}, line {body.lines[position]}: the rate is not a number.")
+            for position in np.flatnonzero(np.isnat(dates) & ~np.isnan(rates.values)):
+                raise InputError(f"{label}, line {body.lines[position]}: the date cannot be read.")
             series = pd.Series(rates.values, pd.DatetimeIndex(dates.astype("datetime64[s]")))
             return series[series.index.notna()].dropna().sort_index()
-    raise InputError(f"{label}: a short rate needs two columns, headed date and the rate's name.")
+    raise InputError(f"{label}: it needs two columns, headed date and the rate's name.")

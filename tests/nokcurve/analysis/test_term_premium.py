@@ -199,3 +199,8 @@ def test_one_wrong_curve_is_pointed_out():
     assert not any("wrong curve" in note for note in analysis.term_premium(curves).notes)
     curves.loc[70, "beta0"] += 4
     assert any("on 2005-11-30. One wrong" in note for note in analysis.term_premium(curves).notes)
+
+
+def test_a_rate_whose_date_cannot_be_read_is_refused_by_its_line(offline):
+    with pytest.raises(InputError, match="line 3: the date"):
+        read_series(offline.drop("date,rate\n2024-01-12,1.5\n2024-13-45,1.6\n2024-01-16,1.7\n"))
