@@ -133,7 +133,9 @@ def main():
     last = fits.days["trade_date"].max().date()
     rows = scoring.outcomes(fits.outlook, fits.rates, fits.key_rates, last, scoring.YEARS)
     rows = scoring.with_term_premium(rows, fits)
-    table = scoring.summarise(rows, []).drop(columns=["period", "coverage_pct"])
+    table = scoring.summarise(rows, []).drop(
+        columns=["period", "coverage_pct", "interval_score_bp"]
+    )
     show("Norway, taking it off", table[table["forecast"].str.startswith("outlook_")].round(2))
     print(f"\n{scoring.premium_verdict(rows)}")
 

@@ -29,6 +29,7 @@ def banners(content: Content) -> list[str]:
     ends = day.outlook_record.get("calendar_ends", pd.NaT)
     if pd.notna(ends) and (warning := calendar_warning(ends.date(), day.date, day.market.name)):
         found.append(warning)
+    found += day.market.meetings.faults(day.market.name)
     found += [f"Extrapolated: {unquoted(span)}." for span in day.unquoted]
     if is_old(content):
         newer = f" The newest is from {content.newest}." if content.newest > day.date else ""
