@@ -19,6 +19,8 @@ COLUMNS = [
 SHOWN_DAYS = 730
 # Where no meeting is known, the path may step this often. Such steps are never shown.
 _USUAL_DAYS = 46
+# Past the quotes each step is a fraction of the one before, and after this long next to nothing.
+_FADED_DAYS = 730
 # A meeting is shown if the quotes reach this far past it.
 _MIN_COVER_DAYS = 14
 # About how far a quarter's rate is off when it comes from interbank rates.
@@ -39,9 +41,11 @@ class UpcomingMeetings:
         return cls(date, announced, market.meetings.effective(announced, market.calendar))
 
     def step_days(self, last_day: int) -> Ints:
+        """The days on which the path may step, if the quotes reach `last_day`."""
         known = (self.effective - self.date).astype(np.int64)
         start = known[-1] + _USUAL_DAYS if len(known) else _USUAL_DAYS // 2
-        return np.append(known, np.arange(start, max(last_day, start + 1), _USUAL_DAYS))
+        days = np.append(known, np.arange(start, max(last_day, start + 1), _USUAL_DAYS))
+        return days[days <= last_day + _FADED_DAYS]
 
     def table(
         self, steps: StepFit, rate_pct: float, reach_days: int, based_on: str
@@ -51,7 +55,7 @@ class UpcomingMeetings:
         count = int((days <= min(SHOWN_DAYS, reach_days - _MIN_COVER_DAYS)).sum())
         change = steps.steps_pct[:count]
         # An estimate from interbank rates is off by half a step, which makes nonsense of odds.
-        moves = np.clip(change / STEP_PCT, -1, 1) if based_on == "overnight" else change * np.nan
+        moves = net_probability(change) if based_on == "overnight" else change * np.nan
         columns = {
             "trade_date": np.full(count, self.date, "datetime64[s]"),
             "meeting_date": self.announced[:count].astype("datetime64[s]"),
@@ -66,6 +70,11 @@ class UpcomingMeetings:
             "smoothed": steps.smoothed[:count] | (based_on != "overnight"),
         }
         return pd.DataFrame(columns)
+
+
+def net_probability(change_pct: Floats) -> Floats:
+    """P(hike) - P(cut), if only the two whole steps nearest to the change can happen."""
+    return np.clip(change_pct / STEP_PCT, -1, 1)
 
 
 def quarter_starts(grid: Floats) -> Ints:

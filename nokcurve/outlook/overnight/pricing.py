@@ -1,9 +1,9 @@
 """The key rate that swaps and futures on the overnight rate are priced for.
 
-The overnight rate is the key rate, plus a gap that stays as it is, plus a step at each decision.
+The overnight rate is the key rate, plus a gap, plus a step at each meeting. Until the next meeting
+it may also make an interim move, which counts towards that meeting's change.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,30 +12,31 @@ import pandas as pd
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.definitions.market import Market
 from nokcurve.outlook.key_rates import QUARTER_DAYS, KeyRates
-from nokcurve.outlook.meetings import UpcomingMeetings, quarter_starts
+from nokcurve.outlook.meetings import STEP_PCT, UpcomingMeetings, net_probability, quarter_starts
+from nokcurve.outlook.overnight import notes
 from nokcurve.outlook.overnight.contracts import DayContracts, contracts_by_day, usable_quotes
 from nokcurve.outlook.overnight.initial_level import (
     PUBLISHED_DAYS,
-    Decision,
-    InitialLevel,
+    UNUSUAL_GAP_PCT,
     find_decision,
     initial_level,
     step_model_inputs,
 )
-from nokcurve.outlook.overnight.step_model import OUTLIER_PCT, StepFit, fit_steps
+from nokcurve.outlook.overnight.step_model import (
+    INTERIM_SD_PCT,
+    OUTLIER_PCT,
+    Contract,
+    StepFit,
+    StepModelInputs,
+    fit_steps,
+)
 from nokcurve.quotes.columns import SelectedQuotes
 
 _MAX_DISTANCE_PCT = 1.5  # From the key rate. Beyond it, one of them is wrong.
-_UNUSUAL_GAP_PCT, _UNUSUAL_ESTIMATED_GAP_PCT = (
-    0.18,
-    0.07,
-)  # With fixings, and without.
 # With no calendar, a true step between two quotes can look like an error of this much.
 _OUTLIER_WITHOUT_CALENDAR_PCT = 0.3
-_WARN_NOISE_PCT = 0.01
-# Today's level gets a warning above the first standard deviation. Above the second, the next
-# meeting has no probabilities.
-_WARN_LEVEL_SD_PCT, _MAX_LEVEL_SD_PCT = 0.025, 0.08
+# The next meeting has no probabilities if another reading of the quotes moves them by more.
+_MAX_PROBABILITY_DOUBT = 0.3
 _REACH_DAYS = 46  # A quarter is not extrapolated if the quotes reach its middle.
 _SPARE_DAYS = 800  # Swaps this far past the horizon still shape its end.
 _NEVER = np.datetime64("NaT", "D")
@@ -69,14 +70,14 @@ def price_days(
     indices = {quoted.index for quoted in found.values()}
     fixings = {name: KeyRates.of(rows[rows["instrument"] == name]) for name in indices}
     return {
-        date: _price(
+        date: price_day(
             np.datetime64(date, "D"), quoted, fixings[quoted.index], key_rates, grid, market
         )
         for date, quoted in found.items()
     }
 
 
-def _price(
+def price_day(
     date: np.datetime64,
     quoted: DayContracts,
     fixings: KeyRates,
@@ -89,93 +90,74 @@ def _price(
     today, upcoming = np.array([date]), UpcomingMeetings.on(date, market)
     start = initial_level(date, quoted, fixings, key_rates, market)
     inputs = step_model_inputs(date, quoted, fixings, start, upcoming, market)
-    days = date + inputs.first_day + np.arange(len(inputs.fixed))
-    unknown = ~inputs.fixed & (days < min(start.known_from, date))
-    # A future is of no use if its period began before the first known rate.
-    contracts = [c for c in quoted.contracts if not unknown[c.days[0] - inputs.first_day :].any()]
+    contracts = priceable(quoted.contracts, inputs, int((start.known_from - date).astype(np.int64)))
     key, nearest = float(start.key_rates.on(today)[0]), min(contracts, key=lambda c: c.days[-1])
     if abs(nearest.rate_pct - key) > _MAX_DISTANCE_PCT:
         return OvernightDay(
             f"The overnight quotes were left out, as {nearest.name} at {nearest.rate_pct:.2f}% "
             f"cannot go with a key rate of {key:.2f}%."
         )
-    outlier_pct = OUTLIER_PCT if len(upcoming.announced) else _OUTLIER_WITHOUT_CALENDAR_PCT
+    scheduled = len(upcoming.announced) > 0
+    outlier_pct = OUTLIER_PCT if scheduled else _OUTLIER_WITHOUT_CALENDAR_PCT
     decision = find_decision(start, inputs, contracts, outlier_pct)
-    steps = fit_steps(
-        replace(inputs, shifts=(*inputs.shifts, *decision.shifts)),
-        contracts,
-        outlier_pct=outlier_pct,
-    )
-    gap, usual = float(steps.shifts_pct[0]), market.instruments[quoted.index].key_rate_gap_bp / 100
+    shifts = (*inputs.shifts, *decision.shifts)
+    # An interim move needs a level to move from, which the quotes themselves cannot give.
+    movable = scheduled and (start.has_fixings or not start.assumed)
+    inputs = replace(inputs, shifts=shifts, interim_sd_pct=INTERIM_SD_PCT * movable)
+    fit = fit_steps(inputs, contracts, outlier_pct=outlier_pct)
+    usual = market.instruments[quoted.index].key_rate_gap_bp / 100
+    excess = float(fit.shifts_pct[0]) - usual
     if start.assumed:
-        key, gap = key + gap - usual, usual
+        key, excess = key + excess, 0.0
+    # A gap of over a step does not last: the bank moves to the market, or the market comes back.
+    lasting = float(np.clip(excess, -STEP_PCT, STEP_PCT))
+    steps = replace(fit, steps_pct=np.r_[fit.steps_pct[0] + excess - lasting, fit.steps_pct[1:]])
     starts, reach = quarter_starts(grid), int(max(contract.days[-1] for contract in contracts))
-    path = key + steps.mean_of_steps(starts, QUARTER_DAYS)
+    path = key + steps.mean_change(starts, QUARTER_DAYS)
     for shift in decision.shifts:
-        path += shift.mean_pct * np.clip((starts + QUARTER_DAYS - shift.day) / QUARTER_DAYS, 0, 1)
+        path += shift.mean_pct * np.minimum((starts + QUARTER_DAYS - shift.day) / QUARTER_DAYS, 1)
+
     table = upcoming.table(steps, key + decision.size_pct, reach, "overnight")
-    if len(table) and (decision.unidentified or steps.shift_sd_pct[0] > _MAX_LEVEL_SD_PCT):
-        table.loc[0, "smoothed"] = True
-        table.loc[0, table.columns.str.endswith("probability")] = np.nan
-    outdated = decision.size_pct != 0 and (start.decision_day or 0) < -PUBLISHED_DAYS
-    notes = [
-        *_key_rate_warnings(start, decision, key, outdated=outdated),
-        *_gap_warnings(start, steps, key, gap - usual, gap),
-        *_quote_warnings(steps),
+    unusual = abs(excess) >= UNUSUAL_GAP_PCT
+    unsound = decision.unidentified or probability_doubt(fit) > _MAX_PROBABILITY_DOUBT
+    withheld = table.index if unusual else table.index[: int(unsound)]
+    if len(withheld):
+        table.loc[withheld, table.columns.str.endswith("probability")] = np.nan
+        table.loc[withheld, "smoothed"] = True
+    day = start.decision_day
+    overdue = day is not None and day < -PUBLISHED_DAYS and decision.size_pct != 0
+    sentences = [
+        *notes.on_key_rate(start.assumed, decision, key, overdue=overdue),
+        *notes.on_gap(key, usual, excess, fit.shift_sd_pct[0], has_fixings=start.has_fixings),
+        *notes.on_quotes(fit, contracts),
+        *notes.on_probabilities(len(withheld)),
     ]
     return OvernightDay(
-        " ".join(notes),
+        " ".join(sentences),
         key,
-        _NEVER if start.assumed else key_rates.given_on(today)[0],
-        100 * gap,
-        bool(outdated or abs(gap - usual) >= _UNUSUAL_GAP_PCT),
+        key_rates.given_on(today)[0],
+        100 * (usual + lasting),
+        # A key rate is not outdated while no meeting has passed, whatever the gap.
+        overdue or (unusual and day is not None),
         path,
         starts + _REACH_DAYS > reach,
         table,
     )
 
 
-def _key_rate_warnings(
-    start: InitialLevel, decision: Decision, key: float, *, outdated: bool
-) -> Iterator[str]:
-    if start.assumed:
-        yield f"No key rate was given, so it is taken from {start.assumed}."
-    if decision.unidentified:
-        yield (
-            f"No quote shows what the last meeting decided. If that was not {key:g}%, the "
-            "difference is counted in the next meeting's change."
-        )
-    if decision.size_pct:
-        yield (
-            f"Overnight quotes show a decision of {100 * decision.size_pct:+.0f} bp, which the key "
-            f"rate of {key:.4g}% does not show yet. The path starts from there."
-        )
-    if outdated:
-        yield "Give the new key rate."
+def priceable(contracts: list[Contract], inputs: StepModelInputs, known_day: int) -> list[Contract]:
+    """Leaves out a future that has a past day before `known_day` with no fixing."""
+    days = inputs.first_day + np.flatnonzero(~inputs.fixed)
+    unknown = days[days < min(known_day, 0)]
+    return [contract for contract in contracts if (unknown < contract.days[0]).all()]
 
 
-def _gap_warnings(
-    start: InitialLevel, steps: StepFit, key: float, unusual: float, gap: float
-) -> Iterator[str]:
-    if abs(unusual) >= (_UNUSUAL_GAP_PCT if start.fixings else _UNUSUAL_ESTIMATED_GAP_PCT):
-        yield (
-            f"The overnight rate seems to lie {100 * gap:+.0f} bp from the key rate of {key:.4g}%. "
-            "Check the nearest quote and the key rate, which for a target range is its middle."
-        )
-    elif steps.shift_sd_pct[0] > _WARN_LEVEL_SD_PCT:
-        yield (
-            f"No fixing or quote shows today's overnight rate, so it is taken to be "
-            f"{key + gap:.2f}%. Any error in that is in the next meeting's change."
-        )
+def probability_doubt(fit: StepFit) -> float:
+    """max |p(s - z +- sd) - p(s)|, where p is the net probability of a hike at the next meeting.
 
-
-def _quote_warnings(steps: StepFit) -> Iterator[str]:
-    if steps.left_out:
-        yield f"Left out, as at odds with the other quotes: {', '.join(steps.left_out)}."
-    if steps.suspect:
-        yield f"Check {' or '.join(steps.suspect)}: only unusually large steps explain it."
-    if steps.noise_pct >= _WARN_NOISE_PCT:
-        yield (
-            f"The overnight quotes contradict each other by {100 * steps.noise_pct:g} bp or more, "
-            "so the figures for single meetings are rough."
-        )
+    Its step s would be s - z if the interim move z were a lasting change of the gap, and the gap
+    itself is known only to within sd.
+    """
+    step, sd = fit.steps_pct[0], fit.shift_sd_pct[0]
+    others = net_probability(step - fit.interim_pct + np.array([-sd, sd]))
+    return float(np.abs(others - net_probability(step)).max())

@@ -1,19 +1,21 @@
 """An overnight rate that moves only on given dates, fitted to swaps and futures on it.
 
-    r(t) = known(t) + sum of the shifts that have begun by t + sum of the steps that have by t
+    r(t) = known(t) + the shifts that have begun by t + the steps that have by t + z 1(0 < t < t1)
 
-The shifts and steps, x, have a Gaussian prior N(m, P), in which each step is 0.8 of the one
-before plus an innovation. The quotes are q = J x + noise once they are linearised, so
+The interim move z lasts until the first step, at t1. It stands for a decision between meetings or a
+passing strain. The shifts, z and the steps, x, have a Gaussian prior N(m, P), in which each step is
+0.8 of the one before plus an innovation. Once linearised, the quotes are q = J x + noise, so
 
     x = m + P J' (J P J' + R)^-1 (q - J m).
 
-The prior decides only what the quotes leave open. The innovations' volatility and the quotes'
-noise are chosen each day from a small grid, by marginal likelihood.
+The prior decides only what the quotes leave open. The innovations' volatility, the quotes' noise
+and whether there is any z are chosen each day from a small grid, by marginal likelihood.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +25,8 @@ _PERSISTENCE = 0.8  # The share of a step that is expected again at the next mee
 _VOLATILITIES_PCT = (0.03, 0.1, 0.3)
 NOISES_PCT = (0.0002, 0.001, 0.0025, 0.005, 0.01, 0.02)
 _NOISE_PER_YEAR_PCT = 0.0025  # More noise for each year that a swap runs beyond the first.
-_ITERATIONS = 3
+# The prior of the interim move is zero, except on one day in a hundred.
+INTERIM_SD_PCT, _INTERIM_ODDS = 0.5, 0.01
 # A quote is an outlier if the other quotes price it this far off, both in percent and in
 # standard deviations. The test assumes the noise in the third figure.
 OUTLIER_PCT, _OUTLIER_DEVIATIONS, _OUTLIER_NOISE_PCT = 0.06, 4, 0.01
@@ -53,6 +56,10 @@ class Contract:
     rate_pct: float
     averaged: bool = False
 
+    def share_between(self, start_day: int, end_day: int) -> float:
+        first, last = self.days[0], self.days[-1]
+        return float(max(min(last, end_day) - max(first, start_day), 0) / (last - first))
+
 
 @dataclass(frozen=True)
 class StepModelInputs:
@@ -64,12 +71,14 @@ class StepModelInputs:
     days_a_year: float
     shifts: tuple[Shift, ...]
     step_days: Ints
+    interim_sd_pct: float = 0.0
 
 
 @dataclass(frozen=True)
 class StepFit:
-    inputs: StepModelInputs
+    step_days: Ints
     shifts_pct: Floats
+    interim_pct: float
     steps_pct: Floats
     smoothed: Bools
     shift_sd_pct: Floats  # Each shift's standard deviation, given the quotes.
@@ -77,10 +86,18 @@ class StepFit:
     left_out: list[str]
     suspect: list[str]  # Kept, though only unusually large steps explain them.
 
-    def mean_of_steps(self, starts: Ints, days: int) -> Floats:
-        """How much the steps add to the mean rate over each of these periods."""
-        share = np.clip((starts[:, None] + days - self.inputs.step_days) / days, 0, 1)
-        return np.asarray(share @ self.steps_pct)
+    def mean_change(self, starts: Ints, days: int) -> Floats:
+        """How much the steps and the interim move add to the mean rate over each period."""
+        share = np.clip((starts[:, None] + days - self.step_days) / days, 0, 1)
+        return np.asarray(share @ self.steps_pct + (1 - share[:, 0]) * self.interim_pct)
+
+
+class _Scales(NamedTuple):
+    """The standard deviations that are chosen for each day, in percent."""
+
+    volatility: float
+    noise: float
+    interim: float
 
 
 def fit_steps(
@@ -91,59 +108,55 @@ def fit_steps(
 ) -> StepFit:
     """Leaves out outliers, up to a third of the contracts, and fits the rest."""
     model, left_out = _Model(inputs, contracts), list[str]()
+    wide = _Scales(_VOLATILITIES_PCT[-1], _OUTLIER_NOISE_PCT, inputs.interim_sd_pct)
     while True:
-        values = model.prior_mean
-        for _ in range(_ITERATIONS):
-            jacobian, residual = model.linearised(values)
-            values = model.posterior(jacobian, residual, _VOLATILITIES_PCT[-1], _OUTLIER_NOISE_PCT)
-        outliers = model.outliers(jacobian, residual, _VOLATILITIES_PCT[-1], outlier_pct)
+        quotes = model.linearised(model.linearised(model.prior_mean).posterior(wide))
+        outliers = quotes.outliers(wide, outlier_pct)
         if not outliers or len(left_out) + len(outliers) > len(contracts) // 3:
             break
         left_out += outliers
         model = replace(model, contracts=[c for c in model.contracts if c.name not in outliers])
-    suspect = outliers or model.outliers(jacobian, residual, _VOLATILITIES_PCT[1], outlier_pct)
-    volatility, noise = max(
-        product(_VOLATILITIES_PCT, noises),
-        key=lambda pair: model.likelihood(jacobian, residual, *pair),
-    )
-    values = model.posterior(jacobian, residual, volatility, noise)
-    values = model.posterior(*model.linearised(values), volatility, noise)
-    count, posterior_sd = (
-        len(inputs.shifts),
-        model.posterior_sd(jacobian, max(noise, _MIN_NOISE_PCT)),
-    )
+    calm = wide._replace(volatility=_VOLATILITIES_PCT[1])
+    suspect = outliers or quotes.outliers(calm, outlier_pct)
+    scales = quotes.likeliest(noises)
+    values = model.linearised(quotes.posterior(scales)).posterior(scales)
+    sd, count = quotes.posterior_sd(scales), len(inputs.shifts)
     return StepFit(
-        inputs, values[:count], values[count:], posterior_sd[count:] > _SMOOTHED_SD_PCT,
-        posterior_sd[:count], noise, left_out, suspect,
+        inputs.step_days, values[:count], float(values[count]), values[count + 1 :],
+        sd[count + 1 :] > _SMOOTHED_SD_PCT, sd[:count], scales.noise, left_out, suspect,
     )  # fmt: skip
 
 
 @dataclass(frozen=True)
 class _Model:
+    """Its values are the shifts, then the interim move, then the steps."""
+
     inputs: StepModelInputs
     contracts: list[Contract]
 
     @cached_property
     def prior_mean(self) -> Floats:
         means = [shift.mean_pct for shift in self.inputs.shifts]
-        return np.append(means, np.zeros(len(self.inputs.step_days)))
+        return np.append(means, np.zeros(1 + len(self.inputs.step_days)))
 
-    def linearised(self, values: Floats) -> tuple[Floats, Floats]:
-        """The Jacobian J at these values, and the residual q - J m of the prior mean."""
+    def linearised(self, values: Floats) -> "_LinearQuotes":
         inputs, per_day = self.inputs, 1 / (100 * self.inputs.days_a_year)
-        count = len(inputs.known_pct)
-        starts = np.append([shift.day for shift in inputs.shifts], inputs.step_days)
-        starts = np.clip(starts.astype(np.int64) - inputs.first_day, 0, count)
-        added = np.cumsum(np.bincount(starts, values, count + 1))[:count]
-        rates = inputs.known_pct + np.where(inputs.fixed, 0, added)
+        count, interim = len(inputs.known_pct), len(inputs.shifts)
+        starts = np.array([*(shift.day for shift in inputs.shifts), 1, *inputs.step_days])
+        starts = np.clip(starts - inputs.first_day, 0, count)
+        ends = np.full(len(starts), count)
+        ends[interim] = starts[interim + 1]
+        changes = np.bincount(starts, values, count)[:count] - np.bincount(ends, values)[:count]
+        rates = inputs.known_pct + np.where(inputs.fixed, 0, np.cumsum(changes))
         total, growth, open_days = (
             np.append(0, np.cumsum(daily))
             for daily in (rates, np.log1p(rates * per_day), ~inputs.fixed)
         )
+        first, last = open_days[starts], open_days[ends]
         fair, jacobian = np.empty(len(self.contracts)), np.empty((len(self.contracts), len(values)))
         for row, contract in enumerate(self.contracts):
             at = contract.days - inputs.first_day
-            exposed = np.maximum(open_days[at][:, None] - open_days[starts], 0)
+            exposed = np.maximum(np.minimum(open_days[at][:, None], last) - first, 0)
             if contract.averaged:
                 fair[row] = (total[at[-1]] - total[at[0]]) / (at[-1] - at[0])
                 jacobian[row] = (exposed[-1] - exposed[0]) / (at[-1] - at[0])
@@ -157,68 +170,83 @@ class _Model:
                 100 * (moved[0] - moved[-1] - rate * contract.accruals @ moved[1:]) / annuity
             )
         quoted = np.array([contract.rate_pct for contract in self.contracts])
-        return jacobian, quoted - fair + jacobian @ (values - self.prior_mean)
+        return _LinearQuotes(self, jacobian, quoted - fair + jacobian @ (values - self.prior_mean))
 
-    def posterior(
-        self, jacobian: Floats, residual: Floats, volatility: float, noise: float
-    ) -> Floats:
-        weights = np.linalg.solve(self._covariance(jacobian, volatility, noise), residual)
-        return np.asarray(self.prior_mean + self._prior(volatility) @ jacobian.T @ weights)
-
-    def likelihood(
-        self, jacobian: Floats, residual: Floats, volatility: float, noise: float
-    ) -> float:
-        covariance = self._covariance(jacobian, volatility, noise)
-        misfit = residual @ np.linalg.solve(covariance, residual)
-        # The last term favours little noise, so the quotes are repriced unless they conflict.
-        return -float(misfit + np.linalg.slogdet(covariance)[1] + np.log(noise))
-
-    def outliers(
-        self, jacobian: Floats, residual: Floats, volatility: float, outlier_pct: float
-    ) -> list[str]:
-        """The worst quotes by leave-one-out error, which is (C^-1 residual)_i / (C^-1)_ii."""
-        inverse = np.linalg.inv(self._covariance(jacobian, volatility, _OUTLIER_NOISE_PCT))
-        precision = np.diag(inverse)
-        error = np.abs(inverse @ residual) / precision
-        deviations = np.where(error > outlier_pct, error * np.sqrt(precision), 0)
-        if deviations.max() <= _OUTLIER_DEVIATIONS:
-            return []
-        rows = np.flatnonzero(deviations >= _TIED_SHARE * deviations.max())
-        return [self.contracts[row].name for row in rows]
-
-    def posterior_sd(self, jacobian: Floats, noise: float) -> Floats:
-        """Each value's standard deviation given the quotes, if the steps were independent."""
-        prior = np.append(
-            self._shift_variances, np.full(len(self._step_covariance), _INDEPENDENT_STEP_SD_PCT**2)
-        )
-        spread = jacobian * prior
-        covariance = spread @ jacobian.T + self._noise(noise)
-        explained = (spread * np.linalg.solve(covariance, spread)).sum(axis=0)
-        return np.asarray(np.sqrt(np.maximum(prior - explained, 0)))
-
-    def _covariance(self, jacobian: Floats, volatility: float, noise: float) -> Floats:
-        return jacobian @ self._prior(volatility) @ jacobian.T + self._noise(noise)
-
-    def _noise(self, noise: float) -> Floats:
-        years = np.array([contract.accruals.sum() for contract in self.contracts])
-        return np.diag(noise**2 + (_NOISE_PER_YEAR_PCT * np.maximum(years - 1, 0)) ** 2)
-
-    def _prior(self, volatility: float) -> Floats:
-        count = len(self._shift_variances)
-        prior = np.diag(np.append(self._shift_variances, np.zeros(len(self._step_covariance))))
-        prior[count:, count:] = volatility**2 * self._step_covariance
+    def prior(self, step_covariance: Floats, interim_sd: float) -> Floats:
+        """P, in which the shifts and the interim move are independent of all else."""
+        sd = [*(shift.prior_sd_pct for shift in self.inputs.shifts), interim_sd]
+        prior = np.diag(np.append(np.square(sd), np.zeros(len(step_covariance))))
+        prior[len(sd) :, len(sd) :] = step_covariance
         return prior
 
-    @cached_property
-    def _shift_variances(self) -> Floats:
-        return np.array([shift.prior_sd_pct**2 for shift in self.inputs.shifts])
+    def noise(self, noise: float) -> Floats:
+        """R, the covariance of the quotes' errors."""
+        return np.diag(noise**2 + self._long_swap_variances)
 
     @cached_property
-    def _step_covariance(self) -> Floats:
+    def _long_swap_variances(self) -> Floats:
+        years = np.array([contract.accruals.sum() for contract in self.contracts])
+        return np.asarray(_NOISE_PER_YEAR_PCT * np.maximum(years - 1, 0)) ** 2
+
+    @cached_property
+    def step_covariance(self) -> Floats:
         """For s(k) = 0.8 s(k-1) + e(k), where e(k) has the deviation 1 / (1 + years ahead)."""
         days = self.inputs.step_days
         lags = np.subtract.outer(np.arange(len(days)), np.arange(len(days)))
         sizes = 1 / (1 + days / 365)
         sizes[0] /= np.sqrt(1 - _PERSISTENCE**2)  # The first may be part of a cycle under way.
-        loadings = np.tril(_PERSISTENCE ** np.abs(lags)) * sizes
+        loadings = np.tril(_PERSISTENCE**lags) * sizes
         return np.asarray(loadings @ loadings.T)
+
+
+@dataclass(frozen=True)
+class _LinearQuotes:
+    """The Jacobian J and the residual q - J m, whose covariance is C = J P J' + R."""
+
+    model: _Model
+    jacobian: Floats
+    residual: Floats
+
+    def posterior(self, scales: _Scales) -> Floats:
+        weights = np.linalg.solve(self._covariance(scales), self.residual)
+        return np.asarray(self.model.prior_mean + self._prior(scales) @ self.jacobian.T @ weights)
+
+    def likeliest(self, noises: tuple[float, ...]) -> _Scales:
+        """Minimises residual' C^-1 residual + ln det C + ln noise - 2 ln (the prior odds of z).
+
+        The third term favours little noise, so the quotes are repriced unless they conflict.
+        """
+        interims = sorted({0.0, self.model.inputs.interim_sd_pct})
+        grid = [_Scales(*scales) for scales in product(_VOLATILITIES_PCT, noises, interims)]
+        covariances = np.array([self._covariance(scales) for scales in grid])
+        misfit = np.linalg.solve(covariances, self.residual) @ self.residual
+        _, noise, interim = np.transpose(grid)
+        penalty = np.log(noise) - 2 * np.log(_INTERIM_ODDS) * (interim > 0)
+        return grid[int(np.argmin(misfit + np.linalg.slogdet(covariances)[1] + penalty))]
+
+    def outliers(self, scales: _Scales, outlier_pct: float) -> list[str]:
+        """The worst quotes by leave-one-out error, which is (C^-1 residual)_i / (C^-1)_ii."""
+        inverse = np.linalg.inv(self._covariance(scales))
+        precision = np.diag(inverse)
+        error = np.abs(inverse @ self.residual) / precision
+        deviations = error * np.sqrt(precision) * (error > outlier_pct)
+        if deviations.max() <= _OUTLIER_DEVIATIONS:
+            return []
+        rows = np.flatnonzero(deviations >= _TIED_SHARE * deviations.max())
+        return [self.model.contracts[row].name for row in rows]
+
+    def posterior_sd(self, scales: _Scales) -> Floats:
+        """Each value's standard deviation given the quotes, if the steps were independent."""
+        steps = _INDEPENDENT_STEP_SD_PCT**2 * np.eye(len(self.model.step_covariance))
+        prior = self.model.prior(steps, scales.interim)
+        spread = self.jacobian @ prior
+        covariance = spread @ self.jacobian.T + self.model.noise(max(scales.noise, _MIN_NOISE_PCT))
+        explained = (spread * np.linalg.solve(covariance, spread)).sum(axis=0)
+        return np.asarray(np.sqrt(np.abs(np.diag(prior) - explained)))
+
+    def _prior(self, scales: _Scales) -> Floats:
+        return self.model.prior(scales.volatility**2 * self.model.step_covariance, scales.interim)
+
+    def _covariance(self, scales: _Scales) -> Floats:
+        signal = self.jacobian @ self._prior(scales) @ self.jacobian.T
+        return signal + self.model.noise(scales.noise)

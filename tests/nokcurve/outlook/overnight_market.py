@@ -1,18 +1,22 @@
 """Simulated quotes on an overnight rate with known steps, priced day by day."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from nokcurve.definitions.catalogue import Catalogue
+from nokcurve.outlook.overnight.step_model import StepFit
 
 LETTERS = "FGHJKMNQUVXZ"
+CATALOGUE = Catalogue()
 
 
 class World:
     """`steps` has the change in bp by effective date."""
 
     def __init__(self, market, key_rate, steps, gap=0.0):
-        self.market, self.gap = Catalogue().market(market), gap
+        self.market, self.gap = CATALOGUE.market(market), gap
         self.basis = 365 if market == "nok" else 360
         days = pd.date_range("2024-01-01", "2031-01-01")
         changes = pd.Series(list(steps.values()), pd.DatetimeIndex(list(steps)), dtype=float)
@@ -49,3 +53,12 @@ class World:
 
 def day(date, **quotes):
     return pd.DataFrame([{"date": date, **quotes}])
+
+
+def step_fit(steps_pct=(0.0,), **changes):
+    """A fit with these steps, 40 days apart, and nothing to remark on."""
+    count, zero = len(steps_pct), np.zeros(1)
+    days, smoothed = 10 + 40 * np.arange(count), np.zeros(count, bool)
+    return replace(
+        StepFit(days, zero, 0.0, np.array(steps_pct), smoothed, zero, 0, [], []), **changes
+    )

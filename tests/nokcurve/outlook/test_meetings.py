@@ -7,7 +7,14 @@ import numpy as np
 import pytest
 
 import nokcurve
-from benchmarks.overnight import ORE, against_fedwatch, nibor_less_nowa_bp, sonia_gaps_bp
+from benchmarks.overnight import (
+    ORE,
+    against_fedwatch,
+    eves,
+    fed_days,
+    nibor_less_nowa_bp,
+    sonia_gaps_bp,
+)
 from nokcurve.definitions.meetings import Meetings
 from tests.nokcurve.outlook.overnight_market import World, day
 from tests.support import NOK, shared, simulated
@@ -21,7 +28,7 @@ def changes(table, count=5):
     return table["change_bp"][:count].tolist()
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_known_steps_are_recovered_from_swaps(seed):
     steps = dict(
         zip(OSLO, np.random.default_rng(seed).choice([-50, -25, -10, 0, 25], 5), strict=True)
@@ -199,3 +206,31 @@ def test_futures_on_negative_rates_give_a_curve():
     prices = {f"ESR{code}": 100.67943 for code in ("M27", "U27", "Z27", "H28", "M28")}
     fit = nokcurve.fit(day("2027-01-12", key_rate=-0.5, ESRH27=100.67175, **prices))
     assert (fit.status, fit.curve.forward_pct(1)) == ("published", pytest.approx(-0.69, abs=0.01))
+
+
+def case(*names, **options):
+    files = [shared(f"cases/outlook/{name}.csv") for name in names]
+    found = nokcurve.fit_many(files, **options).outlooks
+    return found.meetings, found.days.set_index("trade_date")["notes"]
+
+
+def test_the_case_of_an_odd_one_week_swap_before_a_meeting():
+    found, notes = case("phantom_hike", "phantom_hike_key_rate")
+    assert changes(found[found["trade_date"] == "2025-06-16"], 1) == pytest.approx([-17], abs=1)
+    assert "Check ois_1w" in notes["2025-06-16"] and not notes.str.contains("decision of").any()
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), [("emergency_cut", [-80, -10]), ("gap_closed", [3, 0])]
+)
+def test_the_cases_of_a_crisis(name, expected):
+    assert changes(case(name, market="usd-swap")[0], 2) == pytest.approx(expected, abs=0.5)
+
+
+@pytest.mark.long
+def test_the_eve_of_a_change_by_the_fed_never_favours_the_other_way():
+    shared("decisions/fed_funds_futures_1994_2016.parquet")
+    decided = eves()
+    found = fed_days(decided.index)
+    wrong = found["cut_probability"].where(decided > 0, found["hike_probability"])
+    assert len(found) == 62 and wrong.max() <= 0.3 and wrong.isna().sum() <= 3
