@@ -66,21 +66,24 @@ def _contracts(
     rows: SelectedQuotes, market: Market
 ) -> dict[pd.Timestamp, dict[str | None, list[Contract]]]:
     found: dict[pd.Timestamp, dict[str | None, list[Contract]]] = {}
-    for name, group in rows.groupby("name"):
-        instrument = market.instruments[group["instrument"].iloc[0]]
-        tenor, settlement = parse_tenor(group["tenor"].iloc[0]), settlement_dates(group, market)
+    traded, settled = dates_of(rows, "trade_date"), settlement_dates(rows, market)
+    quoted = numbers_of(rows, "rate_pct")
+    names, instruments, tenors = (rows[c].to_numpy() for c in ("name", "instrument", "tenor"))
+    for name, places in pd.Series(names).groupby(names).indices.items():
+        group = np.asarray(places)
+        instrument = market.instruments[instruments[group[0]]]
+        tenor, settlement, today = parse_tenor(tenors[group[0]]), settled[group], traded[group]
         if tenor.years > 1:
             payments = rates.payment_dates(settlement, tenor, instrument, market)
             dates = np.column_stack([settlement, payments])
         else:
             dates = np.column_stack(rates.period(settlement, tenor, instrument, market))
-        today = dates_of(group, "trade_date")
-        for row in np.flatnonzero(dates[:, -1] > today + 1):
+        for row in np.flatnonzero(dates[:, -1] > today + np.timedelta64(1, "D")):
             contract = Contract(
                 str(name),
                 (dates[row] - today[row]).astype(np.int64),
                 year_fraction(dates[row, :-1], dates[row, 1:], instrument.day_count),
-                numbers_of(group, "rate_pct")[row],
+                quoted[group[row]],
                 instrument.averaged,
             )
             day = found.setdefault(pd.Timestamp(today[row]), defaultdict(list))
@@ -90,10 +93,12 @@ def _contracts(
 
 def _frozen_since(rows: SelectedQuotes, quotes: SelectedQuotes) -> dict[pd.Timestamp, pd.Timestamp]:
     """By stale date, the date of the last change. The filters see only the fitted quotes."""
+    swaps = quotes[(quotes["kind"] == "swap") & (quotes["tenor"] == "2Y")]
+    if swaps.empty:
+        return {}
     table = rows.pivot_table("rate_pct", "trade_date", "name")
     same = ((table == table.shift()) | table.isna()).all(axis=1)
     since = table.index.to_series().mask(same).ffill().dropna()
-    swaps = quotes[(quotes["kind"] == "swap") & (quotes["tenor"] == "2Y")]
     level = swaps.groupby("trade_date")["rate_pct"].mean()
     moved = level.reindex(since.index).to_numpy() - level.reindex(since).to_numpy()
     behind = since[np.abs(moved) >= _STALE_SWAP_MOVE_PCT]

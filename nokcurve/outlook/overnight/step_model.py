@@ -186,7 +186,7 @@ class _Model:
     @cached_property
     def _long_swap_variances(self) -> Floats:
         years = np.array([contract.accruals.sum() for contract in self.contracts])
-        return np.asarray(_NOISE_PER_YEAR_PCT * np.maximum(years - 1, 0)) ** 2
+        return np.asarray((_NOISE_PER_YEAR_PCT * np.maximum(years - 1, 0)) ** 2)
 
     @cached_property
     def step_covariance(self) -> Floats:

@@ -9,6 +9,7 @@ from nokcurve.definitions.catalogue import Catalogue
 from nokcurve.outlook.overnight.step_model import StepFit
 
 LETTERS = "FGHJKMNQUVXZ"
+FIRST = "2024-01-01"
 CATALOGUE = Catalogue()
 
 
@@ -18,15 +19,15 @@ class World:
     def __init__(self, market, key_rate, steps, gap=0.0):
         self.market, self.gap = CATALOGUE.market(market), gap
         self.basis = 365 if market == "nok" else 360
-        days = pd.date_range("2024-01-01", "2031-01-01")
+        days = pd.date_range(FIRST, "2031-01-01")
         changes = pd.Series(list(steps.values()), pd.DatetimeIndex(list(steps)), dtype=float)
         self.key = key_rate + changes.reindex(days, fill_value=0).cumsum() / 100
 
     def growth(self, start, end):
         """Simple interest over each weekend, as the market has it."""
-        days = pd.DatetimeIndex(self.market.calendar.between(start.date(), end.date()))
-        nights = np.diff(days).astype("timedelta64[D]").astype(int)
-        return np.prod(1 + (self.key[days[:-1]] + self.gap) / 100 * nights / self.basis)
+        days = np.array(self.market.calendar.between(start.date(), end.date()), "M8[D]")
+        rates = self.key.to_numpy()[(days[:-1] - np.datetime64(FIRST)).astype(int)] + self.gap
+        return np.prod(1 + rates / 100 * np.diff(days).astype(int) / self.basis)
 
     def compounded(self, start, end):
         start, end = pd.Timestamp(start), pd.Timestamp(end)

@@ -138,6 +138,7 @@ def test_it_agrees_with_fedwatch():
     assert found["hike_probability"][0] == pytest.approx(0.369, abs=0.01)
 
 
+@pytest.mark.long
 def test_sonia_swaps_give_the_bank_of_englands_spot_rates():
     shared("outlook/sonia_swaps_month_ends.csv")
     assert (sonia_gaps_bp().median() < 0.5).all()
@@ -192,14 +193,6 @@ def test_with_nothing_to_show_todays_level_the_next_meeting_has_no_odds():
     world, date = World("nok", 4.5, OSLO), "2025-03-26"
     found, notes = priced(day(date, **world.swaps(date)))
     assert np.isnan(found["cut_probability"][0]) and "No fixing or quote shows" in notes
-
-
-@pytest.mark.parametrize("code", ["ZQH25", "ZQJ25", "ZQK25", "ZQQ25"])
-def test_a_typo_of_10_bp_in_a_future_is_never_passed_in_silence(code):
-    world, date = World("usd-swap", 4.375, {"2025-03-20": -10, "2025-06-20": -15}), "2025-03-04"
-    prices = world.futures(date)
-    assert priced(day(date, key_rate=4.375, **prices))[1] == ""
-    assert priced(day(date, key_rate=4.375, **prices | {code: prices[code] + 0.1}))[1]
 
 
 def test_futures_on_negative_rates_give_a_curve():

@@ -16,7 +16,7 @@ from nokcurve.outlook.overnight.initial_level import (
     shown_decision,
     step_model_inputs,
 )
-from nokcurve.outlook.overnight.pricing import price_days, priceable, probability_doubt
+from nokcurve.outlook.overnight.pricing import price_day, price_days, priceable, probability_doubt
 from nokcurve.outlook.overnight.step_model import Contract, Shift, StepModelInputs
 from nokcurve.quotes.columns import SELECTED
 from tests.nokcurve.outlook.overnight_market import World, day, step_fit
@@ -333,12 +333,23 @@ def test_the_doubt_is_how_far_another_reading_moves_the_probabilities(step, inte
     assert probability_doubt(fit) == pytest.approx(doubt)
 
 
-def fed_day(date, steps, key_rates, gap=0.0, fixed_gap=None):
-    """Futures on a rate that starts at 4.375, with fixings at `fixed_gap` from it."""
+def fed_futures(date, world):
+    futures = []
+    for month in pd.period_range(date, periods=10, freq="M"):
+        start = (month.start_time - pd.Timestamp(date)).days
+        days, rate = start + np.array([0, month.days_in_month]), world.key[str(month)].mean()
+        futures.append(
+            Contract(f"future_{month}", days, np.diff(days) / 360, rate + world.gap, True)
+        )
+    return futures
+
+
+def fed_day(date, steps, key_rates, gap=0.0):
+    """Ten futures and the fixings, on a rate that starts at 4.375."""
     world = World("usd-swap", 4.375, steps, gap)
-    past = World("usd-swap", 4.375, steps, gap if fixed_gap is None else fixed_gap)
-    fixings = past.fixings("effr", "2024-12-30", date)
-    return price(date, key_rates, day(date, **world.futures(date)), fixings, market=world.market)
+    fixings = rates(dict(world.fixings("effr", "2024-12-30", date).to_numpy()))
+    quoted = DayContracts("overnight", fed_futures(date, world))
+    return price_day(np.datetime64(date), quoted, fixings, rates(key_rates), GRID, world.market)
 
 
 def test_a_cut_before_the_meeting_counts_towards_it_and_no_future_is_left_out():
@@ -347,7 +358,7 @@ def test_a_cut_before_the_meeting_counts_towards_it_and_no_future_is_left_out():
     assert found.meetings["change_bp"][:3].tolist() == pytest.approx([-80, -10, 0], abs=0.3)
     assert found.meetings["cut_probability"][:2].tolist() == pytest.approx([1, 0.4], abs=0.01)
     assert found.path[0] == pytest.approx(3.875 - (0.3 * 78 + 0.1 * 29) / 91, abs=0.002)
-    assert "ff_future_h25: it prices a move of -50 bp" in found.notes
+    assert "future_2025-03: it prices a move of -50 bp" in found.notes
     assert "Left out" not in found.notes and not found.outdated
 
 
@@ -475,3 +486,18 @@ def test_only_before_a_decision_takes_effect_may_the_earlier_level_move(day, shi
 def test_a_decision_that_the_fixings_show_is_not_fitted_again():
     start = replace(level(DATE, {}, {DATE: 4}), decision_day=-3, shown_pct=0.25)
     assert find_decision(start, None, [], 0.06).shifts == (Shift(-3, 0.25, 0),)
+
+
+@pytest.mark.parametrize("month", [0, 1, 2, 5])
+def test_a_typo_of_10_bp_in_a_future_is_never_passed_in_silence(month):
+    world, date = World("usd-swap", 4.375, {"2025-03-20": -10, "2025-06-20": -15}), "2025-03-04"
+
+    def notes(error):
+        futures = fed_futures(date, world)
+        futures[month] = replace(futures[month], rate_pct=futures[month].rate_pct + error)
+        quoted, key_rates = DayContracts("overnight", futures), rates({date: 4.375})
+        return price_day(
+            np.datetime64(date), quoted, rates({}), key_rates, GRID, world.market
+        ).notes
+
+    assert notes(0) == "" and notes(-0.1)
