@@ -59,16 +59,17 @@ class Decision:
 def find_decision(
     start: InitialLevel, inputs: StepModelInputs, contracts: list[Contract], outlier_pct: float
 ) -> Decision:
-    """From the fixings if they show it, and otherwise from the quotes.
+    """From the fixings, unless the quotes deny it. With too few fixings, from the quotes.
 
     One odd quote is no decision, so the quotes must show the same one without the shortest.
     """
     day = start.decision_day
-    if day is None:
+    if day is None or start.shown_pct == 0:
         return Decision()
-    if start.shown_pct is not None:
-        return Decision((Shift(day, start.shown_pct, 0.0),))
     found = _quoted_decision(day, inputs, contracts, outlier_pct)
+    if start.shown_pct:
+        denied = found and not found.size_pct
+        return Decision() if denied else Decision((Shift(day, start.shown_pct, 0.0),))
     if found and found.size_pct:
         others = sorted(contracts, key=lambda contract: contract.days[-1])[1:]
         again = _quoted_decision(day, inputs, others, outlier_pct)
@@ -85,7 +86,9 @@ def _quoted_decision(
     shifts = (*inputs.shifts, early, Shift(day, 0.0, _DECISION_SD_PCT))
     trial = fit_steps(replace(inputs, shifts=shifts), contracts, outlier_pct=outlier_pct)
     kept = [contract for contract in contracts if contract.name not in trial.left_out]
-    if not any(c.share_between(day, inputs.step_days[0]) >= _MIN_SHOWING_SHARE for c in kept):
+    # Days that are already fixed say nothing of the level from now on.
+    since = max(day, inputs.first_day + np.flatnonzero(inputs.fixed).max(initial=-1) + 1)
+    if not any(c.share_between(since, inputs.step_days[0]) >= _MIN_SHOWING_SHARE for c in kept):
         return None
     before, after = _whole_steps(np.cumsum(trial.shifts_pct[1:]))
     return Decision((Shift(inputs.first_day, before, 0.0), Shift(day, after - before, 0.0)))

@@ -456,11 +456,11 @@ def test_a_contract_has_its_days_and_accruals_and_one_about_to_end_is_dropped():
     assert [len(one.contracts) for one in found.values()] == [4, 3]
 
 
-def decided(day, next_day, periods, before=4.0):
-    """What monthly means of 3.5% show, if the key rate was given as `before`."""
-    start = replace(level(DATE, {}, {DATE: before}), decision_day=day)
-    gap, steps = (Shift(0, 0, 0.01),), np.array([next_day])
-    inputs = StepModelInputs(0, np.full(99, before), np.zeros(99, bool), 365, gap, steps)
+def decided(day, next_day, periods, before=4.0, shown=None, fixed=0):
+    """What means of 3.5% show beside the key rate `before`, with the first days `fixed` at 3.5%."""
+    start = replace(level(DATE, {}, {DATE: before}), decision_day=day, shown_pct=shown)
+    gap, steps, fixed = (Shift(-20, 0, 0.01),), np.array([next_day]), np.arange(120) < fixed
+    inputs = StepModelInputs(-20, np.where(fixed, 3.5, before), fixed, 365, gap, steps)
     means = [Contract(str(days), np.array(days), np.ones(1), 3.5, True) for days in periods]
     found = find_decision(start, inputs, means, 0.06)
     return [shift.mean_pct for shift in found.shifts], found.unidentified
@@ -483,9 +483,12 @@ def test_only_before_a_decision_takes_effect_may_the_earlier_level_move(day, shi
     assert decided(day, 40, [(0, 1), (0, 30), (1, 30), (50, 80)])[0] == shifts
 
 
-def test_a_decision_that_the_fixings_show_is_not_fitted_again():
-    start = replace(level(DATE, {}, {DATE: 4}), decision_day=-3, shown_pct=0.25)
-    assert find_decision(start, None, [], 0.06).shifts == (Shift(-3, 0.25, 0),)
+@pytest.mark.parametrize(
+    ("before", "fixed", "shown", "shifts"),
+    [(4, 0, -0.25, [-0.25]), (3.5, 20, -0.25, []), (3.5, 21, -0.25, [-0.25]), (4, 0, 0, [])],
+)
+def test_the_fixings_decision_stands_unless_open_days_deny_it(before, fixed, shown, shifts):
+    assert decided(-9, 10, [(-20, 30), (30, 60)], before, shown, fixed) == (shifts, False)
 
 
 @pytest.mark.parametrize("month", [0, 1, 2, 5])
