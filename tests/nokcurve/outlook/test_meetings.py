@@ -226,4 +226,7 @@ def test_the_eve_of_a_change_by_the_fed_never_favours_the_other_way():
     decided = eves()
     found = fed_days(decided.index)
     wrong = found["cut_probability"].where(decided > 0, found["hike_probability"])
-    assert len(found) == 62 and wrong.max() <= 0.3 and wrong.isna().sum() <= 3
+    assert len(found) == 62 and wrong.max() <= 0.3
+    # The first precedes the calendar. On the others, the effective rate lay far below the target.
+    withheld = wrong.index[wrong.isna()].strftime("%Y-%m-%d").tolist()
+    assert withheld == ["1994-02-03", "2008-10-07", "2008-10-28", "2008-12-15"]
