@@ -65,8 +65,9 @@ def assumptions(rows: pd.DataFrame) -> str:
             "meetings. It is too rough for probabilities, which need overnight swaps or futures."
         )
     text = (
-        "The probabilities assume that the bank moves only at these meetings, in steps of 25 bp, "
-        "and that only the two outcomes nearest the priced change can happen."
+        "The probabilities assume that the bank moves in steps of 25 bp, and that only the two "
+        "outcomes nearest the priced change can happen. The first meeting's change includes any "
+        "move that is priced before it."
     )
     if rows["hold_probability"].hasnans:
         text += " They are left blank where the quotes do not support them."
