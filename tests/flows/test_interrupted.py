@@ -26,6 +26,7 @@ def test_a_rerun_that_fails_a_later_day_is_alerted_once(home, pager):
     assert pager.alerts == []
 
 
+@pytest.mark.long
 def test_alerts_that_a_stopped_run_did_not_send_are_sent_by_the_next(home, pager, monkeypatch):
     from flows.runtime import pipeline
 

@@ -131,6 +131,7 @@ def test_at_the_deadline_the_day_goes_on_with_what_it_has_and_alerts(home, pager
     assert "published with quotes missing" in alert and "swap_9y" in alert
 
 
+@pytest.mark.long
 def test_a_filled_gap_that_lacks_quotes_and_an_unusual_move_are_alerted(home, pager):
     table = simulated(4)
     table.iloc[1:, -1] = None
@@ -152,6 +153,7 @@ def test_there_is_no_heartbeat_after_an_alert_that_reached_nobody(home, web):
     assert web.requests == []
 
 
+@pytest.mark.long
 def test_one_curves_failure_does_not_stop_the_others(home, api, pager):
     home.configure(
         '[schedule]\nlook_back_days = 0\n[curves.lost]\nsources = [{ path = "nowhere" }]\n'

@@ -195,6 +195,7 @@ def test_an_alert_that_reaches_nobody_is_still_kept(home, api, delivery):
     )
 
 
+@pytest.mark.long
 def test_a_backfill_goes_on_past_bad_days_and_sends_one_digest(home, pager):
     table = simulated(9)
     table.iloc[2, 3:] = table.iloc[5, [1, 4, 5, 6, 8, 9, 10]] = np.nan

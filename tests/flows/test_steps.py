@@ -50,6 +50,7 @@ def begun(api, home, days_ago, state, flow="nightly"):
     return key
 
 
+@pytest.mark.long
 def test_the_step_that_failed_is_red_and_each_follows_the_one_before(home, api, pager, caplog):
     pager.answer = lambda path: (503, {}, b"")
     home.drop(simulated(1).iloc[:, :4])

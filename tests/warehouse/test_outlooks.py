@@ -66,6 +66,7 @@ def test_a_key_rate_that_is_corrected_or_withdrawn_gives_versions_and_the_past_s
     assert "There is no outlook" in home("show").out
 
 
+@pytest.mark.long
 def test_the_key_rate_comes_from_a_service_by_one_line(home, web):
     reply = "FREQ;INSTRUMENT_TYPE;TENOR;UNIT_MEASURE;TIME_PERIOD;OBS_VALUE\n"
     reply += "B;KPRA;SD;R;2024-03-14;4.25\n"
@@ -80,6 +81,7 @@ def test_the_key_rate_comes_from_a_service_by_one_line(home, web):
     assert home.rows("SELECT count(*) FROM quotes") == [(13,)]
 
 
+@pytest.mark.long
 def test_a_backfill_fills_the_outlook_of_a_released_home_and_changes_no_curve(api, tmp_path):
     home = unpack(tmp_path, "45f72a1")
     home.drop("date,key_rate\n2026-09-01,4.25\n", "key.csv")

@@ -20,6 +20,7 @@ def look(page, name):
         page.screenshot(path=Path(folder) / f"{name}.png", full_page=True)
 
 
+@pytest.mark.long
 def test_serving_beyond_loopback_needs_a_password(offline):
     refused = offline.start("serve", "--host", "0.0.0.0", env=without_prefect())
     assert "PREFECT_SERVER_API_AUTH_STRING" in refused.communicate()[0]
