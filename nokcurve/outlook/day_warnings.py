@@ -5,6 +5,7 @@ import pandas as pd
 
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.outlook.decision_dates import DecisionDates
+from nokcurve.outlook.horizons import NEAR_TERM_YEARS
 from nokcurve.outlook.interbank.short_rates import common_part, shortest_departure, trailing
 from nokcurve.outlook.key_rates import KeyRates
 
@@ -117,6 +118,18 @@ def of_premium(
         held = f"The path is held at zero, which lifts it by up to {100 * lifted_pct[day]:.0f} bp."
         notes[day] = f"{notes[day]} {held}".strip()
     return notes
+
+
+def of_missing_quotes(extrapolated: Bools, grid: Floats) -> list[str]:
+    """For each day: the quarters that a missing quote leaves open, before the last known one."""
+    known_later = np.logical_or.accumulate(~extrapolated[:, ::-1], axis=1)[:, ::-1]
+    return [
+        f"A quote is missing or rejected, so the quarters that start in {grid[gap][0]:g} to "
+        f"{grid[gap][-1]:g} years are extrapolated. Their change is no news."
+        if gap.any()
+        else ""
+        for gap in extrapolated & known_later & (grid <= NEAR_TERM_YEARS)
+    ]
 
 
 def joined(days: pd.DataFrame, warnings: list[list[str]]) -> list[str]:

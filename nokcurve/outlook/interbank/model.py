@@ -101,6 +101,7 @@ def estimate(
     warnings = [
         day_warnings.of_premium(premium, long_run, assumed, lift),
         day_warnings.of_short_rates(departed.loc[index], decided, key, calendar),
+        day_warnings.of_missing_quotes(forwards.extrapolated, grid),
         forwards.days["notes"].tolist(),
     ]
     days = days.join(forwards.days.drop(columns="notes")).assign(

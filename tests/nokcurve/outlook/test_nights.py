@@ -95,3 +95,13 @@ def test_nights_give_to_the_last_digit_what_all_days_at_once_do():
         )  # fmt: skip
         expected = rows[rows["trade_date"] == date].reset_index(drop=True)
         pd.testing.assert_frame_equal(night.rows, expected, check_exact=True)
+
+
+def test_a_missing_quote_is_named_and_leaves_no_trace_on_the_next_night():
+    table = deciding_market(LAST_DAY, {}, days=5)
+    whole = outlook(table)[0]
+    table.loc[table.index[-2], ["nibor_3m", "nibor_6m"]] = np.nan
+    path, _, days = outlook(table)
+    assert "start in 0 to 0.75 years are extrapolated" in days["notes"].iloc[-2]
+    assert days["notes"].iloc[-1] == ""
+    assert path.iloc[-1].tolist() == pytest.approx(whole.iloc[-1], abs=0.002)
