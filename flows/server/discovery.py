@@ -27,6 +27,11 @@ from nokcurve.errors import ConfigError, NokcurveError
 PASSWORD_VARIABLE = "PREFECT_SERVER_API_AUTH_STRING"
 _CLIENT_PASSWORD = "PREFECT_API_AUTH_STRING"
 _START_SECONDS = 300
+# Each of these wakes every few seconds, to look for work that only a lasting server has.
+_SERVICES_FOR_SERVING = (
+    "SCHEDULER", "LATE_RUNS", "TRIGGERS", "FOREMAN", "DB_VACUUM", "CANCELLATION_CLEANUP",
+    "CLEANUP_RECONCILER", "PAUSE_EXPIRATIONS", "REPOSSESSOR",
+)  # fmt: skip
 # A server that lives for one command only records. It must not schedule runs that nothing serves.
 _RECORD_ONLY = {
     "PREFECT_SERVER_UI_ENABLED": "false",
@@ -35,10 +40,7 @@ _RECORD_ONLY = {
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "100",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
-    **{
-        f"PREFECT_SERVER_SERVICES_{service}_ENABLED": "false"
-        for service in ("SCHEDULER", "LATE_RUNS", "TRIGGERS", "FOREMAN", "DB_VACUUM")
-    },
+    **{f"PREFECT_SERVER_SERVICES_{service}_ENABLED": "false" for service in _SERVICES_FOR_SERVING},
 }
 
 

@@ -18,7 +18,7 @@ from warehouse.operations import run_markers
 from warehouse.store import Store
 
 _RECORDING_SECONDS = 30
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.2  # Each poll costs the server a query, and it records only once a second.
 _TASKS_A_REQUEST = 100
 
 
