@@ -10,11 +10,8 @@ from prefect.artifacts import create_image_artifact, create_markdown_artifact
 
 from nokcurve.config import CurveSpec
 from nokcurve.models.svensson import PARAMETERS
-from nokcurve.report import figures, meetings, outlook_figures, tables
-from nokcurve.report.assumptions import assumptions
-from nokcurve.report.banners import banners
-from nokcurve.report.content import Content
-from nokcurve.report.headline import headline
+from nokcurve.report.content import StoredDay
+from nokcurve.report.overview import Overview
 from nokcurve.report.page import charts_svg
 from tasks.base import artifact_key, ignoring_ui_errors, log, markdown_text
 from tasks.steps import step
@@ -29,10 +26,11 @@ _MAX_ROWS = 200
 def report(store: Store, curve: CurveSpec, date: dt.date, today: dt.date) -> Path:
     with store.reading() as connection:
         content = report_content(StoredCurve(connection, curve.name), date, today)
-    path = save_report(store.home, content)
+    overview = Overview.of(content)
+    path = save_report(store.home, content, overview)
     log().info(f"{curve.name}: the report is {path}")
     with ignoring_ui_errors():
-        _curve_artifacts(content)
+        _curve_artifacts(content.day, overview)
     return path
 
 
@@ -58,17 +56,16 @@ def list_rejections(store: Store, curve: CurveSpec, start: dt.date, end: dt.date
         create_markdown_artifact(f"## Rejected quotes\n\n{table}", key, "Rejected quotes")
 
 
-def _curve_artifacts(content: Content) -> None:
-    day = content.day
+def _curve_artifacts(day: StoredDay, overview: Overview) -> None:
     title = f"{day.name} {day.date}" + (", simulated" if day.simulated else "")
-    picture = charts_svg([outlook_figures.opening(content), figures.fitted_curve(day)], title)
+    picture = charts_svg([overview.path, overview.fitted_curve], title)
     uri = f"data:image/svg+xml;base64,{base64.b64encode(picture.encode()).decode()}"
     create_image_artifact(uri, artifact_key(day.name, "chart"), f"The curve, {title}")
-    sentences = [*banners(content), headline(content), assumptions(content)]
+    sentences = [*overview.banners, overview.headline, overview.assumptions]
     summary = "\n\n".join(map(markdown_text, sentences))
-    notes = map(markdown_text, tables.quarters_notes(content))
-    quarters = "\n\n".join([_table(*tables.quarters(content)), *notes])
-    if upcoming := meetings.section(content):
+    notes = map(markdown_text, overview.quarters_notes)
+    quarters = "\n\n".join([_table(*overview.quarters), *notes])
+    if upcoming := overview.upcoming:
         quarters += f"\n\n{_table(*upcoming.table)}\n\n{markdown_text(upcoming.note)}"
     create_markdown_artifact(
         f"## {markdown_text(title)}\n\n{summary}\n\n{quarters}",

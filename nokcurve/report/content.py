@@ -55,7 +55,7 @@ class StoredDay:
             return "key rate"
         return "real 3-month rate" if self.market.real else "3-month rate"
 
-    @property
+    @cached_property
     def three_month_name(self) -> str:
         """Such as "3-month NIBOR", if that is the only kind of deposit in the curve."""
         names = set(self._accepted("deposit")["instrument"])
@@ -83,7 +83,7 @@ class StoredDay:
         version = self.outlook_record.get("method_version")
         return 1 if version is None or pd.isna(version) else int(version)
 
-    @property
+    @cached_property
     def from_overnight(self) -> bool:
         """Whether the outlook starts from swaps or futures on the overnight rate."""
         return bool((self.outlook["based_on"] == "overnight").any())

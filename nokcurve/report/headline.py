@@ -7,6 +7,7 @@ import pandas as pd
 
 from nokcurve.outlook.day_warnings import INFERRED_DECISION, OLD_KEY_RATE
 from nokcurve.outlook.key_rates import KeyRates
+from nokcurve.quotes.table import dates_of
 from nokcurve.report import changes
 from nokcurve.report.content import Content, StoredDay
 from nokcurve.report.formatting import listed, term
@@ -62,8 +63,10 @@ def _meeting_not_in_effect(content: Content, key_rates: KeyRates) -> tuple[dt.da
     """Return the announcement and effective dates of a decision that the key rate cannot show."""
     today = content.day.date
     for other in content.earlier.values():  # A day's own rows have only the meetings after it.
-        for row in other.meetings.to_dict("records"):
-            announced, effective = row["meeting_date"].date(), row["effective_date"].date()
+        if other.meetings.empty:
+            continue
+        dates = (dates_of(other.meetings, c).tolist() for c in ("meeting_date", "effective_date"))
+        for announced, effective in zip(*dates, strict=True):
             # Some sources date a new key rate from its announcement.
             if announced <= today < effective and not _change_pct(
                 key_rates, today, (today - announced).days + 1

@@ -10,15 +10,14 @@ import pandas as pd
 from nokcurve.definitions.market import instruments_of_kind
 from nokcurve.models.svensson import PARAMETERS
 from nokcurve.quotes import reasons
-from nokcurve.report import figures, meetings, outlook_figures, tables, term_premium
-from nokcurve.report.assumptions import assumptions
-from nokcurve.report.banners import banners, is_old
+from nokcurve.report import figures, outlook_figures, tables, term_premium
+from nokcurve.report.banners import is_old
 from nokcurve.report.changes import comparable_days
 from nokcurve.report.content import Content
-from nokcurve.report.drawing import draw
+from nokcurve.report.drawing import Drawing, draw
 from nokcurve.report.formatting import number
 from nokcurve.report.fras import fra_summary
-from nokcurve.report.headline import headline
+from nokcurve.report.overview import Overview
 
 
 @cache
@@ -34,14 +33,15 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def charts_svg(charts: Sequence[figures.Figure], title: str) -> str:
+def charts_svg(drawings: Sequence[Drawing], title: str) -> str:
     """Return these charts side by side as one SVG image, laid out as they are on the page."""
     template = _environment().get_template("charts.svg")
-    return template.render(drawings=[draw(chart) for chart in charts], title=title)
+    return template.render(drawings=drawings, title=title)
 
 
-def render(content: Content) -> str:
-    day = content.day
+def render(content: Content, overview: Overview | None = None) -> str:
+    """Return the page. A caller that has the content's overview passes it, to save making it."""
+    day, overview = content.day, overview or Overview.of(content)
     suspect = figures.suspect_quotes(day)
     others = day.quotes[~day.quotes["accepted"]].drop(suspect.index)
     # What lost to another source is there under the same name.
@@ -50,28 +50,28 @@ def render(content: Content) -> str:
     others = others[~others["instrument"].isin(instruments_of_kind(day.market, "policy"))]
     fitted = day.quotes[day.quotes["error_bp"].notna()]
     past = outlook_figures.past_paths(day, content.record) if content.record else None
-    upcoming = meetings.section(content)
+    upcoming = overview.upcoming
     return (
         _environment()
         .get_template("page.html")
         .render(
             content=content,
             day=day,
-            banners=banners(content),
+            banners=overview.banners,
             is_old=is_old(content),
-            headline=headline(content),
-            quarters=tables.quarters(content),
-            quarters_notes=tables.quarters_notes(content),
+            headline=overview.headline,
+            quarters=overview.quarters,
+            quarters_notes=overview.quarters_notes,
             compared=bool(comparable_days(content)),
             fra_summary=fra_summary(day),
-            assumptions=assumptions(content),
+            assumptions=overview.assumptions,
             meetings=upcoming,
             steps=draw(upcoming.figure) if upcoming else None,
             move=tables.move(content),
-            path=draw(outlook_figures.opening(content)),
+            path=overview.path,
             paper=draw(figures.expected_path(content)),
             past=draw(past) if past else None,
-            curves=[draw(figures.fitted_curve(day)), draw(figures.adjusted_forwards(day))],
+            curves=[overview.fitted_curve, draw(figures.adjusted_forwards(day))],
             premium=term_premium.section(content),
             history=[draw(figure) for figure in figures.history(content)],
             fitted=fitted.to_dict("records"),

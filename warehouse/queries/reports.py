@@ -14,6 +14,7 @@ from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.outlook.term_premium.regressions import MIN_STEPS
 from nokcurve.report.content import Content, OutlookContext, StoredDay
 from nokcurve.report.leading_path import HORIZONS
+from nokcurve.report.overview import Overview
 from nokcurve.report.page import render
 from warehouse.ingest.key_rates import stored_key_rates
 from warehouse.queries import run_state
@@ -111,9 +112,9 @@ def _outlook_context(
     )
 
 
-def save_report(home: Path, content: Content) -> Path:
+def save_report(home: Path, content: Content, overview: Overview | None = None) -> Path:
     """Save the page in `reports/` by date, and the newest day's also as `<curve>-latest.html`."""
-    day, page = content.day, render(content).encode()
+    day, page = content.day, render(content, overview).encode()
     path = home / "reports" / f"{day.name}-{day.date}.html"
     replace_file(path, page)
     if day.date == content.newest:
