@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import nokcurve
+from nokcurve.outlook.combine import METHOD_VERSION
 from tests.release.surface import RELEASES, VERSIONED_VIEWS, unpack
 from tests.support import Home
 
@@ -92,6 +93,16 @@ def test_every_as_of_answer_is_the_same(upgraded):
     for (moment,) in moments:
         for view in VERSIONED_VIEWS[upgraded.release]:
             upgraded.assert_rows_remain(f"{view}_as_of('{moment}')", exactly=True)
+
+
+def test_the_first_night_recomputes_the_outlooks_of_an_older_method(upgraded):
+    sql = "SELECT DISTINCT method_version FROM {} ORDER BY 1"
+    current, stored = (
+        upgraded.home.rows(sql.format(v)) for v in ("outlook_days", "audit.outlook_days")
+    )
+    had_outlooks = upgraded.release != "45f72a1"
+    assert current == [(METHOD_VERSION,)] * had_outlooks
+    assert stored == [(1,), *current] * had_outlooks
 
 
 def test_old_days_are_shown_explained_and_rebuilt(upgraded):
