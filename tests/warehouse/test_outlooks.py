@@ -9,6 +9,7 @@ import nokcurve
 from nokcurve.instruments import simulation
 from tests.release.surface import unpack
 from tests.support import LAST, NOK, Home, simulated
+from warehouse.store import Store
 
 COLUMNS = "trade_date, maturity_years, key_rate_pct, low_pct, high_pct, premium_bp, based_on"
 
@@ -79,6 +80,16 @@ def test_the_key_rate_comes_from_a_service_by_one_line(home, web):
     assert home("run", "--date", LAST).status == 0
     assert home.rows("SELECT current_key_rate_pct FROM outlook_days") == [(4.25,)]
     assert home.rows("SELECT count(*) FROM quotes") == [(13,)]
+
+
+@pytest.mark.long
+def test_outlooks_that_another_processor_rounded_differently_get_no_new_version(home):
+    home.drop(simulated(3).assign(key_rate=4.25))
+    assert "3 days got a new outlook" in home("backfill").out
+    with Store(home.path).writing() as connection:
+        connection.execute("UPDATE audit.outlook SET high_pct = high_pct + 1e-11")
+        connection.execute("UPDATE audit.outlook_days SET outlook_hash = 'another'")
+    assert "new outlook" not in home("backfill").out
 
 
 @pytest.mark.long
