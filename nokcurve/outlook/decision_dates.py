@@ -8,7 +8,8 @@ from nokcurve.core.arrays import Bools, Dates
 from nokcurve.definitions.market import Market
 
 # A user's key rate is expected to show a decision within this long of its taking effect.
-PUBLICATION_LAG = np.timedelta64(8, "D")
+PUBLICATION_DAYS = 8
+PUBLICATION_LAG = np.timedelta64(PUBLICATION_DAYS, "D")
 
 
 @dataclass(frozen=True)

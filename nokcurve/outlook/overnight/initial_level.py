@@ -12,6 +12,7 @@ import numpy as np
 from nokcurve.conventions.dates import year_fraction
 from nokcurve.core.arrays import Floats, Ints
 from nokcurve.definitions.market import Market
+from nokcurve.outlook.decision_dates import PUBLICATION_DAYS
 from nokcurve.outlook.key_rates import KeyRates
 from nokcurve.outlook.meetings import STEP_PCT, UpcomingMeetings
 from nokcurve.outlook.overnight.contracts import DayContracts
@@ -27,8 +28,6 @@ _SHOWING_FIXINGS = 3  # So many fixings in a row show a level, although one may 
 _MIN_SHOWING_SHARE = 0.2
 _DECISION_SD_PCT, _EARLY_SD_PCT = 1.0, 0.25
 _FIXING_DAYS = 4  # A fixing holds over a long weekend.
-# A decision is published within this many days, and a key rate that still lacks it is outdated.
-PUBLISHED_DAYS = 8
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ def find_decision(
         others = sorted(contracts, key=lambda contract: contract.days[-1])[1:]
         again = _quoted_decision(day, inputs, others, outlier_pct)
         found = found if again and again.size_pct == found.size_pct else None
-    return found or Decision(unidentified=day >= -PUBLISHED_DAYS)
+    return found or Decision(unidentified=day >= -PUBLICATION_DAYS)
 
 
 def _quoted_decision(

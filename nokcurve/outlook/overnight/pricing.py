@@ -11,12 +11,12 @@ import pandas as pd
 
 from nokcurve.core.arrays import Bools, Floats
 from nokcurve.definitions.market import Market
+from nokcurve.outlook.decision_dates import PUBLICATION_DAYS
 from nokcurve.outlook.key_rates import QUARTER_DAYS, KeyRates
 from nokcurve.outlook.meetings import STEP_PCT, UpcomingMeetings, net_probability, quarter_starts
 from nokcurve.outlook.overnight import notes
 from nokcurve.outlook.overnight.contracts import DayContracts, contracts_by_day, usable_quotes
 from nokcurve.outlook.overnight.initial_level import (
-    PUBLISHED_DAYS,
     UNUSUAL_GAP_PCT,
     find_decision,
     initial_level,
@@ -125,7 +125,7 @@ def price_day(
         table.loc[withheld, table.columns.str.endswith("probability")] = np.nan
         table.loc[withheld, "smoothed"] = True
     day = start.decision_day
-    overdue = day is not None and day < -PUBLISHED_DAYS and decision.size_pct != 0
+    overdue = day is not None and day < -PUBLICATION_DAYS and decision.size_pct != 0
     sentences = [
         *notes.on_key_rate(start.assumed, decision, key, overdue=overdue),
         *notes.on_gap(key, usual, excess, fit.shift_sd_pct[0], has_fixings=start.has_fixings),
